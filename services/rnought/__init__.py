@@ -1,0 +1,1 @@
+"""Compartmental epidemic models: analysis, simulation and sweeps."""

@@ -1,0 +1,1 @@
+"""What a modelling paper derives from the equations."""

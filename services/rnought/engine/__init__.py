@@ -1,0 +1,1 @@
+"""Integration of many runs of one model."""

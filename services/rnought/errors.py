@@ -1,0 +1,100 @@
+"""What can go wrong: bad input, a computation with no answer, and things worth a warning."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+from pydantic import BaseModel, ConfigDict
+
+Place = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input, and the field that holds it."""
+
+    code: str
+    message: str
+    place: Place = ()
+
+    @property
+    def pointer(self) -> str:
+        """The field as a JSON pointer (RFC 6901)."""
+        return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in self.place)
+
+    @property
+    def detail(self) -> str:
+        """The field and the message, as one line."""
+        return located(self.place, self.message)
+
+
+class RnoughtError(Exception):
+    """The base of every error that rnought raises on purpose; `code` is stable."""
+
+    code: str
+
+
+class InputError(RnoughtError, ValueError):
+    """A model or request that cannot be accepted."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+        self.code = faults[0].code
+
+    def __str__(self) -> str:
+        return "\n".join(fault.detail for fault in self.faults)
+
+
+class ComputeError(RnoughtError):
+    """An accepted request that has no answer. Trying again would not help."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class Notice(BaseModel):
+    """A warning: the result stands, but the reader should know this."""
+
+    model_config = ConfigDict(frozen=True)
+
+    code: str
+    message: str
+
+
+def refuse(code: str, message: str, *place: str | int) -> InputError:
+    """An error with a single fault, to be raised by the caller."""
+    return InputError(Fault(code, message, place))
+
+
+@contextmanager
+def within(*place: str | int) -> Iterator[None]:
+    """Put the faults raised in the block under the given field."""
+    try:
+        yield
+    except InputError as error:
+        faults = (replace(fault, place=place + fault.place) for fault in error.faults)
+        raise InputError(*faults) from None
+
+
+def located(place: Place, message: str) -> str:
+    """`equations.E: message`, or the bare message when there is no field."""
+    return f"{'.'.join(shorten(str(key)) for key in place)}: {message}" if place else message
+
+
+def shorten(text: str, length: int = 80) -> str:
+    """Users' text, cut to a length that suits a message."""
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """`; did you mean 'x'?` for the nearest known word, or nothing when none is near."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = get_close_matches(shorten(word).lower(), by_lower_case, n=1, cutoff=0.5)
+    return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""

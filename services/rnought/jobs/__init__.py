@@ -1,0 +1,1 @@
+"""Job kinds and the life cycle of a job."""

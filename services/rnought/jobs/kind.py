@@ -1,0 +1,116 @@
+"""What a job kind provides, and what every request and result share."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Annotated, Any, Generic, Protocol, TypeVar
+
+import polars as pl
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, JsonValue
+
+from rnought.errors import Notice
+from rnought.model.core import Model
+from rnought.model.document import Expression, ModelDocument, ParameterValue
+from rnought.model.schema import Strict, by_form, form
+
+VERSION = version("rnought")
+
+ModelReference = Annotated[
+    Annotated[str, form("name")] | Annotated[ModelDocument, form("document")],
+    Discriminator(by_form(lambda value: "name" if isinstance(value, str) else "document")),
+]
+
+
+class Request(Strict):
+    """The fields of every request."""
+
+    kind: str
+    model: ModelReference
+    """A catalogue name, the id of a stored model, or a model document."""
+    scenario: str | None = None
+    """One of the model's named sets of parameter values."""
+    parameters: dict[str, ParameterValue] = {}
+    """Values that replace the model's and the scenario's."""
+    initial: dict[str, Expression] = {}
+    """Initial values that replace the model's."""
+    seed: int | None = Field(None, strict=True, ge=0, lt=2**63)
+    """The seed of anything random."""
+
+
+class Provenance(BaseModel):
+    """What it takes to reproduce a result."""
+
+    version: str = VERSION
+    model_hash: str
+    solver: dict[str, JsonValue] | None = None
+    seed: int | None = None
+
+
+class TableInfo(BaseModel):
+    """A table of a result. Small tables come inline, as `columns`."""
+
+    rows: int
+    url: str | None = None
+    columns: dict[str, list[Any]] | None = None
+
+
+class Result(BaseModel):
+    """The fields of every result. Whoever keeps the tables fills in `tables`."""
+
+    model_config = ConfigDict(ser_json_inf_nan="null", use_attribute_docstrings=True)
+
+    warnings: list[Notice]
+    provenance: Provenance
+    tables: dict[str, TableInfo] = {}
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one part of a job computed.
+
+    A result table is the parts' frames of that name, in order. `notes` is small, and is JSON.
+    """
+
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    notes: Mapping[str, Any] = field(default_factory=dict)
+
+
+class FinishedParts(Protocol):
+    """All parts of a job, in order."""
+
+    @property
+    def notes(self) -> Sequence[Mapping[str, Any]]:
+        """The notes of each part."""
+
+    def frames(self, table: str, columns: Sequence[str] | None = None) -> Iterator[pl.DataFrame]:
+        """A table, one part at a time."""
+
+
+RequestT = TypeVar("RequestT", bound=Request)
+ResultT = TypeVar("ResultT", bound=Result)
+
+
+@dataclass(frozen=True)
+class Combined(Generic[ResultT]):
+    """The result of a job, and any tables that needed all its parts."""
+
+    result: ResultT
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[RequestT, ResultT]):
+    """A kind of job. Each function gets the model as its document gives it, and the request.
+
+    `plan` is quick. It raises `InputError` for whatever can be known before queueing, and returns
+    the number of parts, which depends on the request alone. `run_part` and `combine` give the same
+    output every time, and raise `ComputeError` when the job has no answer.
+    """
+
+    name: str
+    request: type[RequestT]
+    result: type[ResultT]
+    example: Mapping[str, Any]
+    plan: Callable[[Model, RequestT], int]
+    run_part: Callable[[Model, RequestT, int], Part]
+    combine: Callable[[Model, RequestT, FinishedParts], Combined[ResultT]]

@@ -1,0 +1,49 @@
+"""Every kind of job, and the reading of a request."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rnought.errors import refuse, shorten, suggestion, within
+from rnought.jobs.kind import Kind, Request
+from rnought.jobs.kinds import simulation, sweep
+from rnought.model.building import build_model
+from rnought.model.catalogue import catalogue
+from rnought.model.core import Model
+from rnought.model.document import ModelDocument
+from rnought.model.schema import validate
+
+_ALL: tuple[Kind[Any, Any], ...] = (
+    simulation.KIND,
+    sweep.KIND,
+)
+KINDS = {kind.name: kind for kind in _ALL}
+
+
+def read_request(data: object) -> Request:
+    """Validate JSON data as a request of the kind that it names."""
+    if not isinstance(data, dict):
+        raise refuse("invalid_value", "a request is a mapping with 'kind' and 'model'")
+    kinds = ", ".join(KINDS)
+    if "kind" not in data:
+        raise refuse("missing_field", f"this field is required: one of {kinds}", "kind")
+    name = str(data["kind"])
+    if name not in KINDS:
+        message = f"unknown kind '{shorten(name)}' (there are {kinds}){suggestion(name, KINDS)}"
+        raise refuse("unknown_kind", message, "kind")
+    request: Request = validate(KINDS[name].request, data)
+    return request
+
+
+def resolve_model(
+    reference: str | ModelDocument,
+    find_stored: Callable[[str], ModelDocument | None] = lambda _: None,
+) -> Model:
+    """The model that a request names or holds."""
+    with within("model"):
+        if isinstance(reference, ModelDocument):
+            return build_model(reference)
+        document = catalogue().get(reference) or find_stored(reference)
+        if document is None:
+            message = f"unknown model '{shorten(reference)}'{suggestion(reference, catalogue())}"
+            raise refuse("unknown_model", message)
+        return build_model(document)

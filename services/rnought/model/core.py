@@ -1,0 +1,123 @@
+"""A model as the rest of the library sees it: parsed, checked and immutable."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from rnought.errors import Notice
+from rnought.model.document import ModelDocument
+from rnought.model.numeric import Array, array_function
+from rnought.model.scope import Scope
+
+
+@dataclass(frozen=True)
+class Flow:
+    """People moving at `rate`. With no source it is a birth, with no target a death."""
+
+    name: str
+    source: Symbol | None
+    target: Symbol | None
+    rate: Expr
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The equations without any values: hashable, and so the key of every symbolic cache.
+
+    Expressions are in the compartments, the parameters and `TIME`, with definitions expanded.
+    Symbols carry the user's names and no assumptions.
+    """
+
+    compartments: tuple[Symbol, ...]
+    parameters: tuple[Symbol, ...]
+    derivatives: tuple[Expr, ...]
+    flows: tuple[Flow, ...]
+    definitions: tuple[tuple[Symbol, Expr], ...] = ()
+    infected: tuple[Symbol, ...] | None = None
+    new_infections: tuple[tuple[Symbol, Expr], ...] | None = None
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A parameter's values over time, at strictly increasing times.
+
+    Steps hold from their own time on; before the first, the parameter has its plain value.
+    A linear schedule is interpolated, and constant beyond its ends.
+    """
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    linear: bool
+
+    def value_at(self, time: float, plain: float) -> float:
+        """The value in force at `time`."""
+        if self.linear:
+            return float(np.interp(time, self.times, self.values))
+        return (plain, *self.values)[int(np.searchsorted(self.times, time, side="right"))]
+
+
+Assignments = tuple[tuple[Symbol, Expr], ...]
+
+
+@dataclass(frozen=True)
+class TimedEvent:
+    """Sets compartments or parameters at a time that is an expression in the parameters.
+
+    Every right-hand side is evaluated before any is assigned.
+    """
+
+    name: str
+    at: Expr
+    assignments: Assignments
+
+
+@dataclass(frozen=True)
+class StateEvent:
+    """Sets compartments or parameters each time `when`, made of comparisons, turns true."""
+
+    name: str
+    when: Expr
+    assignments: Assignments
+
+
+Event = TimedEvent | StateEvent
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A structure with values. `initial` is in the parameters, in the order of the compartments.
+
+    `digest` identifies the document. `ranges` holds the declared ones, an open end as infinity.
+    """
+
+    document: ModelDocument
+    digest: str
+    scope: Scope
+    structure: Structure
+    values: Mapping[Symbol, float]
+    ranges: Mapping[Symbol, tuple[float, float]]
+    schedules: Mapping[Symbol, Schedule]
+    initial: tuple[Expr, ...]
+    events: tuple[Event, ...]
+    warnings: tuple[Notice, ...]
+
+    @cached_property
+    def parameter_vector(self) -> Array:
+        """The plain values, in the order of `structure.parameters`."""
+        return np.array([self.values[symbol] for symbol in self.structure.parameters], dtype=float)
+
+    def parameters_at(self, time: float) -> Array:
+        """The values with the schedules, but no events, applied at `time`."""
+        vector = self.parameter_vector.copy()
+        for symbol, schedule in self.schedules.items():
+            index = self.structure.parameters.index(symbol)
+            vector[index] = schedule.value_at(time, vector[index])
+        return vector
+
+    def initial_state(self, parameters: Array | None = None) -> Array:
+        """Shape (..., compartments) for parameters of shape (..., parameters)."""
+        evaluate = array_function(self.structure.parameters, self.initial)
+        return evaluate(self.parameter_vector if parameters is None else parameters)

@@ -1,0 +1,144 @@
+"""The model document, as users write it in JSON or YAML."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Discriminator, Field, model_validator
+
+from rnought.model import limits
+from rnought.model.schema import Number, Strict, by_form, form
+
+Expression = Annotated[
+    Annotated[Number, form("number")] | Annotated[str, form("text")],
+    Discriminator(by_form(lambda value: "text" if isinstance(value, str) else "number")),
+]
+
+
+def _increasing(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    for (earlier, _), (later, _) in pairwise(points):
+        if later <= earlier:
+            raise ValueError(f"times must increase, but {later:g} follows {earlier:g}")
+    return points
+
+
+Points = Annotated[
+    list[tuple[Number, Number]],
+    Field(min_length=1, max_length=limits.SCHEDULE_POINTS),
+    AfterValidator(_increasing),
+]
+
+
+class ScheduleSpec(Strict):
+    """A value that changes over time, as `[time, value]` pairs."""
+
+    steps: Points | None = None
+    """Each value holds from its time on. Before the first, the parameter keeps its own value."""
+    linear: Points | None = None
+    """Straight lines between the points, constant beyond the ends."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.steps is None) == (self.linear is None):
+            raise ValueError("give either 'steps' or 'linear'")
+        return self
+
+
+def _short_or_long(value: Any) -> str:
+    return "long" if isinstance(value, dict) else "short"
+
+
+ParameterValue = Annotated[
+    Annotated[Expression, form("short")] | Annotated[ScheduleSpec, form("long")],
+    Discriminator(by_form(_short_or_long)),
+]
+
+
+class CompartmentSpec(Strict):
+    """A compartment in the long form."""
+
+    initial: Expression
+    """A number, or an expression in the parameters."""
+    description: str | None = None
+
+
+class ParameterSpec(Strict):
+    """A parameter in the long form."""
+
+    value: ParameterValue
+    range: tuple[Number | None, Number | None] | None = None
+    """The values that make sense, ends included; null leaves an end open."""
+    description: str | None = None
+
+
+class FlowSpec(Strict):
+    """A flow. With no `from` it is a birth, with no `to` a death."""
+
+    name: str | None = None
+    source: str | None = Field(None, alias="from")
+    target: str | None = Field(None, alias="to")
+    rate: Expression
+    """People per unit of time, in total: `gamma*I`, not `gamma`."""
+    description: str | None = None
+
+
+class EventSpec(Strict):
+    """A change to compartments or parameters, at a time or when a condition turns true."""
+
+    name: str | None = None
+    at: Expression | None = None
+    when: str | None = None
+    set: dict[str, Expression] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _one_trigger(self) -> Self:
+        if (self.at is None) == (self.when is None):
+            raise ValueError("give either 'at' or 'when'")
+        return self
+
+
+def _parameter_form(value: Any) -> str:
+    is_schedule = isinstance(value, dict) and value.keys() & {"steps", "linear"}
+    return "short" if is_schedule else _short_or_long(value)
+
+
+CompartmentEntry = Annotated[
+    Annotated[Expression, form("short")] | Annotated[CompartmentSpec, form("long")],
+    Discriminator(by_form(_short_or_long)),
+]
+ParameterEntry = Annotated[
+    Annotated[ParameterValue, form("short")] | Annotated[ParameterSpec, form("long")],
+    Discriminator(by_form(_parameter_form)),
+]
+Equations = Annotated[
+    Annotated[str, form("short")] | Annotated[dict[str, Expression], form("long")],
+    Discriminator(by_form(_short_or_long)),
+]
+TimeUnit = Literal["day", "week", "month", "year"]
+
+
+class ModelDocument(Strict):
+    """A compartmental model, as flows or as equations."""
+
+    name: str = Field("model", min_length=1, max_length=200)
+    title: str | None = None
+    description: str | None = None
+    source: str | None = None
+    time_unit: TimeUnit = "day"
+    compartments: dict[str, CompartmentEntry] = Field({}, max_length=limits.COMPARTMENTS)
+    """Initial values, in the order that results keep."""
+    parameters: dict[str, ParameterEntry] = Field({}, max_length=limits.PARAMETERS)
+    definitions: dict[str, Expression] = Field({}, max_length=limits.DEFINITIONS)
+    """Named expressions. They may use each other, compartments and the time `t`."""
+    flows: list[FlowSpec] | None = Field(None, max_length=limits.FLOWS)
+    equations: Equations | None = None
+    """Each compartment's derivative, or a block of text as a paper prints it."""
+    infected: list[str] | None = Field(None, min_length=1)
+    """The infected compartments, where the automatic choice is not wanted."""
+    new_infections: dict[str, Expression] | None = Field(None, min_length=1)
+    """The rate of new infections into each compartment, likewise."""
+    scenarios: dict[str, dict[str, ParameterValue]] = {}
+    events: list[EventSpec] = Field([], max_length=limits.EVENTS)
+
+    def to_data(self) -> dict[str, Any]:
+        """The document as JSON data, with the fields that were given."""
+        return self.model_dump(mode="json", exclude_unset=True)

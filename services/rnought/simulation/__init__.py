@@ -1,0 +1,1 @@
+"""Series and metrics of a model over time."""

@@ -1,0 +1,1 @@
+"""Workers, on Celery or embedded, and their housekeeping."""

@@ -1,0 +1,99 @@
+"""The service's settings, read from `RNOUGHT_*` variables."""
+
+import os
+from pathlib import Path
+from typing import Self
+from urllib.parse import urlsplit
+
+from platformdirs import user_data_path
+from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL, make_url
+from sqlalchemy.exc import ArgumentError
+
+from rnought.errors import RnoughtError
+
+_POSTGRES = ("postgres", "postgresql", "postgresql+psycopg")
+
+
+class SettingsError(RnoughtError):
+    """Settings that the service cannot start with."""
+
+    code = "invalid_settings"
+
+
+def _default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+class Settings(BaseSettings):
+    """With no broker the service is embedded; with one it is part of a cluster."""
+
+    model_config = SettingsConfigDict(env_prefix="RNOUGHT_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Field(default_factory=lambda: user_data_path("rnought"))
+    database_url: str | None = Field(None, repr=False)
+    broker_url: str | None = Field(None, repr=False)
+    workers: int = Field(default_factory=_default_workers, ge=1, le=256)
+    """How many steps one worker computes at a time, each in a process of its own."""
+    lease_seconds: float = Field(15, ge=1, le=3600)
+    """How long a worker may be silent before its step goes to another."""
+    attempts: int = Field(3, ge=1, le=100)
+    """How often a step is started before its job fails."""
+    step_seconds: float = Field(900, gt=0, allow_inf_nan=False)
+    """The longest that one step may compute."""
+    memory_mb: int = Field(4096, ge=1)
+    """The most resident memory that one compute process may hold."""
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, text: str | None) -> str | None:
+        if text is None:
+            return None
+        try:
+            url = make_url(text)
+        except (ArgumentError, ValueError):
+            raise ValueError("should look like postgresql://user:password@host/name") from None
+        is_file = url.drivername == "sqlite" and url.database not in (None, "", ":memory:")
+        if not is_file and url.drivername not in _POSTGRES:
+            raise ValueError("should start with postgresql://, or be sqlite:/// and a file's path")
+        return text
+
+    @field_validator("broker_url")
+    @classmethod
+    def _known_broker(cls, text: str | None) -> str | None:
+        if text is not None and urlsplit(text).scheme not in ("redis", "rediss"):
+            raise ValueError("should start with redis:// or rediss://")
+        return text
+
+    @model_validator(mode="after")
+    def _a_cluster_shares_its_database(self) -> Self:
+        if self.broker_url and self.database.drivername == "sqlite":
+            raise ValueError(
+                "RNOUGHT_BROKER_URL is set, so RNOUGHT_DATABASE_URL must name the Postgres "
+                "database that the workers share; unset both to run embedded"
+            )
+        return self
+
+    @property
+    def database(self) -> URL:
+        """The database in use, with its driver."""
+        if self.database_url is None:
+            file = self.data_dir.expanduser().absolute() / "rnought.sqlite"
+            return URL.create("sqlite", database=str(file))
+        url = make_url(self.database_url)
+        return url.set(drivername="postgresql+psycopg") if url.drivername in _POSTGRES else url
+
+
+def read_settings() -> Settings:
+    """The settings in the environment. Errors name the variable, never its value."""
+    try:
+        return Settings()
+    except ValidationError as error:
+        lines = (
+            "".join(f"RNOUGHT_{str(name).upper()} " for name in each["loc"])
+            + each["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            for each in error.errors()
+        )
+        raise SettingsError("\n".join(lines)) from None

@@ -1,0 +1,91 @@
+"""The tables. A change here needs a migration.
+
+Times are seconds since 1970. Uniqueness is held by indexes, not constraints, since SQLite can
+change an index without rewriting its table.
+"""
+
+from sqlalchemy import (
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+from rnought.store.columns import JsonText, Serial
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+models = Table(
+    "models",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("document", JsonText, nullable=False),
+    Index(None, "id", unique=True),
+    sqlite_autoincrement=True,
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("number", Serial, primary_key=True),  # the order of arrival
+    Column("id", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("parts", Integer, nullable=False),
+    Column("parts_done", Integer, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Column("idempotency_key", Text),
+    Column("request_digest", Text, nullable=False),
+    Column("request", JsonText, nullable=False),
+    Column("model", JsonText, nullable=False),  # the document as it was when the job came in
+    Column("result", JsonText),
+    Column("tables", JsonText),
+    Column("error", JsonText),
+    Index(None, "id", unique=True),
+    Index(None, "idempotency_key", unique=True),
+    Index(None, "status", "number"),
+    sqlite_autoincrement=True,
+)
+
+# The work of unfinished jobs: the parts 0, 1, ... and then the step that combines them.
+steps = Table(
+    "steps",
+    metadata,
+    Column("job", Serial, ForeignKey(jobs.c.number, ondelete="CASCADE"), primary_key=True),
+    Column("step", Integer, primary_key=True),
+    Column("status", Text, nullable=False),  # queued, running or done
+    Column("turn", Integer, nullable=False),  # lower goes first
+    Column("attempts", Integer, nullable=False),
+    Column("queued_at", Double, nullable=False),
+    Column("lease", Text),
+    Column("lease_ends_at", Double),
+    Column("notes", JsonText),
+    Index(None, "status", "turn", "job"),
+)
+
+# A result table is its chunks, in the order of `step` and `piece`.
+chunks = Table(
+    "chunks",
+    metadata,
+    Column("job", Serial, ForeignKey(jobs.c.number, ondelete="CASCADE"), primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("step", Integer, primary_key=True),
+    Column("piece", Integer, primary_key=True),
+    Column("row_count", Integer, nullable=False),
+    Column("parquet", LargeBinary, nullable=False),
+)

@@ -1,0 +1,28 @@
+import pytest
+
+from rnought.settings import Settings
+from rnought.store.database import Database
+from rnought.store.migrate import migrate
+from tests.service.servers import throwaway_postgres
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with throwaway_postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.xdist_group("store"))])
+def url(request, tmp_path):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/new/store.sqlite"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def database(url):
+    database = Database(Settings(database_url=url, broker_url=None).database)
+    migrate(database)
+    yield database
+    database.close()

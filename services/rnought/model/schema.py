@@ -53,9 +53,7 @@ def validate(schema: type[Schema], data: object) -> Schema:
 
 
 def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
-    place = tuple(
-        key for key in error["loc"] if key != "[key]" and not str(key).startswith(_FORM)
-    )
+    place = tuple(key for key in error["loc"] if key != "[key]" and not str(key).startswith(_FORM))
     match error["type"]:
         case "extra_forbidden":
             name = str(place[-1])

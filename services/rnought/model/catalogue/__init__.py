@@ -1,0 +1,19 @@
+"""The models that ship with rnought: one YAML document each."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+from rnought.model.document import ModelDocument
+from rnought.model.reading import read_data
+from rnought.model.schema import validate
+
+
+@cache
+def catalogue() -> Mapping[str, ModelDocument]:
+    """The documents by name."""
+    paths = sorted(
+        (each for each in files(__name__).iterdir() if each.name.endswith(".yaml")), key=str
+    )
+    documents = (validate(ModelDocument, read_data(path.read_bytes())) for path in paths)
+    return {document.name: document for document in documents}

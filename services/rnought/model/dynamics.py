@@ -1,0 +1,81 @@
+"""Derivatives and flows, from whichever of the two a document gives."""
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.errors import Fault, InputError, refuse
+from rnought.model.core import Flow
+from rnought.model.declarations import Entry
+from rnought.model.document import FlowSpec
+from rnought.model.parser import Reader
+from rnought.model.recovery import flow_name, recover_flows
+from rnought.model.scope import Role
+
+Dynamics = tuple[tuple[Expr, ...], tuple[Flow, ...]]
+
+_MOST_FAULTS = 10
+
+
+def from_flows(
+    specs: Sequence[FlowSpec], compartments: Sequence[Symbol], reader: Reader
+) -> Dynamics:
+    """Flows that share a name are counted together by `new` and `total`."""
+    flows: list[Flow] = []
+    faults: list[Fault] = []
+    for index, spec in enumerate(specs):
+        try:
+            flows.append(_flow(spec, reader, index))
+        except InputError as error:
+            faults = _gathered(faults, error)
+    if faults:
+        raise InputError(*faults)
+    terms: dict[Symbol | None, list[Expr]] = {each: [] for each in (*compartments, None)}
+    for flow in flows:
+        terms[flow.source].append(-flow.rate)
+        terms[flow.target].append(flow.rate)
+    return tuple(sympy.Add(*terms[each]) for each in compartments), tuple(flows)
+
+
+def from_equations(
+    entries: Sequence[Entry], compartments: Sequence[Symbol], reader: Reader
+) -> Dynamics:
+    """The derivatives stay as written, so the choice of flows cannot change a trajectory."""
+    found: dict[Symbol, Expr] = {}
+    faults: list[Fault] = []
+    for entry in entries:
+        try:
+            symbol = reader.symbol(entry.name, [Role.COMPARTMENT], *entry.place)
+            if symbol in found:
+                raise refuse("duplicate_name", f"'{symbol}' has two equations", *entry.place)
+            found[symbol] = reader.read(entry.written, *entry.place)
+        except InputError as error:
+            faults = _gathered(faults, error)
+    if faults:
+        raise InputError(*faults)
+    if missing := [each.name for each in compartments if each not in found]:
+        message = f"no equation for {', '.join(missing)}; write 0 for one that does not change"
+        raise refuse("missing_equation", message, "equations")
+    derivatives = {each: found[each] for each in compartments}
+    return tuple(derivatives.values()), recover_flows(derivatives)
+
+
+def _flow(spec: FlowSpec, reader: Reader, index: int) -> Flow:
+    source, target = (
+        None if name is None else reader.symbol(name, [Role.COMPARTMENT], "flows", index, field)
+        for field, name in (("from", spec.source), ("to", spec.target))
+    )
+    if source == target:
+        message = "'from' and 'to' are the same" if source else "give 'from', 'to' or both"
+        raise refuse("invalid_value", message, "flows", index)
+    rate = reader.read(spec.rate, "flows", index, "rate")
+    return Flow(spec.name or flow_name(source, target), source, target, rate)
+
+
+def _gathered(faults: list[Fault], error: InputError) -> list[Fault]:
+    """Report several faults at once, but stop at a limit."""
+    faults = [*faults, *error.faults]
+    if error.code == "limit_exceeded" or len(faults) >= _MOST_FAULTS:
+        raise InputError(*faults) from None
+    return faults

@@ -1,0 +1,61 @@
+"""Events, from a document or a request."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from sympy import Expr, Symbol
+
+from rnought.errors import refuse, within
+from rnought.model.core import Event, Schedule, StateEvent, TimedEvent
+from rnought.model.document import EventSpec
+from rnought.model.functions import Equal, Less, LessEqual
+from rnought.model.parser import Reader
+from rnought.model.scope import Role
+
+
+def add_events(
+    earlier: tuple[Event, ...], specs: Sequence[EventSpec], reader: Reader
+) -> tuple[Event, ...]:
+    """The earlier events, then these. An event with no name is `event1`, `event2` and so on."""
+    events = list(earlier)
+    for index, spec in enumerate(specs):
+        name = spec.name or f"event{len(events) + 1}"
+        if any(name == event.name for event in events):
+            raise refuse("duplicate_name", f"another event is called '{name}'", "events", index)
+        events.append(_event(name, spec, reader, index))
+    return tuple(events)
+
+
+def check_against_schedules(events: Iterable[Event], schedules: Mapping[Symbol, Schedule]) -> None:
+    """A linear schedule leaves no room for an event's value."""
+    for event in events:
+        for symbol, _ in event.assignments:
+            if symbol in schedules and schedules[symbol].linear:
+                message = f"'{symbol}' follows a linear schedule, so '{event.name}' cannot set it"
+                raise refuse("invalid_value", message, "events")
+
+
+def _event(name: str, spec: EventSpec, reader: Reader, index: int) -> Event:
+    assignments: dict[Symbol, Expr] = {}
+    for key, written in spec.set.items():
+        place = ("events", index, "set", key)
+        symbol = reader.symbol(key, (Role.COMPARTMENT, Role.PARAMETER), *place)
+        if symbol in assignments:
+            raise refuse("duplicate_name", f"'{symbol}' is set twice", *place)
+        assignments[symbol] = reader.read(written, *place)
+    if spec.at is not None:
+        at = reader.read_fixed(spec.at, "events", index, "at")
+        return TimedEvent(name, at, tuple(assignments.items()))
+    when = reader.read(spec.when or "", "events", index, "when")
+    with within("events", index, "when"):
+        _check_condition(when, reader)
+    return StateEvent(name, when, tuple(assignments.items()))
+
+
+def _check_condition(when: Expr, reader: Reader) -> None:
+    if not when.has(Less, LessEqual):
+        raise refuse("invalid_value", "must be a comparison with <, <=, > or >=, such as H > 500")
+    roles = reader.scope.roles
+    for equality in when.atoms(Equal):
+        if any(roles.get(each.name) is not Role.PARAMETER for each in equality.free_symbols):
+            message = "'==' holds only for an instant and would be missed; use >= or <="
+            raise refuse("invalid_value", message)

@@ -1,0 +1,191 @@
+"""Text as tokens: names are resolved, and implicit products made explicit."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from rnought.errors import Notice, refuse, shorten
+from rnought.model import limits, runs, spelling
+from rnought.model.arithmetic import FUNCTIONS
+from rnought.model.scope import Role, Scope
+from rnought.model.source import Source
+
+
+@dataclass(frozen=True)
+class Token:
+    """A terminal of the grammar. `value` is canonical; the text is `source.text[start:end]`."""
+
+    kind: str
+    value: str
+    start: int
+    end: int
+
+
+_SYMBOLS = {
+    written: (kind, value)
+    for kind, value, spellings in (
+        ("POWER", "^", "** ^ ˆ"),
+        ("SIGN", "+", "+ ＋"),
+        ("SIGN", "-", "- − – — ‐ ‑ ‒"),
+        ("TIMES", "*", "* · ⋅ ∙ • × ∗"),
+        ("TIMES", "/", "/ ÷ ⁄ ∕"),
+        ("COMPARE", "<=", "<= ≤ ⩽"),
+        ("COMPARE", ">=", ">= ≥ ⩾"),
+        ("COMPARE", "==", "=="),
+        ("COMPARE", "!=", "!= ≠"),
+        ("COMPARE", "<", "<"),
+        ("COMPARE", ">", ">"),
+        ("_COMMA", ",", ","),
+        *(("OPEN", bracket, bracket) for bracket in "([{"),
+        *(("CLOSE", bracket, bracket) for bracket in ")]}"),
+    )
+    for written in spellings.split()
+}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_KEYWORDS = {"and": "_AND", "or": "_OR"}
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?P<exponent>[eE][-−+]?[0-9]+)?")
+_SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_BRACED_SUBSCRIPT = re.compile(r"(?<=_)\{\w+\}")
+_OF_TIME = re.compile(r"\s*\(\s*[t𝑡]\s*\)")
+_DELAYED = re.compile(r"\(\s*[t𝑡]\s*[-−–]")
+_ENDS_OPERAND = ("NAME", "NUMBER", "CLOSE")
+_STARTS_OPERAND = ("NAME", "NUMBER", "FUNCTION", "OPEN")
+
+
+def tokenise(source: Source, scope: Scope) -> tuple[list[Token], list[Notice]]:
+    """The tokens of an expression, and warnings about any reading that may not be meant."""
+    if len(source.text) > limits.EXPRESSION_LENGTH:
+        limit = f"{limits.EXPRESSION_LENGTH:,} characters"
+        raise refuse("limit_exceeded", f"the expression is longer than the limit of {limit}")
+    lexer = _Lexer(source, scope)
+    position = 0
+    while position < len(source.text):
+        position = lexer.read(position)
+    if lexer.brackets:
+        bracket = lexer.brackets[-1]
+        raise source.error("syntax_error", bracket.start, f"'{bracket.value}'", " is never closed")
+    return lexer.tokens, lexer.notices
+
+
+class _Lexer:
+    def __init__(self, source: Source, scope: Scope) -> None:
+        self.source = source
+        self.text = source.text
+        self.scope = scope
+        self.tokens: list[Token] = []
+        self.notices: list[Notice] = []
+        self.brackets: list[Token] = []
+
+    def read(self, start: int) -> int:
+        """Read what stands at `start`, and return the position after it."""
+        character = self.text[start]
+        if character.isspace() or unicodedata.category(character) == "Cf":
+            return start + 1
+        if number := _NUMBER.match(self.text, start):
+            return self._number(number)
+        if raised := _SUPERSCRIPT.match(self.text, start):
+            exponent = unicodedata.normalize("NFKC", raised[0]).replace("−", "-")
+            self._add(Token("POWER", "^", start, start))
+            return self._add(Token("NUMBER", exponent, start, raised.end()))
+        if spelling.starts_name(character):
+            return self._run(start)
+        if symbol := self._symbol_at(start):
+            return self._add(symbol)
+        advice = "; to compare, write '=='" if character == "=" else ""
+        raise self.source.error("syntax_error", start, f"unexpected {character!r}", advice)
+
+    def _symbol_at(self, start: int) -> Token | None:
+        for written in (self.text[start : start + 2], self.text[start : start + 1]):
+            if written in _SYMBOLS:
+                return Token(*_SYMBOLS[written], start, start + len(written))
+        return None
+
+    def _number(self, number: re.Match[str]) -> int:
+        if exponent := number["exponent"]:
+            # In `2E1` or `2E-3`, the letter may be a compartment.
+            what = f"'{shorten(number[0])}'"
+            runs_on = spelling.starts_name(self.text[number.end() : number.end() + 1] or " ")
+            signed = not exponent[1].isdigit() and exponent[0] in self.scope.roles
+            if exponent in self.scope.roles or (signed and runs_on):
+                advice = " could be a number or a product; add '*' or spaces"
+                raise self.source.error("ambiguous_name", number.start(), what, advice)
+            if signed:
+                advice = f" is read as a number, not as a multiple of {exponent[0]}"
+                self.notices.append(
+                    self.source.notice("read_as_number", number.start(), what, advice)
+                )
+        return self._add(Token("NUMBER", number[0].replace("−", "-"), *number.span()))
+
+    def _run(self, start: int) -> int:
+        end = start
+        while end < len(self.text) and spelling.is_name_character(self.text[end]):
+            end += 1
+        run = self.text[start:end]
+        if braced := _BRACED_SUBSCRIPT.match(self.text, end):
+            run, end = run + braced[0][1:-1], braced.end()
+        if run in _KEYWORDS and run not in self.scope.roles:
+            return self._add(Token(_KEYWORDS[run], run, start, end))
+        *leading, last = self._split(run, start, end)
+        for piece in leading:
+            offset = start + piece.offset
+            self._add(Token("NAME", piece.name, offset, offset + len(piece.written)))
+        return self._last_name(Token("NAME", last.name, start + last.offset, end))
+
+    def _last_name(self, token: Token) -> int:
+        """The name that ends a run may be a function, or be followed by `(t)`."""
+        role = self.scope.roles.get(token.value)
+        if role is None and token.value in FUNCTIONS:
+            return self._add(Token("FUNCTION", token.value, token.start, token.end))
+        if role and (of_time := _OF_TIME.match(self.text, token.end)):
+            return self._add(Token("NAME", token.value, token.start, of_time.end()))
+        if role in (Role.COMPARTMENT, Role.DEFINITION) and _DELAYED.match(self.text, token.end):
+            advice = " looks like a delay, which is not supported; for a product, write '*'"
+            raise self.source.error("syntax_error", token.start, f"'{token.value}(t - …)'", advice)
+        return self._add(token)
+
+    def _split(self, run: str, start: int, end: int) -> tuple[runs.Piece, ...]:
+        if len(run) > limits.NAME_LENGTH:
+            advice = f" is longer than the limit of {limits.NAME_LENGTH} characters"
+            raise self.source.error("limit_exceeded", start, "the name", advice)
+        following = self._symbol_at(len(self.text) - len(self.text[end:].lstrip()))
+        ways = runs.readings(run, self.scope, following.value if following else "")
+        if not ways:
+            offset, unknown = runs.stumbling_block(run, self.scope)
+            is_call = following is not None and following.kind == "OPEN"
+            hint = self.scope.hint(unknown, also=FUNCTIONS if is_call else ())
+            if unknown in FUNCTIONS:
+                hint = f"; a function needs brackets, as in {unknown}(x)"
+            raise self.source.error(
+                "unknown_name", start + offset, f"unknown name '{unknown}'", hint
+            )
+        products = ["*".join(piece.name for piece in way) for way in ways]
+        if len(ways) > 1:
+            advice = f" could be {products[0]} or {products[1]}; write the one you mean"
+            raise self.source.error("ambiguous_name", start, f"'{run}'", advice)
+        if len(ways[0]) > 1 and run.isascii():
+            advice = f" is not declared, and is read as {products[0]}"
+            self.notices.append(self.source.notice("split_name", start, f"'{run}'", advice))
+        return ways[0]
+
+    def _add(self, token: Token) -> int:
+        previous = self.tokens[-1] if self.tokens else None
+        if previous and previous.kind in _ENDS_OPERAND and token.kind in _STARTS_OPERAND:
+            if token.kind == "NUMBER":  # a thousands space, or a lost superscript or subscript
+                what = f"an operator is missing before '{shorten(token.value)}'"
+                raise self.source.error("syntax_error", token.start, what)
+            self.tokens.append(Token("TIMES", "", previous.end, token.start))
+        self._match_bracket(token)
+        self.tokens.append(token)
+        return token.end
+
+    def _match_bracket(self, token: Token) -> None:
+        if token.kind == "OPEN":
+            self.brackets.append(token)
+            if len(self.brackets) > limits.EXPRESSION_DEPTH:
+                what = f"brackets are nested deeper than the limit of {limits.EXPRESSION_DEPTH}"
+                raise self.source.error("limit_exceeded", token.start, what)
+        elif token.kind == "CLOSE" and (
+            not self.brackets or _CLOSING[self.brackets.pop().value] != token.value
+        ):
+            advice = " has no matching opening bracket"
+            raise self.source.error("syntax_error", token.start, f"'{token.value}'", advice)

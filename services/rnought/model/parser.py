@@ -1,0 +1,102 @@
+"""Reading the expressions of one model or request."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sympy import Expr, Symbol
+
+from rnought.errors import Notice, Place, located, refuse, within
+from rnought.model import grammar, limits, runs, spelling
+from rnought.model.arithmetic import Value
+from rnought.model.functions import TIME
+from rnought.model.lexer import Token, tokenise
+from rnought.model.scope import Role, Scope
+from rnought.model.source import Source
+
+Written = Source | str | float
+
+
+def parse(text: str, scope: Scope) -> Expr:
+    """One expression, with definitions expanded and no warnings."""
+    return Reader(scope).read(text)
+
+
+class Reader:
+    """Reads expressions in a scope, and keeps their warnings, names and total size."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.notices: list[Notice] = []
+        self.spellings: dict[str, set[str]] = defaultdict(set)  # of each name that was used
+        self._size = 0
+
+    def read(self, written: Written, *place: str | int) -> Expr:
+        """An expression in any of the model's names."""
+        return self.read_value(written, *place).expression
+
+    def read_value(self, written: Written, *place: str | int) -> Value:
+        """As `read`, with the size and depth that count against the limits."""
+        source = _source(written)
+        with within(*place):
+            tokens, notices = tokenise(source, self.scope)
+            value, more_notices = grammar.evaluate(tokens, source, self.scope)
+            self._size += value.size
+            if self._size > limits.MODEL_SIZE:
+                limit = f"{limits.MODEL_SIZE:,} names and numbers"
+                message = f"with definitions expanded, the model is past the limit of {limit}"
+                raise refuse("limit_exceeded", message)
+        for token in _names(tokens):
+            as_written = source.text[token.start : token.end].split("(")[0].strip()
+            self.spellings[token.value].add(spelling.greek(as_written))
+        self.warn(notices + more_notices, place)
+        return value
+
+    def read_fixed(self, written: Written, *place: str | int) -> Expr:
+        """An expression in the parameters alone."""
+        expression = self.read(written, *place)
+        for symbol in sorted(expression.free_symbols, key=str):
+            if self.scope.roles.get(symbol.name) is not Role.PARAMETER:
+                what = "the time" if symbol == TIME else "the compartment"
+                message = f"only parameters can be used here, but this depends on {what} '{symbol}'"
+                raise refuse("wrong_role", message, *place)
+        return expression
+
+    def read_number(self, written: Written, *place: str | int) -> float:
+        """A number, which may be written as `1/14`."""
+        expression = self.read(written, *place)
+        if expression.free_symbols:
+            name = min(map(str, expression.free_symbols))
+            message = f"must be a number, but depends on '{name}'; a formula goes in 'definitions'"
+            raise refuse("wrong_role", message, *place)
+        return float(expression)
+
+    def symbol(self, written: str, roles: Iterable[Role], *place: str | int) -> Symbol:
+        """The declared name that the text spells."""
+        with within(*place):
+            return self.scope.symbol(written, *roles)
+
+    def names_in(self, written: Written, *place: str | int) -> list[str]:
+        """The names that an expression uses, without expanding any."""
+        with within(*place):
+            return [token.value for token in _names(tokenise(_source(written), self.scope)[0])]
+
+    def warn(self, notices: Iterable[Notice], place: Place) -> None:
+        """Keep warnings about a field."""
+        self.notices += [
+            Notice(code=each.code, message=located(place, each.message)) for each in notices
+        ]
+
+    @property
+    def uses_constant_pi(self) -> bool:
+        """Whether an expression used `pi` although the model does not declare it."""
+        return runs.PI_NAME in self.spellings and runs.PI_NAME not in self.scope.roles
+
+
+def _source(written: Written) -> Source:
+    if isinstance(written, Source):
+        return written
+    return Source(written if isinstance(written, str) else repr(written))
+
+
+def _names(tokens: Iterable[Token]) -> list[Token]:
+    return [token for token in tokens if token.kind == "NAME"]

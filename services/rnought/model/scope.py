@@ -1,0 +1,65 @@
+"""The names that a model declares, and how written text finds them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
+from enum import StrEnum
+
+from sympy import Symbol
+
+from rnought.errors import refuse, shorten, suggestion
+from rnought.model import spelling
+from rnought.model.arithmetic import Value
+
+
+class Role(StrEnum):
+    """What a declared name stands for."""
+
+    COMPARTMENT = "compartment"
+    PARAMETER = "parameter"
+    DEFINITION = "definition"
+
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (spelling.plain, spelling.greek, spelling.loose)
+
+
+class Scope:
+    """Declared names with their roles. `expansions` gains each definition as it is read."""
+
+    def __init__(self, roles: Mapping[str, Role]) -> None:
+        self.roles = roles
+        self.expansions: dict[str, Value] = {}
+        self._indexes: list[dict[str, list[str]]] = []
+        for spell in _SPELLINGS:
+            index = defaultdict(list)
+            for name in roles:
+                index[spell(name)].append(name)
+            self._indexes.append(dict(index))
+
+    def matches(self, written: str) -> list[str]:
+        """The declared names that the text spells, by the strictest spelling that gives any."""
+        if written in self.roles:
+            return [written]
+        for spell, index in zip(_SPELLINGS, self._indexes, strict=True):
+            if found := index.get(spell(written)):
+                return found
+        return []
+
+    def symbol(self, written: str, *roles: Role) -> Symbol:
+        """The one declared name of these roles that the text spells."""
+        wanted = " or ".join(roles)
+        found = self.matches(written.strip())
+        if len(found) > 1:
+            raise refuse("ambiguous_name", f"'{written}' could be {' or '.join(found)}")
+        if not found:
+            message = f"unknown {wanted} '{shorten(written)}'{self.hint(written, roles)}"
+            raise refuse("unknown_name", message)
+        if (role := self.roles[found[0]]) not in roles:
+            raise refuse("wrong_role", f"'{written}' is a {role}, not a {wanted}")
+        return Symbol(found[0])
+
+    def hint(self, written: str, roles: Collection[Role] = (), also: Collection[str] = ()) -> str:
+        """A suggestion of the nearest name."""
+        names = [name for name, role in self.roles.items() if not roles or role in roles]
+        return suggestion(written, [*also, *names]) or suggestion(
+            spelling.spelled_out(shorten(written)), names
+        )

@@ -1,0 +1,66 @@
+"""An expression as a sum of products, the way a modeller would multiply it out."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import product
+from math import prod
+
+import sympy
+from sympy import Expr, Symbol
+
+# A product that would give more terms than this is left as it stands.
+_MOST_TERMS = 512
+
+
+def terms_of(expression: Expr, compartments: Collection[Symbol]) -> list[Expr]:
+    """The terms, with denominators, functions and complements kept whole."""
+    return _distribute(expression, lambda total: is_complement(total, compartments))
+
+
+def monomials_of(expression: Expr) -> dict[Expr, Expr]:
+    """Each product and its numeric coefficient, with complements multiplied out as well."""
+    total = sympy.Add(*_distribute(expression, lambda _: False))
+    return dict(term.as_coeff_Mul()[::-1] for term in sympy.Add.make_args(total) if term != 0)
+
+
+def is_negative(term: Expr) -> bool:
+    """Whether the term is written with a minus sign."""
+    return bool(term.as_coeff_Mul()[0] < 0)
+
+
+def is_complement(total: Expr, compartments: Collection[Symbol]) -> bool:
+    """What is left of a whole: `1 - p`, or `N - I - R` where N is a parameter."""
+    whole = [term for term in sympy.Add.make_args(total) if not is_negative(term)]
+    if not total.is_Add or len(whole) != 1:
+        return False
+    fixed = [term for term in total.args if term.free_symbols.isdisjoint(compartments)]
+    return bool(whole[0].is_Number) or fixed == whole
+
+
+def _distribute(expression: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
+    if expression.is_Add:
+        return [term for each in expression.args for term in _distribute(each, keep)]
+    factors = [_factor_terms(each, keep) for each in sympy.Mul.make_args(expression)]
+    if prod(map(len, factors)) > _MOST_TERMS:
+        return [expression]
+    return [_product(each) for each in product(*factors) if 0 not in each]
+
+
+def _factor_terms(factor: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
+    if factor.is_Pow and factor.base.is_Add and factor.exp.is_Integer:
+        content, base = factor.base.primitive()  # so that 1/(2*N) is a multiple of 1/N
+        return [content**factor.exp * base**factor.exp]
+    if not factor.is_Add or keep(factor):
+        return [factor]
+    if keep(-factor):
+        return [sympy.Mul(-1, -factor, evaluate=False)]
+    return _distribute(factor, keep)
+
+
+def _product(factors: Sequence[Expr]) -> Expr:
+    """The product, with a number kept outside a sum, where sympy would multiply it in."""
+    pairs = [factor.as_coeff_Mul() for factor in factors]
+    coefficient = sympy.Mul(*(number for number, _ in pairs))
+    rest = sympy.Mul(*(symbols for _, symbols in pairs))
+    if rest.is_Add and coefficient != 1:
+        return sympy.Mul(coefficient, rest, evaluate=False)
+    return coefficient * rest

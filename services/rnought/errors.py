@@ -59,6 +59,10 @@ class ComputeError(RnoughtError):
         return self.message
 
 
+class InapplicableError(ComputeError):
+    """A question that makes no sense for this model; the message says why."""
+
+
 class Notice(BaseModel):
     """A warning: the result stands, but the reader should know this."""
 

@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from rnought.errors import Notice
 from rnought.model.document import ModelDocument
+from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
 from rnought.model.scope import Scope
 
@@ -38,6 +39,16 @@ class Structure:
     definitions: tuple[tuple[Symbol, Expr], ...] = ()
     infected: tuple[Symbol, ...] | None = None
     new_infections: tuple[tuple[Symbol, Expr], ...] | None = None
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        """The compartments, the parameters and the time."""
+        return (*self.compartments, *self.parameters, TIME)
+
+    @cached_property
+    def equations(self) -> Mapping[Symbol, Expr]:
+        """Each compartment's derivative."""
+        return dict(zip(self.compartments, self.derivatives, strict=True))
 
 
 @dataclass(frozen=True)

@@ -98,5 +98,15 @@ class Magnitude(Kinked):
         return Choice(LessEqual(0, self.args[0]), slope, -slope)
 
 
+def is_in_language(expression: Expr) -> bool:
+    """Whether a model could hold the expression: sympy's solvers also give complex numbers."""
+    operations = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, Kinked)
+    smooth = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tanh)
+    return all(
+        isinstance(node, operations + smooth) or (node.is_Atom and node.is_real)
+        for node in sympy.preorder_traversal(expression)
+    )
+
+
 def _real_numbers(*values: Expr) -> bool:
     return all(value.is_number and value.is_real for value in values)

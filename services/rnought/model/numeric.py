@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from sympy import Expr, Symbol
 from sympy.printing.numpy import NumPyPrinter
 
@@ -66,12 +66,12 @@ def positional_function(
 
 def array_function(
     symbols: Sequence[Symbol], expressions: Sequence[Expr]
-) -> Callable[[Array], Array]:
+) -> Callable[[ArrayLike], Array]:
     """A function from shape (..., symbols) to (..., expressions); undefined values are `nan`."""
     function = positional_function(tuple(symbols), tuple(expressions))
 
-    def evaluate(values: Array) -> Array:
-        values = np.asarray(values, dtype=float)
+    def evaluate(arguments: ArrayLike) -> Array:
+        values = np.asarray(arguments, dtype=float)
         results = np.empty((len(expressions), *values.shape[:-1]))
         with np.errstate(all="ignore"):
             for index, result in enumerate(function(*np.moveaxis(values, -1, 0))):

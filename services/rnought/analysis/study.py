@@ -1,0 +1,168 @@
+"""One model at one set of values, with the facts that the sections of an analysis share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.analysis.budget import symbolic
+from rnought.analysis.calculus import emptied, on_active_branches
+from rnought.analysis.closed_rest import State, rest_expressions, start_expressions
+from rnought.analysis.disease_free import DiseaseFree, disease_free
+from rnought.analysis.formula import Formula, derive_formula
+from rnought.analysis.infection import Infection, require_infection
+from rnought.analysis.linear import add
+from rnought.analysis.next_generation import Caveat, Matrices, basic_reproduction, linearised
+from rnought.analysis.rational import shortest
+from rnought.errors import InapplicableError, Notice
+from rnought.model.arithmetic import exact
+from rnought.model.core import Model, Structure
+from rnought.model.functions import TIME
+from rnought.model.numeric import Array, array_function
+
+
+@dataclass(frozen=True)
+class Study:
+    """Each fact is worked out once, when first asked for.
+
+    One that the model does not have raises `InapplicableError` with the reason.
+    """
+
+    model: Model
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def structure(self) -> Structure:
+        """The equations."""
+        return self.model.structure
+
+    @cached_property
+    def exact_values(self) -> Mapping[Symbol, Expr]:
+        """The parameters as the fractions that their decimals stand for."""
+        return {symbol: exact(value) for symbol, value in self.model.values.items()}
+
+    def warn(self, notice: Notice) -> None:
+        """Add a warning to the result, once."""
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def evaluate(self, expressions: Sequence[Expr], state: Array | None = None) -> Array:
+        """The expressions at these parameter values, and at a state if they need one."""
+        if state is None:
+            state = np.full(len(self.structure.compartments), np.nan)
+        arguments = np.concatenate([state, self.model.parameter_vector, [0.0]])
+        return array_function(self.structure.symbols, expressions)(arguments)
+
+    def require_autonomous(self) -> None:
+        """Equilibria and R0 need coefficients that are constant in time."""
+        derivatives = self.structure.derivatives
+        used = set().union(*(each.free_symbols for each in derivatives))
+        waves = set().union(*(each.atoms(sympy.sin, sympy.cos) for each in derivatives))
+        if any(wave.has(TIME) for wave in waves):
+            message = "the coefficients are periodic in time, so the next-generation R0 does not apply and there are no equilibria to study"
+            raise InapplicableError("time_dependent", message)
+        if changing := [each.name for each in (TIME, *self.model.schedules) if each in used]:
+            what = "the time t" if TIME in used else f"the schedule of {', '.join(changing)}"
+            message = (
+                f"the equations depend on {what}; R0 and equilibria need constant coefficients"
+            )
+            raise InapplicableError("time_dependent", message)
+
+    @property
+    def infection(self) -> Infection:
+        """The infected compartments and the new infections."""
+        return require_infection(self.structure)
+
+    @cached_property
+    def r0(self) -> float:
+        """R0, from numbers alone."""
+        if self._caveat >= Caveat.IMPORTS:
+            raise InapplicableError(self._caveat.notice.code, self._caveat.notice.message)
+        if self._caveat:
+            self.warn(self._caveat.notice)
+        return self._reproduction[0]
+
+    @cached_property
+    def disease_free(self) -> Array:
+        """The disease-free equilibrium; `nan` for a running total that keeps growing."""
+        if self._caveat is Caveat.IMPORTS:
+            message = "there is no disease-free state: infection arises with nobody infected"
+            raise InapplicableError("no_disease_free_state", message)
+        if not self._rest.settled[0]:
+            message = (
+                "there is no disease-free state: the population grows without bound or dies out"
+            )
+            raise InapplicableError("no_disease_free_state", message)
+        state: Array = self._rest.state[0]
+        return state
+
+    @cached_property
+    def disease_free_expressions(self) -> State | None:
+        """The same in the parameters, where a closed form was found."""
+        return rest_expressions(self.model, self.disease_free)
+
+    @cached_property
+    def matrices(self) -> Matrices | None:
+        """F and V in the parameters alone, where the disease-free state has a closed form."""
+        settled = self._rest.settled[0]
+        state = self.disease_free_expressions if settled else start_expressions(self.model)
+        if state is None:
+            return None
+        numbers = zip(self.structure.compartments, self._rest.state[0], strict=True)
+        point = {**self.model.values, **dict(numbers)}
+        general = linearised(self.structure)
+        smooth = (
+            each.applyfunc(lambda entry: on_active_branches(entry, point))
+            for each in (general.f, general.v)
+        )
+        return _at_state(Matrices(general.infected, *smooth), tuple(state.items()))
+
+    @cached_property
+    def formula(self) -> Formula | None:
+        """R0 in symbols, where that is within reach."""
+        if self.matrices is None:
+            return None
+        return _formula(self.matrices, tuple(self.model.scope.roles))
+
+    @cached_property
+    def _rest(self) -> DiseaseFree:
+        self.require_autonomous()
+        return disease_free(self.structure, *self._run)
+
+    @cached_property
+    def _reproduction(self) -> tuple[float, Caveat]:
+        self.require_autonomous()
+        found = basic_reproduction(self.structure, *self._run)
+        return float(found.values[0]), Caveat(found.caveats[0])
+
+    @property
+    def _caveat(self) -> Caveat:
+        return self._reproduction[1]
+
+    @property
+    def _run(self) -> tuple[Array, Array]:
+        return self.model.parameter_vector[None], self.model.initial_state()[None]
+
+
+@symbolic()
+def _at_state(matrices: Matrices, state: tuple[tuple[Symbol, Expr], ...]) -> Matrices:
+    values = dict(state)
+    zero = [symbol for symbol, value in state if value == 0]
+
+    def substituted(entry: Expr) -> Expr:
+        entry = emptied(entry, zero)
+        fixed, varying = entry.as_independent(*values, as_Add=False)
+        if varying.is_Add:  # such as beta*S/N + beta*eps*V/N
+            common, varying = add(varying.args).as_independent(*values, as_Add=False)
+            fixed *= common
+        return entry if varying == 1 else fixed * shortest(varying.xreplace(values))
+
+    return Matrices(
+        matrices.infected, *(each.applyfunc(substituted) for each in (matrices.f, matrices.v))
+    )
+
+
+_formula = symbolic()(derive_formula)

@@ -1,0 +1,115 @@
+"""The model with nobody infected: its equations, and the state that it starts from."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from rnought.analysis.calculus import emptied
+from rnought.analysis.graphs import components, reachable
+from rnought.analysis.infection import Infection, find_infection
+from rnought.analysis.siphons import largest_siphon
+from rnought.model.core import Structure
+from rnought.model.numeric import Array
+
+
+@dataclass(frozen=True)
+class Population:
+    """Compartments that flows connect, and those of them that people are in before any outbreak."""
+
+    members: tuple[Symbol, ...]
+    naive: tuple[Symbol, ...]
+
+
+@dataclass(frozen=True)
+class Uninfected:
+    """The disease-free subsystem.
+
+    `derivatives` are those of the compartments that can hold anyone without infection; all others
+    are `empty`. Among the first are `totals`, such as cumulative doses or deaths: nothing depends
+    on them, and they may grow for ever.
+    """
+
+    empty: frozenset[Symbol]
+    derivatives: dict[Symbol, Expr]
+    totals: frozenset[Symbol]
+    populations: tuple[Population, ...]
+
+
+@lru_cache(maxsize=128)
+def uninfected(structure: Structure) -> Uninfected:
+    """The subsystem of a model, which need not have an infection."""
+    infection = find_infection(structure)
+    infected = set(infection.infected if infection else ())
+    after = _after_infection(structure, infection) if infection else set()
+    # Imports do not count: where they are not zero, there is no disease-free state at all.
+    gains = [
+        each for each in (infection.transfers if infection else ()) if each.target not in infected
+    ]
+    empty = frozenset(largest_siphon(after, gains))
+    derivatives = {
+        symbol: emptied(each, empty)
+        for symbol, each in structure.equations.items()
+        if symbol not in empty
+    }
+    acting = set().union(*(each.free_symbols for each in structure.derivatives))
+    links = [(flow.source, flow.target) for flow in structure.flows if flow.source and flow.target]
+    populations = components(structure.compartments, links)
+    born = {
+        flow.target
+        for flow in structure.flows
+        if flow.source is None and emptied(flow.rate, empty) != 0
+    }
+    renewed = {each for members in populations if born.intersection(members) for each in members}
+    return Uninfected(
+        empty=empty,
+        derivatives=derivatives,
+        totals=frozenset((renewed & derivatives.keys()) - acting),
+        populations=tuple(
+            Population(tuple(members), tuple(each for each in members if each not in after))
+            for members in populations
+        ),
+    )
+
+
+def before_outbreak(structure: Structure, initial: Array) -> Array:
+    """Each population's total, spread over its naive compartments in their initial proportions.
+
+    Both arrays have shape (runs, compartments).
+    """
+    index = {symbol: position for position, symbol in enumerate(structure.compartments)}
+    state = np.zeros_like(initial)
+    for population in uninfected(structure).populations:
+        if naive := [index[each] for each in population.naive]:
+            total = initial[:, [index[each] for each in population.members]].sum(1, keepdims=True)
+            shares = initial[:, naive].copy()
+            shares[shares.sum(1) == 0, 0] = 1
+            state[:, naive] = total * (shares / shares.sum(1, keepdims=True))
+    return state
+
+
+def _after_infection(structure: Structure, infection: Infection) -> set[Symbol]:
+    """The infected, and where they lead short of being susceptible as before."""
+    infected = set(infection.infected)
+    edges = [
+        (tail, term.target)
+        for term in infection.transfers
+        for tail in ([term.source] if term.source else term.drivers)
+        if term.target
+    ]
+    moves = [
+        (term.source, term.target) for term in infection.transfers if term.source and term.target
+    ]
+    ahead = {each: reachable([each], moves) for each in infection.susceptible}
+    recovered = {head for tail, head in moves if tail in infected}
+    # Recovered people who can be reinfected are at risk, yet come after an earlier class at risk.
+    first_time = {
+        each
+        for position, each in enumerate(infection.susceptible)
+        if each not in recovered
+        or not any(
+            each in ahead[x] and x not in ahead[each] for x in infection.susceptible[:position]
+        )
+    }
+    return reachable(infected, [edge for edge in edges if edge[1] not in first_time])

@@ -1,0 +1,38 @@
+"""The constants of error control and the bounds on work that the methods share."""
+
+# Error is measured against each compartment's current size, since an outbreak that returns from a
+# trough of 1e-40 keeps the relative error that it had there.
+RK_RTOL = 1e-8
+SCIPY_RTOL = 1e-10
+
+# A compartment that starts empty has no size yet. Until it passes this share of the smallest
+# initial value, that share stands in for its size.
+EMPTY_SHARE = 1e-20
+# The size that stands in where steps can get no shorter, as at the start of `sqrt(t)`.
+LAST_RESORT_SHARE = 1e-6
+SMALLEST_SIZE = 1e-280
+# Rounding errors that the tolerances allow for, per unit of `calculus.Rounding`.
+NOISE = 2.0**-48
+
+# Times closer than this share of the largest time are the same time.
+RESOLUTION = 2.0**-44
+# A later value must beat a peak by this share, so that rounding does not move it along a plateau.
+PEAK_MARGIN = 1e-12
+# A compartment is negative below these shares of its own peak and of the largest initial value.
+NEGATIVE_SHARE = 1e-7
+NEGATIVE_NOISE = 1e-14
+
+# Events at one time that still set each other off after so many rounds never stop.
+EVENT_ROUNDS = 100
+# So many switchings within this share of the time span are a sliding mode or an endless event.
+CHATTER_COUNT = 100
+CHATTER_SHARE = 1e-4
+
+RK_STEPS = 3_000_000
+SCIPY_STEPS = 300_000
+GSS1_STEPS = 1_000_000
+# Steps allowed on top for each point of a schedule, where a multistep method starts afresh.
+STEPS_PER_STOP = 50
+# Under `auto`, a run goes to SciPy when its last window of steps predicts this many more.
+STIFF_STEPS = 400_000
+STIFF_WINDOW = 2_000

@@ -1,0 +1,72 @@
+"""Why a run stopped, in a user's words."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from rnought.engine.batch import Batch
+from rnought.engine.interface import Failure
+from rnought.errors import shorten
+from rnought.model.core import Model
+from rnought.model.numeric import Array
+
+# A state that stalls the solver at this multiple of the largest initial value is blowing up.
+BLOW_UP = 1e6
+
+
+class Cause(IntEnum):
+    """What a method can tell of a run that it gave up. The kernel writes 0 for a finished one."""
+
+    STALLED = 1  # no step is short enough
+    UNDEFINED = 2  # a rate or a state is not a finite number
+    CHATTER = 3
+    TOO_MANY_STEPS = 4
+
+
+@dataclass(frozen=True)
+class Halt:
+    """Where a method gave up. `event` is the one that fired at the last stop, or -1."""
+
+    cause: Cause
+    time: float
+    state: Array
+    event: int = -1
+
+
+def explain(halt: Halt, model: Model, batch: Batch, run: int, method: str) -> Failure:
+    """The failure of a run that `method` gave up."""
+    code, reason = _diagnose(halt, model, batch.initial[run], method)
+    return Failure(code, f"the run stopped at t = {halt.time:.6g}: {reason}", halt.time)
+
+
+def _diagnose(halt: Halt, model: Model, initial: Array, method: str) -> tuple[str, str]:
+    names = [shorten(symbol.name) for symbol in model.structure.compartments]
+    event = shorten(model.events[halt.event].name) if halt.event >= 0 else None
+    if halt.cause is Cause.CHATTER and event is not None:
+        return "endless_event", (
+            f"the event '{event}' fires again and again with no time between; "
+            "make it move the state clear of its condition"
+        )
+    if halt.cause is Cause.CHATTER:
+        return "sliding_mode", (
+            "a condition switches back and forth without end, as each side pushes the state to "
+            "the other; smooth it with tanh, or use two events with different thresholds"
+        )
+    if halt.cause is Cause.TOO_MANY_STEPS:
+        advice = "if the model is stiff, use the method 'auto'" if method == "rk" else "loosen rtol"
+        return "too_many_steps", f"it needs too many steps; shorten the time span or, {advice}"
+    if not np.isfinite(halt.state).all():
+        name = names[int(np.argmin(np.isfinite(halt.state)))]
+        after = "" if event is None else f" after the event '{event}'"
+        return "not_finite", f"'{name}' is not a finite number{after}"
+    sizes = np.abs(halt.state)
+    if sizes.max() > BLOW_UP * (np.abs(initial).max() or 1.0):
+        return "blow_up", f"'{names[int(sizes.argmax())]}' grows without bound"
+    if halt.cause is Cause.UNDEFINED:
+        return "not_finite", (
+            "a rate is not a finite number; look for a division by zero, "
+            "or a root or logarithm of a negative number"
+        )
+    advice = "; if the model is stiff, use the method 'auto'" if method == "rk" else ""
+    return "step_too_small", f"a rate grows without bound or changes too fast to follow{advice}"

@@ -1,0 +1,1 @@
+"""The compiled integrator: one run in each lane of a vector register."""

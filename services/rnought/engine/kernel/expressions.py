@@ -1,0 +1,135 @@
+"""sympy expressions as vector instructions."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add
+
+import sympy
+from sympy import Expr, Mul, Symbol
+
+from rnought.engine.calculus import Dependence
+from rnought.engine.kernel import elementary
+from rnought.engine.kernel.ir import Function, Value
+from rnought.model import functions
+
+Product = tuple[Expr, ...]
+Sum = tuple[Product, ...]
+
+
+def _nan_if_either(a: Value, b: Value, otherwise: Value) -> Value:
+    return a.combine(b, "fcmp uno", "", "i1").choose(math.nan, otherwise)
+
+
+_FUNCTIONS: dict[type, Callable[..., Value]] = {
+    sympy.exp: elementary.exp,
+    sympy.log: elementary.log,
+    sympy.sin: elementary.sin,
+    sympy.cos: elementary.cos,
+    sympy.tanh: elementary.tanh,
+    functions.Less: lambda a, b: (a < b).choose(1.0, 0.0),
+    functions.LessEqual: lambda a, b: (a <= b).choose(1.0, 0.0),
+    functions.Equal: lambda a, b: a.equals(b).choose(1.0, 0.0),
+    functions.Choice: lambda condition, a, b: condition.equals(0.0).choose(b, a),
+    functions.Least: lambda a, b: _nan_if_either(a, b, a.at_most(b)),
+    functions.Greatest: lambda a, b: _nan_if_either(a, b, a.at_least(b)),
+    functions.Magnitude: abs,
+}
+
+
+class Evaluator:
+    """Emits each distinct subexpression once. It is good for one straight stretch of code."""
+
+    def __init__(self, code: Function, read: Callable[[Symbol], Value]) -> None:
+        self._code, self._read = code, read
+        self._values: dict[Expr | Product, Value] = {}
+
+    def __call__(self, expression: Expr) -> Value:
+        if expression.is_Symbol:
+            return self._read(expression)
+        if not expression.args:
+            return self._code.constant(float(expression) if expression.is_real else math.nan)
+        if expression not in self._values:
+            self._values[expression] = self._compute(expression)
+        return self._values[expression]
+
+    def total(self, terms: Sum) -> Value:
+        """A sum of products."""
+        return _sum([self._product(factors) for factors in terms])
+
+    def _product(self, factors: Product) -> Value:
+        if len(factors) <= 1:
+            return self(factors[0]) if factors else self._code.constant(1.0)
+        if factors not in self._values:
+            self._values[factors] = self._product(factors[:-1]) * self(factors[-1])
+        return self._values[factors]
+
+    def _compute(self, node: Expr) -> Value:
+        if node.is_Add or node.is_Mul:
+            return self.total(_terms(node))
+        if node.is_Pow:
+            return self._power(*node.args)
+        return _FUNCTIONS[type(node)](*map(self, node.args))
+
+    def _power(self, base: Expr, exponent: Expr) -> Value:
+        halves = 2 * float(exponent) if exponent.is_Number else math.nan
+        if not halves.is_integer() or halves == 0:
+            return elementary.power(self(base), self(exponent))
+        whole, half = divmod(abs(int(halves)), 2)
+        square = self(base)
+        factors = [self._code.intrinsic("sqrt", square)] if half else []
+        while whole:
+            if whole % 2:
+                factors.append(square)
+            whole, square = whole // 2, square * square
+        result = reduce(Value.__mul__, factors)
+        return result if halves > 0 else 1.0 / result
+
+
+class HoistingEvaluator(Evaluator):
+    """Leaves whatever is constant between stops to `hoist`, which gives its stored value.
+
+    Terms that differ only in constant factors become one, so `-mu*I - gamma*I` costs one product.
+    """
+
+    def __init__(
+        self,
+        code: Function,
+        read: Callable[[Symbol], Value],
+        varies: Dependence,
+        hoist: Callable[[Sum], Value],
+    ) -> None:
+        super().__init__(code, read)
+        self._varies, self._hoist = varies, hoist
+
+    def _compute(self, node: Expr) -> Value:
+        return super()._compute(node) if self._varies(node) else self._hoist(((node,),))
+
+    def total(self, terms: Sum) -> Value:
+        collected: dict[Product, list[Product]] = {}
+        for factors in terms:
+            varying = tuple(filter(self._varies, factors))
+            constant = tuple(factor for factor in factors if not self._varies(factor))
+            collected.setdefault(varying, []).append(constant)
+        # The longest products come last, since their values are the last to be ready.
+        ordered = sorted(collected.items(), key=lambda term: len(term[0]))
+        return _sum([self._term(varying, tuple(constants)) for varying, constants in ordered])
+
+    def _term(self, varying: Product, coefficient: Sum) -> Value:
+        if coefficient == ((),):
+            return self._product(varying)
+        plain = len(coefficient) == 1 and len(coefficient[0]) == 1
+        scale = self(coefficient[0][0]) if plain else self._hoist(coefficient)
+        return scale * self._product(varying) if varying else scale
+
+
+def _terms(node: Expr) -> Sum:
+    return tuple(map(Mul.make_args, sympy.Add.make_args(node)))
+
+
+def _sum(values: Sequence[Value]) -> Value:
+    """Long sums are halved, so that the processor can work on both halves at once."""
+    if len(values) <= 4:
+        total: Value = reduce(add, values)
+        return total
+    return _sum(values[: len(values) // 2]) + _sum(values[len(values) // 2 :])

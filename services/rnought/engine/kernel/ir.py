@@ -1,0 +1,296 @@
+"""LLVM IR written with Python's operators and `with` blocks.
+
+A scalar that meets a vector is spread over its lanes. The only liberty taken with floating point
+is to fuse a product into a sum, so NaN and infinity behave as IEEE 754 says.
+"""
+
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+
+REAL, INTEGER, TRUTH, POINTER = "double", "i64", "i1", "ptr"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Value:
+    """A register or a constant: one number, or if `wide` one for each lane."""
+
+    code: "Function"
+    kind: str
+    wide: bool
+    name: str
+
+    @property
+    def type(self) -> str:
+        return self.code.type_of(self.kind, self.wide)
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.name}"
+
+    def combine(self, other: "Operand", real: str, integer: str, kind: str = "") -> "Value":
+        """Apply the instruction that suits the operands. `kind` is that of the result."""
+        left, right = self.code.match(self, other)
+        instruction = real if self.kind == REAL else integer
+        return self.code.emit(kind or self.kind, left.wide, f"{instruction} {left}, {right.name}")
+
+    def convert(self, instruction: str, kind: str) -> "Value":
+        target = self.code.type_of(kind, self.wide)
+        return self.code.emit(kind, self.wide, f"{instruction} {self} to {target}")
+
+    def __add__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fadd contract", "add")
+
+    def __sub__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fsub contract", "sub")
+
+    def __mul__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fmul contract", "mul")
+
+    def __truediv__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fdiv", "sdiv")
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: float) -> "Value":
+        return self.code.match(self, other)[1] - self
+
+    def __rtruediv__(self, other: float) -> "Value":
+        return self.code.match(self, other)[1] / self
+
+    def __neg__(self) -> "Value":
+        return self.code.emit(REAL, self.wide, f"fneg {self}")
+
+    def __abs__(self) -> "Value":
+        return self.code.intrinsic("fabs", self)
+
+    def __lt__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fcmp olt", "icmp slt", TRUTH)
+
+    def __le__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fcmp ole", "icmp sle", TRUTH)
+
+    def __gt__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fcmp ogt", "icmp sgt", TRUTH)
+
+    def __ge__(self, other: "Operand") -> "Value":
+        return self.combine(other, "fcmp oge", "icmp sge", TRUTH)
+
+    def equals(self, other: "Operand") -> "Value":
+        return self.combine(other, "fcmp oeq", "icmp eq", TRUTH)
+
+    def __and__(self, other: "Operand") -> "Value":
+        return self.combine(other, "", "and")
+
+    def __or__(self, other: "Operand") -> "Value":
+        return self.combine(other, "", "or")
+
+    def __invert__(self) -> "Value":
+        return self.combine(1, "", "xor")
+
+    def __bool__(self) -> bool:
+        raise TypeError("a value is known only when the kernel runs; use Function.when")
+
+    def choose(self, then: "Operand", otherwise: "Operand") -> "Value":
+        """`then` where this truth holds, elsewhere `otherwise`."""
+        if not isinstance(then, Value):
+            kind = otherwise.kind if isinstance(otherwise, Value) else REAL
+            then = self.code.constant(then, kind, self.wide)
+        yes, no = self.code.match(self.code.spread(then) if self.wide else then, otherwise)
+        return self.code.emit(yes.kind, yes.wide, f"select {self}, {yes}, {no}")
+
+    def at_least(self, other: "Operand") -> "Value":
+        """The greater of the two, and `other` if either is NaN."""
+        return (self > other).choose(self, other)
+
+    def at_most(self, other: "Operand") -> "Value":
+        """The lesser of the two, and `other` if either is NaN."""
+        return (self < other).choose(self, other)
+
+    def finite(self) -> "Value":
+        return abs(self) < float("inf")
+
+    def bits(self) -> "Value":
+        """A mask as an integer with one bit for each lane."""
+        packed = self.code.emit(
+            f"i{self.code.width}", False, f"bitcast {self} to i{self.code.width}"
+        )
+        return packed.convert("zext", INTEGER)
+
+    def any(self) -> "Value":
+        return self.bits() > 0
+
+
+Operand = Value | float
+
+
+class Variable:
+    """A local that may be assigned more than once."""
+
+    def __init__(self, first: Value) -> None:
+        self._like = first
+        self._address = first.code.allocate(first.type)
+        self.value = first
+
+    @property
+    def value(self) -> Value:
+        return self._like.code.load(self._address, self._like.kind, self._like.wide)
+
+    @value.setter
+    def value(self, new: Operand) -> None:
+        self._like.code.store(self._address, self._like.code.match(self._like, new)[1])
+
+
+class Module:
+    """Functions that share a vector width."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.functions: dict[str, Function] = {}
+        self.declarations: dict[str, None] = {}
+
+    def __str__(self) -> str:
+        return "\n".join([*self.declarations, *map(str, self.functions.values())])
+
+
+class Function:
+    """A function that takes pointers and returns nothing, written from top to bottom."""
+
+    def __init__(self, module: Module, name: str, arguments: int) -> None:
+        self.module, self.name, self.width = module, name, module.width
+        self.arguments = [Value(self, POINTER, False, f"%a{index}") for index in range(arguments)]
+        self._numbers = count()
+        self._locals: list[str] = []
+        self._lines: list[str] = []
+        self._exits: list[str] = []
+        module.functions[name] = self
+
+    def __str__(self) -> str:
+        arguments = ", ".join(f"ptr noalias {argument.name}" for argument in self.arguments)
+        head = f'define void @{self.name}({arguments}) nounwind "no-builtins" {{'
+        return "\n".join([head, *self._locals, *self._lines, "ret void", "}"])
+
+    def type_of(self, kind: str, wide: bool) -> str:
+        return f"<{self.width} x {kind}>" if wide else kind
+
+    def emit(self, kind: str, wide: bool, instruction: str) -> Value:
+        name = f"%v{next(self._numbers)}"
+        self._lines.append(f"{name} = {instruction}")
+        return Value(self, kind, wide, name)
+
+    def constant(self, number: float, kind: str = REAL, wide: bool = True) -> Value:
+        text = f"0x{struct.pack('>d', number).hex()}" if kind == REAL else str(int(number))
+        return Value(self, kind, wide, f"splat ({kind} {text})" if wide else text)
+
+    def integer(self, number: int) -> Value:
+        return self.constant(number, INTEGER, wide=False)
+
+    def spread(self, value: Value) -> Value:
+        """The value in every lane."""
+        if value.wide:
+            return value
+        wide = self.type_of(value.kind, True)
+        first = self.emit(value.kind, True, f"insertelement {wide} poison, {value}, i32 0")
+        order = f"<{self.width} x i32> zeroinitializer"
+        return self.emit(value.kind, True, f"shufflevector {first}, {wide} poison, {order}")
+
+    def match(self, left: Value, right: Operand) -> tuple[Value, Value]:
+        """Two operands of one type."""
+        if not isinstance(right, Value):
+            return left, self.constant(right, left.kind, left.wide)
+        return (left, right) if left.wide == right.wide else (self.spread(left), self.spread(right))
+
+    def intrinsic(self, name: str, value: Value) -> Value:
+        """One of LLVM's functions from a type to itself."""
+        suffix = (f"v{self.width}" if value.wide else "") + ("f64" if value.kind == REAL else "i64")
+        callee = f"{value.type} @llvm.{name}.{suffix}"
+        self.module.declarations[f"declare {callee}({value.type})"] = None
+        return self.emit(value.kind, value.wide, f"call {callee}({value})")
+
+    def call(self, name: str, *pointers: Value) -> None:
+        self._lines.append(f"call void @{name}({', '.join(map(str, pointers))})")
+
+    def allocate(self, type_: str) -> Value:
+        name = f"%v{next(self._numbers)}"
+        self._locals.append(f"{name} = alloca {type_}, align 8")
+        return Value(self, POINTER, False, name)
+
+    def table(self, numbers: Sequence[int]) -> Value:
+        """A pointer to constant integers."""
+        name = f"@{self.name}.table{next(self._numbers)}"
+        entries = ", ".join(f"i64 {number}" for number in numbers)
+        self.module.declarations[f"{name} = private constant [{len(numbers)} x i64] [{entries}]"] = (
+            None
+        )
+        return Value(self, POINTER, False, name)
+
+    def offset(self, pointer: Value, index: Value | int, wide: bool = False) -> Value:
+        """The address so many 8-byte words, or if `wide` so many vectors, further on."""
+        index = self.integer(index) if isinstance(index, int) else index
+        unit = self.type_of(REAL, wide)
+        return self.emit(POINTER, False, f"getelementptr inbounds {unit}, {pointer}, {index}")
+
+    def load(self, pointer: Value, kind: str = REAL, wide: bool = False) -> Value:
+        return self.emit(kind, wide, f"load {self.type_of(kind, wide)}, {pointer}, align 8")
+
+    def store(self, pointer: Value, value: Value, alignment: int = 8) -> None:
+        self._lines.append(f"store {value}, {pointer}, align {alignment}")
+
+    def store_where(self, mask: Value, pointer: Value, value: Value) -> None:
+        """Store the chosen lanes; the memory behind the others is not touched."""
+        callee = f"void @llvm.masked.store.v{self.width}f64.p0"
+        self.module.declarations[f"declare {callee}({value.type}, ptr, {mask.type})"] = None
+        self._lines.append(f"call {callee}({value}, ptr align 8 {pointer.name}, {mask})")
+
+    @contextmanager
+    def when(self, condition: Value) -> Iterator[None]:
+        """Run the block if the condition holds, for a mask in any lane."""
+        then, after = self._label(), self._label()
+        self._branch(condition, then, after, then)
+        yield
+        self._lines += [f"br label %{after}", f"{after}:"]
+
+    @contextmanager
+    def loop(self) -> Iterator[None]:
+        """Repeat the block until it leaves."""
+        top, after = self._label(), self._label()
+        self._lines += [f"br label %{top}", f"{top}:"]
+        self._exits.append(after)
+        yield
+        self._exits.pop()
+        self._lines += [f"br label %{top}", f"{after}:"]
+
+    def leave_unless(self, condition: Value) -> None:
+        """Leave the innermost loop unless the condition holds, for a mask in any lane."""
+        onward = self._label()
+        self._branch(condition, onward, self._exits[-1], onward)
+
+    @contextmanager
+    def count(self, start: Value | int, stop: Value | int) -> Iterator[Value]:
+        """Run the block for each integer from `start` up to but not including `stop`."""
+        counter = Variable(self.integer(start) if isinstance(start, int) else start)
+        with self.loop():
+            index = counter.value
+            self.leave_unless(index < stop)
+            yield index
+            counter.value = index + 1
+
+    @contextmanager
+    def each_lane(self, mask: Value) -> Iterator[Value]:
+        """Run the block for the index of each lane in the mask."""
+        remaining = Variable(mask.bits())
+        self.module.declarations["declare i64 @llvm.cttz.i64(i64, i1)"] = None
+        with self.loop():
+            bits = remaining.value
+            self.leave_unless(bits > 0)
+            remaining.value = bits & (bits - 1)
+            yield self.emit(INTEGER, False, f"call i64 @llvm.cttz.i64({bits}, i1 true)")
+
+    def _label(self) -> str:
+        return f"b{next(self._numbers)}"
+
+    def _branch(self, condition: Value, yes: str, no: str, onward: str) -> None:
+        condition = condition.any() if condition.wide else condition
+        self._lines += [f"br {condition}, label %{yes}, label %{no}", f"{onward}:"]

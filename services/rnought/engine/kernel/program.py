@@ -1,0 +1,170 @@
+"""The kernel as a whole: lanes take runs, step them to their end, and take the next ones."""
+
+import math
+import sys
+from dataclasses import dataclass
+
+from rnought.engine.control import NEGATIVE_NOISE, NEGATIVE_SHARE, SMALLEST_SIZE
+from rnought.engine.kernel.equations import Equations
+from rnought.engine.kernel.ir import INTEGER, REAL, TRUTH, Function, Module, Value, Variable
+from rnought.engine.kernel.memory import Memory, Rows
+from rnought.engine.kernel.readings import series_address
+from rnought.engine.kernel.stepping import attempt_step
+from rnought.engine.kernel.stops import settle
+from rnought.engine.system import System
+
+ENTRY = "integrate"
+
+
+@dataclass(frozen=True)
+class Program:
+    """LLVM IR, and the number of rows of working memory that it needs, zeroed."""
+
+    text: str
+    rows: int
+
+
+def write_program(system: System, width: int) -> Program:
+    """`ENTRY` takes the working memory and the `Arguments`.
+
+    Lanes share no numbers, and a branch that one lane asks for changes nothing in the others, so
+    the result of a run does not depend on its neighbours.
+    """
+    module = Module(width)
+    code = Function(module, ENTRY, 2)
+    memory, equations = Memory(code, system), Equations(module, system)
+    nobody = code.constant(False, TRUTH)
+    working, stopped, vacant = Variable(nobody), Variable(nobody), Variable(~nobody)
+    waiting = Variable(code.integer(0))
+
+    with code.loop():
+        with code.when(vacant.value):
+            admitted = _admit(memory, vacant.value, waiting)
+            working.value |= admitted
+            stopped.value |= admitted
+        code.leave_unless(working.value)
+        with code.when(stopped.value):
+            settle(memory, equations, stopped.value)
+        stopped.value = nobody
+        with code.when(~(working.value & _over(memory)).any()):
+            stopped.value = attempt_step(memory, equations, working.value)
+        vacant.value = working.value & _over(memory) & ~stopped.value
+        with code.when(vacant.value):
+            _retire(memory, vacant.value)
+            working.value &= ~vacant.value
+
+    equations.define()
+    return Program(str(module), memory.size + len(equations.hoisted))
+
+
+def _over(memory: Memory) -> Value:
+    end = memory.argument("end") - memory.argument("resolution")
+    return (memory.time.value >= end) | (memory.cause.value > 0.0)
+
+
+def _admit(memory: Memory, vacant: Value, waiting: Variable) -> Value:
+    """Load waiting runs into the vacant lanes. Returns the lanes that got one."""
+    code, system = memory.code, memory.system
+    memory.clock.value = 0.0
+    with code.each_lane(vacant) as lane:
+        run = waiting.value
+        code.leave_unless(run < memory.argument("runs"))
+        waiting.value = run + 1
+        memory.clock.set_lane(lane, code.constant(1.0, wide=False))
+        memory.run.set_lane(lane, run)
+        memory.output.set_lane(lane, code.integer(0))
+        memory.change.set_lane(lane, code.integer(0))
+        for name, rows, count in (
+            ("initial", memory.state, len(system.states)),
+            ("slots", memory.slots, len(system.slots)),
+        ):
+            with code.count(0, count) as row:
+                rows.set_lane(lane, code.load(memory.element(name, run * count + row)), row)
+    lanes = memory.clock.value > 0.0
+    _reset(memory, lanes)
+    return lanes
+
+
+def _reset(memory: Memory, lanes: Value) -> None:
+    code, system = memory.code, memory.system
+
+    def fill(rows: Rows, count: int, value: float) -> None:
+        if count:
+            with code.count(0, count) as row:
+                rows.put(lanes, value, row)
+
+    for rows in (memory.time, memory.output_time, memory.window_start, memory.switchings_start):
+        rows.put(lanes, memory.argument("start"))
+    for rows in (memory.step, memory.cause, memory.attempts, memory.window_steps, memory.switchings):
+        rows.put(lanes, 0.0)
+    memory.change_time.put(lanes, code.load(memory.argument("change_times")))
+    memory.aim.put(lanes, math.inf)
+    memory.event.put(lanes, -1.0)
+    fill(memory.floor, len(system.slopes), SMALLEST_SIZE)
+    fill(memory.integrals, len(system.integrands), 0.0)
+    fill(memory.carried, system.increments, 0.0)
+    fill(memory.peaks, system.peaks, -sys.float_info.max)
+
+    smallest, largest = Variable(code.constant(math.inf)), Variable(code.constant(0.0))
+    with code.count(0, len(system.states)) as row:
+        size = abs(memory.state[row])
+        smallest.value = (size > 0.0).choose(size.at_most(smallest.value), smallest.value)
+        largest.value = size.at_least(largest.value)
+        memory.lowest.put(lanes, 0.0, row)
+        memory.highest.put(lanes, 0.0, row)
+    memory.smallest.put(lanes, smallest.value.at_most(1.0))
+    memory.largest.put(lanes, largest.value)
+
+
+def _retire(memory: Memory, lanes: Value) -> None:
+    """Write out what remains of the runs in these lanes."""
+    code, system = memory.code, memory.system
+    memory.evaluate("results", memory.argument("end"), memory.state, memory.results.address())
+    _find_negative(memory)
+    with code.each_lane(lanes) as lane:
+        run = memory.run.lane(lane, kind=INTEGER)
+        _write_last_outputs(memory, lane, run)
+        for name, rows, first, count in (
+            ("finals", memory.results, len(system.samples), len(system.finals)),
+            ("integrals", memory.integrals, 0, len(system.integrands)),
+            ("peaks", memory.peaks, 0, system.peaks),
+            ("peak_times", memory.peak_times, 0, system.peaks),
+        ):
+            if count:
+                with code.count(0, count) as row:
+                    address = memory.element(name, memory.argument("runs") * row + run)
+                    code.store(address, rows.lane(lane, row + first))
+        for name, rows in (("negative", memory.clock), ("causes", memory.cause)):
+            address = code.emit("ptr", False, f"getelementptr i32, {memory.argument(name)}, {run}")
+            code.store(address, rows.lane(lane).convert("fptosi", "i32"), alignment=4)
+        with code.when(memory.cause.lane(lane) > 0.0):
+            halt = memory.element("halts", run * (len(system.states) + 2))
+            code.store(halt, memory.time.lane(lane))
+            code.store(code.offset(halt, 1), memory.event.lane(lane))
+            with code.count(0, len(system.states)) as row:
+                code.store(code.offset(halt, row + 2), memory.state.lane(lane, row))
+
+
+def _find_negative(memory: Memory) -> None:
+    """Put the first compartment that went negative, or -1, into `clock`."""
+    allowed = NEGATIVE_NOISE * memory.largest.value + memory.argument("atol")
+    found = Variable(memory.code.constant(-1.0))
+    with memory.code.count(0, len(memory.system.states)) as row:
+        negative = -memory.lowest[row] > NEGATIVE_SHARE * memory.highest[row] + allowed
+        first = negative & (found.value < 0.0)
+        found.value = first.choose(row.convert("sitofp", REAL), found.value)
+    memory.clock.value = found.value
+
+
+def _write_last_outputs(memory: Memory, lane: Value, run: Value) -> None:
+    code, system = memory.code, memory.system
+    if not system.samples and not system.increments:
+        return
+    with code.count(memory.output.lane(lane, kind=INTEGER), memory.argument("outputs")) as at:
+        with code.count(0, len(system.samples)) as row:
+            address = series_address(memory, "samples", row, run, at)
+            code.store(address, memory.results.lane(lane, row))
+        with code.count(0, system.increments) as row:
+            address = series_address(memory, "increments", row, run, at)
+            code.store(address, memory.carried.lane(lane, row))
+            memory.carried.set_lane(lane, code.constant(0.0, wide=False), row)

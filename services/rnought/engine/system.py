@@ -1,0 +1,193 @@
+"""A model and its probes in the form that every method integrates. It holds no values."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.engine.calculus import Derivative, Rounding
+from rnought.engine.interface import Probe, Reading
+from rnought.engine.switches import Switch, Switchboard
+from rnought.model.core import Assignments, Event, Flow, Model, StateEvent, Structure
+from rnought.model.functions import TIME
+
+
+@dataclass(frozen=True)
+class Jump:
+    """An event. Its `memory` slot holds the time at which it is due, or whether `when` held."""
+
+    when: Expr | None
+    memory: Symbol
+    assignments: Assignments
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Smooth equations between stops, and what happens at a stop.
+
+    `slots` are the numbers that change only at stops: the parameters, the slope and origin of each
+    linear schedule, the memory of each event, and the numbers written in events.
+
+    The solvers carry one component for each state, integrand, peak and switch, in this order, so
+    that error control resolves them all. `slopes` and `noise` (see `Rounding`) have an entry for
+    each component. `watched` has the value of each peak's expression and each switch's excess.
+    These, like `flows` and `integrands`, have the switches held; `samples` and `finals` do not.
+
+    `samples` starts with the plain compartments, and `integrands` with the `increments` that are
+    wanted for each output interval. `places` gives each probe's index among those of its kind.
+    """
+
+    states: tuple[Symbol, ...]
+    slots: tuple[Symbol, ...]
+    switches: tuple[Switch, ...]
+    jumps: tuple[Jump, ...]
+    flows: tuple[Flow, ...]
+    slopes: tuple[Expr, ...]
+    noise: tuple[Expr, ...]
+    watched: tuple[Expr, ...]
+    integrands: tuple[Expr, ...]
+    increments: int
+    peaks: int
+    samples: tuple[Expr, ...]
+    finals: tuple[Expr, ...]
+    places: tuple[int, ...]
+
+    @property
+    def first_peak(self) -> int:
+        """The component at which the watched ones begin."""
+        return len(self.states) + len(self.integrands)
+
+    @property
+    def first_switch(self) -> int:
+        return self.first_peak + self.peaks
+
+    @property
+    def variables(self) -> tuple[Symbol, ...]:
+        """Every symbol that the expressions may hold."""
+        return (TIME, *self.states, *self.slots, *(switch.symbol for switch in self.switches))
+
+
+def prepare(model: Model, probes: Sequence[Probe]) -> System:
+    """The same object for all models that differ only in their values."""
+    jumps, numbers = lift_numbers(model.events)
+    return _prepare(model.structure, linear_parameters(model), jumps, len(numbers), tuple(probes))
+
+
+def linear_parameters(model: Model) -> tuple[Symbol, ...]:
+    """Those with a linear schedule, in the order of their slots."""
+    linear = {symbol for symbol, schedule in model.schedules.items() if schedule.linear}
+    return tuple(sorted(linear, key=model.structure.parameters.index))
+
+
+@lru_cache(maxsize=256)
+def lift_numbers(events: tuple[Event, ...]) -> tuple[tuple[Jump, ...], tuple[float, ...]]:
+    """The events with a slot in place of each number, and the numbers."""
+    numbers: list[float] = []
+
+    def lift(node: Expr) -> Expr:
+        if node.is_Number:
+            numbers.append(float(node))
+            return _number_slot(len(numbers) - 1)
+        if node.is_Pow:
+            return lift(node.base) ** (node.exp if node.exp.is_Number else lift(node.exp))
+        return node.func(*map(lift, node.args)) if node.args else node
+
+    jumps = tuple(
+        Jump(
+            lift(event.when) if isinstance(event, StateEvent) else None,
+            Symbol(f"#event{index}"),
+            tuple((target, lift(value)) for target, value in event.assignments),
+        )
+        for index, event in enumerate(events)
+    )
+    return jumps, tuple(numbers)
+
+
+def _number_slot(index: int) -> Symbol:
+    return Symbol(f"#number{index}")
+
+
+@lru_cache(maxsize=128)
+def _prepare(
+    structure: Structure,
+    linear: tuple[Symbol, ...],
+    jumps: tuple[Jump, ...],
+    numbers: int,
+    probes: tuple[Probe, ...],
+) -> System:
+    states = structure.compartments
+    lines = {symbol: sympy.symbols(f"#slope{i} #origin{i}") for i, symbol in enumerate(linear)}
+    ramps = {symbol: symbol + slope * (TIME - origin) for symbol, (slope, origin) in lines.items()}
+    board = Switchboard(states)
+
+    def current(expression: Expr) -> Expr:
+        return expression.xreplace(ramps) if ramps else expression
+
+    def held(expressions: Iterable[Expr]) -> tuple[Expr, ...]:
+        return tuple(board.hold(current(expression)) for expression in expressions)
+
+    groups = _group(probes, states)
+    derivatives = held(structure.derivatives)
+    integrands = held(groups[Reading.INTEGRAL])
+    peaks = held(groups[Reading.PEAK])
+    rates = held(flow.rate for flow in structure.flows)
+    held(jump.when for jump in jumps if jump.when is not None)
+    board.mark_pulses([*derivatives, *integrands, *peaks, *(each.held for each in board.switches)])
+
+    along_solution = Derivative({TIME: sympy.S.One, **dict(zip(states, derivatives, strict=True))})
+    followers = (*integrands, *map(along_solution, (*peaks, *(s.gap for s in board.switches))))
+    rounding = Rounding([TIME, *states])
+    return System(
+        states=states,
+        slots=(
+            *structure.parameters,
+            *(slot for line in lines.values() for slot in line),
+            *(jump.memory for jump in jumps),
+            *map(_number_slot, range(numbers)),
+        ),
+        switches=board.switches,
+        jumps=tuple(
+            Jump(
+                None if jump.when is None else current(jump.when),
+                jump.memory,
+                tuple((target, current(value)) for target, value in jump.assignments),
+            )
+            for jump in jumps
+        ),
+        flows=tuple(
+            Flow(flow.name, flow.source, flow.target, rate)
+            for flow, rate in zip(structure.flows, rates, strict=True)
+        ),
+        slopes=derivatives + followers,
+        noise=(*map(rounding.of_slope, derivatives, states), *map(rounding.of_slope, followers)),
+        watched=(*peaks, *(switch.excess for switch in board.switches)),
+        integrands=integrands,
+        increments=len(groups[Reading.INCREMENTS]),
+        peaks=len(peaks),
+        samples=tuple(map(current, groups[Reading.SAMPLES])),
+        finals=tuple(map(current, groups[Reading.FINAL])),
+        places=tuple(groups[probe.reading][probe.expression] for probe in probes),
+    )
+
+
+def _group(probes: Sequence[Probe], states: Sequence[Symbol]) -> dict[Reading, dict[Expr, int]]:
+    """For each reading, its distinct expressions with their indices."""
+
+    def asked(*readings: Reading) -> list[Expr]:
+        return [p.expression for reading in readings for p in probes if p.reading == reading]
+
+    plain = set(states)
+    lists = {
+        Reading.SAMPLES: sorted(asked(Reading.SAMPLES), key=lambda each: each not in plain),
+        Reading.INCREMENTS: asked(Reading.INCREMENTS),
+        Reading.INTEGRAL: asked(Reading.INCREMENTS, Reading.INTEGRAL),
+        Reading.PEAK: asked(Reading.PEAK, Reading.PEAK_TIME),
+        Reading.PEAK_TIME: asked(Reading.PEAK, Reading.PEAK_TIME),
+        Reading.FINAL: asked(Reading.FINAL),
+    }
+    return {
+        reading: {expression: index for index, expression in enumerate(dict.fromkeys(found))}
+        for reading, found in lists.items()
+    }

@@ -13,8 +13,8 @@ class Postgres:
     def __init__(self, server):
         self.server = server
 
-    def execute(self, statement):
-        with psycopg.connect(self.server.get_uri(), autocommit=True) as connection:
+    def execute(self, statement, database=None):
+        with psycopg.connect(self.server.get_uri(database), autocommit=True) as connection:
             connection.execute(statement)
 
     def new_database(self):
@@ -35,6 +35,6 @@ def throwaway_postgres():
 
 
 @contextmanager
-def throwaway_redis():
-    with ValkeyServer(config={"save": '""', "appendonly": "no"}) as server:
+def throwaway_redis(port=None):
+    with ValkeyServer(port, config={"save": '""', "appendonly": "no"}) as server:
         yield server

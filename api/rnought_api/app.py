@@ -1,0 +1,37 @@
+"""The FastAPI application."""
+
+from functools import partial
+
+from fastapi import Depends, FastAPI
+from fastapi_offline import FastAPIOffline
+
+from rnought.jobs.kind import VERSION
+from rnought_api.inputs import refuse_unknown_parameters
+from rnought_api.openapi import describe
+from rnought_api.problems import answer_errors_as_problems
+from rnought_api.routes import jobs, models, operations, tables
+from rnought_api.service import Service
+
+_DESCRIPTION = """\
+Post a compartmental epidemic model and what you want to know of it as a job. Bodies are JSON or
+YAML. With `Prefer: wait=30`, a job that ends within 30 seconds comes back with its result.
+"""
+
+
+def create_app(service: Service) -> FastAPI:
+    """The API, with docs that load nothing from other hosts."""
+    app = FastAPIOffline(
+        title="rnought",
+        version=VERSION,
+        description=_DESCRIPTION,
+        redoc_url=None,
+        dependencies=[Depends(refuse_unknown_parameters)],
+        generate_unique_id_function=lambda route: route.name,
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.service = service
+    for routes in (jobs, tables, models, operations):
+        app.include_router(routes.router)
+    answer_errors_as_problems(app)
+    app.openapi = partial(describe, app)  # type: ignore[method-assign]
+    return app

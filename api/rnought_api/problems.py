@@ -1,0 +1,111 @@
+"""Every error as an RFC 9457 problem."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ConfigDict
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from rnought.errors import Fault, InputError, shorten
+from rnought.jobs.refusals import ConflictError, NotFoundError
+from rnought.store.database import UnavailableError
+
+MEDIA_TYPE = "application/problem+json"
+
+_HTTP_CODES = {404: "not_found", 405: "method_not_allowed", 413: "body_too_large"}
+_log = logging.getLogger(__name__)
+
+
+class FieldError(BaseModel):
+    """One thing wrong with the input."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    pointer: str
+    """A JSON pointer into the body, or `/` and the name of a query parameter or header."""
+    detail: str
+    code: str
+
+    @classmethod
+    def of(cls, fault: Fault) -> "FieldError":
+        """A fault as clients see it."""
+        return cls(pointer=_valid(fault.pointer), detail=_valid(fault.detail), code=fault.code)
+
+
+class Problem(BaseModel):
+    """An error. Programs should look at `code`, which is stable."""
+
+    type: str
+    title: str
+    status: int
+    code: str
+    detail: str
+    errors: list[FieldError]
+
+
+def _problem(
+    status: int, faults: Sequence[Fault], headers: Mapping[str, str] | None = None
+) -> Response:
+    errors = [FieldError.of(fault) for fault in faults]
+    problem = Problem(
+        type="about:blank",
+        title=HTTPStatus(status).phrase,
+        status=status,
+        code=errors[0].code,
+        detail=errors[0].detail,
+        errors=errors,
+    )
+    return Response(problem.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+def _valid(text: str) -> str:
+    """Text that UTF-8 can hold: a lone surrogate in a quoted input is written as its escape."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+async def _answer(request: Request, error: Exception) -> Response:
+    match error:
+        case InputError():
+            return _problem(422, error.faults)
+        case RequestValidationError():
+            faults = [
+                Fault("invalid_value", each["msg"].removeprefix("Input "), each["loc"][1:2])
+                for each in error.errors()
+            ]
+            return _problem(422, faults)
+        case NotFoundError():
+            return _problem(404, [Fault(error.code, str(error))])
+        case ConflictError():
+            return _problem(409, [Fault(error.code, str(error))])
+        case UnavailableError():
+            _log.warning("the database is unavailable: %s", error)
+            fault = Fault(error.code, "the database is unavailable; try again shortly")
+            return _problem(503, [fault], {"Retry-After": "2"})
+        case HTTPException():
+            code = _HTTP_CODES.get(error.status_code, "bad_request")
+            message = f"{request.method} {shorten(request.scope['path'])}: {error.detail}"
+            return _problem(error.status_code, [Fault(code, message)], error.headers)
+        case ClientDisconnect():
+            return _problem(400, [Fault("bad_request", "the body was cut short")])
+        case _:
+            fault = Fault("internal_error", "something went wrong; the server's log says what")
+            return _problem(500, [fault])
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    """Install the handlers. Only what falls through to `Exception` is logged with a traceback."""
+    for kind in (
+        InputError,
+        RequestValidationError,
+        NotFoundError,
+        ConflictError,
+        UnavailableError,
+        HTTPException,
+        ClientDisconnect,
+        Exception,
+    ):
+        app.add_exception_handler(kind, _answer)

@@ -1,0 +1,91 @@
+"""Starting and stopping the gateway."""
+
+import errno
+import gc
+import logging
+import signal
+import socket
+import sys
+from contextlib import closing
+
+import uvicorn
+
+from rnought.settings import Settings, SettingsError
+from rnought.store.database import Database
+from rnought.store.migrate import migrate
+from rnought_api.app import create_app
+from rnought_api.changes import Changes
+from rnought_api.delivery import ClusterDelivery, EmbeddedDelivery
+from rnought_api.service import Service
+
+_GREETING = """\
+rnought is serving on {url} ({mode})
+The API is described at {url}/docs. Try:
+
+  curl {url}/v1/jobs -H 'Prefer: wait=30' -d '{request}'
+"""
+_FIRST_REQUEST = '{"kind": "simulation", "model": "sir", "time": {"end": 100, "step": 10}}'
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, service: Service, greeting: str) -> None:
+        app = create_app(service)
+        super().__init__(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5))
+        self._service = service
+        self._greeting = greeting
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        gc.freeze()  # or every full collection would walk all of sympy and stall the requests
+        print(self._greeting, flush=True)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._service.changes.close()
+        await super().shutdown(sockets)
+
+
+def run_server(settings: Settings, host: str, port: int) -> None:
+    """Serve until SIGTERM or Ctrl-C."""
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    # uvicorn raises the signal again once it has stopped. As an exception, it lets us clean up.
+    for stop in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop, lambda *_: sys.exit())
+    with _listen(host, port) as listener, closing(Database(settings.database)) as database:
+        migrate(database)
+        changes = Changes()
+        delivery = (
+            ClusterDelivery(settings.broker_url, database, changes.notify)
+            if settings.broker_url
+            else EmbeddedDelivery(changes.notify)
+        )
+        with closing(delivery):
+            greeting = _GREETING.format(
+                url=_url(listener), mode=_mode(settings), request=_FIRST_REQUEST
+            )
+            _Server(Service(database, delivery.publish, changes), greeting).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise SettingsError(f"port {port} is taken; choose another with --port") from None
+        raise SettingsError(f"cannot listen on {host}, port {port}: {error}") from None
+    # asyncio does not set this for a socket made this way, and replies would lag by 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _url(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _mode(settings: Settings) -> str:
+    if settings.broker_url:
+        return "cluster: jobs run on rnought-worker"
+    is_file = settings.database.drivername == "sqlite"
+    return f"embedded, data in {settings.database.database if is_file else 'Postgres'}"

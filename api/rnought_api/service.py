@@ -1,0 +1,65 @@
+"""What the routes work with."""
+
+import asyncio
+import math
+import time
+from collections.abc import AsyncGenerator, Callable
+from contextlib import aclosing, suppress
+from dataclasses import dataclass, field
+from typing import Annotated, TypeVar
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Depends, Request
+
+from rnought.jobs.lifecycle import read_state
+from rnought.model.reading import read_data
+from rnought.store.database import Database
+from rnought.store.records import JobState
+from rnought_api.changes import Changes
+
+_RECHECK_SECONDS = 1.0  # news can get lost, so the database is asked now and then regardless
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Service:
+    """The database, the way to the workers, and the news from them."""
+
+    database: Database
+    publish: Callable[[str], None]
+    changes: Changes
+    _checkers: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(8))
+
+    async def with_data(self, body: bytes, use: Callable[[object], Answer]) -> Answer:
+        """Parse a body and use it, in threads kept apart so that reads never queue behind them."""
+        return await to_thread.run_sync(lambda: use(read_data(body)), limiter=self._checkers)
+
+    async def follow(self, job_id: str, seconds: float = math.inf) -> AsyncGenerator[JobState]:
+        """The job's state now and on any news, until it is final or the time is up."""
+        deadline = time.monotonic() + seconds
+        with self.changes.watch(job_id) as news:
+            while True:
+                news.clear()
+                state = await to_thread.run_sync(read_state, self.database, job_id)
+                yield state
+                left = deadline - time.monotonic()
+                if state.status.is_final or left <= 0 or self.changes.is_closed:
+                    return
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(news.wait(), min(left, _RECHECK_SECONDS))
+
+    async def wait_for(self, job_id: str, seconds: float) -> None:
+        """Return when the job has ended, or after `seconds`."""
+        if seconds > 0:
+            async with aclosing(self.follow(job_id, seconds)) as states:
+                async for _ in states:
+                    pass
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+CurrentService = Annotated[Service, Depends(_service)]

@@ -1,0 +1,61 @@
+# docker compose up --build, then http://127.0.0.1:8000/docs
+name: rnought
+
+x-rnought: &rnought
+  build: .
+  init: true
+  restart: unless-stopped
+  environment:
+    RNOUGHT_DATABASE_URL: postgresql://rnought:${POSTGRES_PASSWORD:-rnought}@postgres:5432/rnought
+    RNOUGHT_BROKER_URL: redis://redis:6379/0
+  depends_on:
+    postgres: {condition: service_healthy}
+    redis: {condition: service_healthy}
+
+services:
+  api:
+    <<: *rnought
+    command: [rnought, serve, --host, 0.0.0.0, --port, "8000"]
+    ports:
+      - 127.0.0.1:8000:8000  # loopback only: the API has no authentication
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as web; web.build_opener(web.ProxyHandler({})).open("http://127.0.0.1:8000/readyz")
+      interval: 10s
+      timeout: 5s
+      start_period: 30s
+
+  worker:
+    <<: *rnought
+    command: [rnought-worker]
+
+  postgres:
+    image: postgres:16-alpine
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: rnought
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-rnought}
+      POSTGRES_DB: rnought
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP: while the image sets up a new database, a temporary server answers on the socket.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, rnought]
+      interval: 2s
+      retries: 30
+
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    # Nothing here needs keeping: lost messages are sent again from the database.
+    command: [redis-server, --save, "", --appendonly, "no"]
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 2s
+      retries: 30
+
+volumes:
+  postgres:

@@ -1,0 +1,46 @@
+"""Celery on Redis. A message is a job's id, and means only that the job has steps queued."""
+
+import logging
+
+from celery import Celery
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+TASK = "rnought.work"
+
+_TIMEOUT_SECONDS = 2
+_log = logging.getLogger(__name__)
+
+
+class Broker:
+    """The Celery app, as both gateways and workers configure it."""
+
+    def __init__(self, url: str) -> None:
+        self.app = Celery("rnought", broker=url, set_as_current=False)
+        self.app.conf.update(
+            task_default_queue="rnought",
+            task_ignore_result=True,
+            # Together: a worker takes a message only when it has a slot free for it.
+            task_acks_late=True,
+            worker_prefetch_multiplier=1,
+            # Without these, publishing to a frozen broker never returns.
+            task_publish_retry=False,
+            broker_transport_options={
+                "socket_timeout": _TIMEOUT_SECONDS,
+                "socket_connect_timeout": _TIMEOUT_SECONDS,
+                "max_retries": 0,
+            },
+            broker_connection_retry_on_startup=True,
+            broker_connection_max_retries=None,
+            worker_cancel_long_running_tasks_on_connection_loss=False,
+            worker_enable_remote_control=False,
+            worker_hijack_root_logger=False,
+            worker_redirect_stdouts=False,
+        )
+
+    def publish(self, job_id: str) -> None:
+        """Send a job's id, if the broker will take it. Housekeeping makes up for a lost one."""
+        try:
+            self.app.send_task(TASK, args=[job_id])
+        except (OperationalError, RedisError, OSError) as error:
+            _log.warning("job %s: not published: %s", job_id, error)

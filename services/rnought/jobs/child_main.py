@@ -1,0 +1,45 @@
+"""The main program of a compute process: take a lease, compute its step, send back the outcome."""
+
+import ctypes
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+_PR_SET_PDEATHSIG = 1
+
+
+def main() -> None:
+    """Serve the worker on the socket whose number is the first argument."""
+    _exit_with_parent()
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+
+    # These take seconds to import, so they come after the guard against being orphaned.
+    from rnought.jobs.computation import compute
+    from rnought.store.database import Database
+
+    gc.freeze()
+    with Connection(int(sys.argv[1])) as channel, suppress(EOFError, ConnectionError):
+        database = Database(channel.recv())
+        channel.send(True)
+        while True:
+            channel.send(compute(database, channel.recv()))
+
+
+def _exit_with_parent() -> None:
+    def watch() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    if sys.platform == "linux":
+        # The thread cannot act while a C library holds the interpreter's lock. The kernel can.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+"""Computing one step of a stored job. This runs in a compute process."""
+
+import json
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import groupby
+from typing import Any
+
+import polars as pl
+
+from rnought.errors import ComputeError, InputError
+from rnought.jobs.child import Outcome, Setback
+from rnought.jobs.kind import Kind, Request
+from rnought.jobs.refusals import NotFoundError, no_such_job
+from rnought.jobs.registry import KINDS, read_request
+from rnought.jobs.stored_tables import read_chunk, to_chunks
+from rnought.model.building import load_document
+from rnought.model.core import Model
+from rnought.store import chunks, jobs, steps
+from rnought.store.database import Database
+from rnought.store.records import Failure, JobOutput, Lease, PartOutput, TableShape
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Job:
+    kind: Kind[Any, Any]
+    model: Model
+    request: Request
+    parts: int
+
+
+class StoredParts:
+    """The finished parts of a job, read from the database as they are asked for."""
+
+    def __init__(self, database: Database, job: int) -> None:
+        self._database = database
+        self._job = job
+        self._addresses = chunks.addresses(database, job)
+
+    @cached_property
+    def notes(self) -> Sequence[Mapping[str, Any]]:
+        """The notes of each part."""
+        return steps.notes(self._database, self._job)
+
+    def frames(self, table: str, columns: Sequence[str] | None = None) -> Iterator[pl.DataFrame]:
+        """A table, one part at a time."""
+        for _, pieces in groupby(self._addresses.get(table, []), lambda address: address.step):
+            yield pl.concat(read_chunk(self._database, piece, columns) for piece in pieces)
+
+    def shapes(self) -> Iterator[TableShape]:
+        """The size and columns of each table."""
+        for name, addresses in self._addresses.items():
+            rows = sum(address.row_count for address in addresses)
+            yield TableShape(name, rows, read_chunk(self._database, addresses[0]).columns)
+
+
+def compute(database: Database, lease: Lease) -> Outcome:
+    """Run a part, or combine the parts. Whatever goes wrong comes back as a value."""
+    try:
+        job = _load(database, lease.job_id)
+        if lease.step < job.parts:
+            part = job.kind.run_part(job.model, job.request, lease.step)
+            return PartOutput(json.loads(json.dumps(dict(part.notes))), to_chunks(part.tables))
+        return _combine(job, StoredParts(database, lease.job))
+    except (ComputeError, InputError, NotFoundError) as error:
+        return Setback(Failure(error.code, str(error)), may_retry=False)
+    except MemoryError:
+        return Setback(Failure("memory_limit", "the computation ran out of memory"))
+    except Exception as error:
+        _log.exception("job %s, step %d failed", lease.job_id, lease.step)
+        message = f"an unexpected {type(error).__name__}; the worker's log has the details"
+        return Setback(Failure("internal_error", message))
+
+
+@lru_cache(maxsize=8)
+def _load(database: Database, job_id: str) -> _Job:
+    stored = jobs.find_input(database, job_id)
+    if stored is None:
+        raise no_such_job(job_id)
+    request = read_request(stored.request)
+    return _Job(KINDS[request.kind], load_document(stored.model), request, stored.parts)
+
+
+def _combine(job: _Job, parts: StoredParts) -> JobOutput:
+    combined = job.kind.combine(job.model, job.request, parts)
+    shapes = {shape.name: shape for shape in parts.shapes()}
+    for name, frame in combined.tables.items():
+        shapes[name] = TableShape(name, frame.height, frame.columns)
+    result = json.loads(combined.result.model_dump_json(by_alias=True, exclude={"tables"}))
+    return JobOutput(result, tuple(shapes.values()), to_chunks(combined.tables))

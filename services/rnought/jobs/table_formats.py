@@ -1,0 +1,68 @@
+"""A table as a stream of JSON, CSV or Parquet. Memory use does not grow with its length."""
+
+import csv
+from collections.abc import Iterator
+from io import StringIO
+from itertools import chain
+from tempfile import SpooledTemporaryFile, TemporaryFile
+
+import polars as pl
+from polars.io.plugins import register_io_source
+from pydantic_core import to_json
+
+Frames = Iterator[pl.DataFrame]
+
+_BLOCK_BYTES = 1 << 20
+_ROW_GROUP_CELLS = 1_000_000
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"  # what makes a spreadsheet evaluate a cell
+
+
+def as_json(frames: Frames) -> Iterator[bytes]:
+    """`{"columns": {name: [...]}}`. Frames hold rows, so the text is sorted out in a file."""
+    spans: dict[str, list[tuple[int, int]]] = {}
+    with SpooledTemporaryFile(8 * _BLOCK_BYTES) as file:
+        for frame in frames:
+            for column in frame:
+                own = spans.setdefault(column.name, [])
+                values = (b"," if own else b"") + to_json(column.to_list())[1:-1]
+                own.append((file.tell(), file.write(values)))
+        text = bytearray(b'{"columns":{')
+        for index, (name, own) in enumerate(spans.items()):
+            text += (b"," if index else b"") + to_json(name) + b":["
+            for start, length in own:
+                file.seek(start)
+                text += file.read(length)
+                if len(text) >= _BLOCK_BYTES:
+                    yield bytes(text)
+                    text.clear()
+            text += b"]"
+        yield bytes(text + b"}}")
+
+
+def as_csv(frames: Frames) -> Iterator[bytes]:
+    """UTF-8 with a header. Text that a spreadsheet would evaluate gets a leading apostrophe."""
+    first = next(frames)
+    header = StringIO()
+    csv.writer(header).writerow(_defused(pl.Series(first.columns)))
+    yield header.getvalue().removesuffix("\r\n").encode() + b"\n"
+    for frame in chain([first], frames):
+        safe = pl.DataFrame([_defused(column) for column in frame])
+        yield safe.write_csv(include_header=False).encode()
+
+
+def as_parquet(frames: Frames) -> Iterator[bytes]:
+    """One Parquet file, put together on disk."""
+    first = next(frames)
+    table = register_io_source(lambda *_: chain([first], frames), schema=first.schema)
+    rows = max(1, _ROW_GROUP_CELLS // first.width)
+    with TemporaryFile() as file:
+        table.sink_parquet(file, compression="snappy", row_group_size=rows)
+        file.seek(0)
+        while block := file.read(_BLOCK_BYTES):
+            yield block
+
+
+def _defused(column: pl.Series) -> pl.Series:
+    if column.dtype not in (pl.String, pl.Categorical, pl.Enum):
+        return column
+    return column.cast(pl.String).str.replace(_FORMULA, "'${1}")

@@ -1,0 +1,47 @@
+"""Live services. A test that takes `service` runs once embedded and once on a cluster."""
+
+import pytest
+
+from tests.service.deployment import running
+from tests.service.servers import throwaway_postgres, throwaway_redis
+
+MODES = [
+    pytest.param(mode, marks=pytest.mark.xdist_group(mode)) for mode in ("embedded", "cluster")
+]
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with throwaway_postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def embedded(tmp_path_factory):
+    with running(tmp_path_factory.mktemp("embedded")) as deployment:
+        yield deployment
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory, postgres):
+    with throwaway_redis() as redis:
+        settings = {"database_url": postgres.new_database(), "broker_url": redis.connection_url}
+        with running(tmp_path_factory.mktemp("cluster"), **settings) as deployment:
+            yield deployment
+
+
+@pytest.fixture(params=MODES)
+def service(request):
+    """A service that all tests share, and that must be left running."""
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(params=MODES)
+def backing(request):
+    """The settings of each mode, with an empty database and a broker of the test's own."""
+    if request.param == "embedded":
+        yield {}
+        return
+    database_url = request.getfixturevalue("postgres").new_database()
+    with throwaway_redis() as redis:
+        yield {"database_url": database_url, "broker_url": redis.connection_url}

@@ -1,0 +1,18 @@
+"""Requests that several tests use."""
+
+SIMULATION = {"kind": "simulation", "model": "sir", "time": {"end": 100}}
+
+
+def sweep(betas, gammas=1, **fields):
+    """A grid over the catalogue's SIR model."""
+    vary = {
+        "beta": {"from": 0.2, "to": 0.8, "count": betas},
+        "gamma": {"values": [0.1 + index / 10_000 for index in range(gammas)]},
+    }
+    request = {"kind": "sweep", "model": "sir", "time": {"end": 365}, "vary": vary}
+    return request | {"metrics": ["r0", "final(R)"]} | fields
+
+
+SEVERAL_PARTS = sweep(1000, 100)
+# Takes far longer than any test that uses it, which cancels it.
+ENDLESS = sweep(2000, 1000, time={"end": 3650}, metrics=["peak(I)", "integral(I*sin(t))"])

@@ -1,0 +1,44 @@
+import json
+import shlex
+import socket
+import subprocess
+
+import pytest
+
+from tests.service.deployment import PATIENCE, SCRIPTS, environment
+
+
+def refusal(command, *arguments, **settings):
+    """What a command that cannot start says."""
+    result = subprocess.run(
+        [SCRIPTS / command, *arguments],
+        env=environment(**settings),
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+    assert (result.returncode, "Traceback" in result.stderr) == (1, False), result.stderr
+    return result.stderr
+
+
+def test_the_curl_line_that_serve_prints_works(service):
+    line = service.gateway.wait_for_output("curl .*")[0]
+    answer = subprocess.check_output([*shlex.split(line), "--silent", "--noproxy", "*"])
+    assert json.loads(answer)["status"] == "succeeded"
+
+
+def test_serve_says_when_its_port_is_taken(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        message = refusal("rnought", "serve", "--port", str(port), data_dir=tmp_path)
+    assert f"port {port} is taken" in message
+
+
+@pytest.mark.parametrize("command", [("rnought", "serve", "--port", "0"), ("rnought-worker",)])
+def test_a_broker_without_a_shared_database_is_refused(tmp_path, command):
+    message = refusal(*command, data_dir=tmp_path, broker_url="redis://broker.invalid")
+    assert "RNOUGHT_DATABASE_URL" in message
+
+
+def test_a_worker_without_a_broker_is_refused(tmp_path):
+    assert "RNOUGHT_BROKER_URL" in refusal("rnought-worker", data_dir=tmp_path)

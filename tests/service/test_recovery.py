@@ -1,0 +1,148 @@
+"""Processes are stopped, frozen and killed here, so each test has a service of its own.
+
+A frozen compute process stands for a step that takes as long as the test needs.
+"""
+
+import signal
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+import redis
+
+from tests.service.deployment import Deployment, eventually, is_gone, running
+from tests.service.examples import SEVERAL_PARTS, SIMULATION
+from tests.service.servers import throwaway_redis
+
+
+def hold_a_step(service, request):
+    """Freeze the one compute process and give it a job. Returns both."""
+    (child,) = service.compute_processes()
+    child.suspend()
+    job_id = service.submit(request)
+    eventually(lambda: service.read(job_id)["status"] == "running")
+    return child, job_id
+
+
+def table(service, job_id):
+    assert service.wait(job_id)["status"] == "succeeded"
+    return service.client.get(f"/v1/jobs/{job_id}/tables/runs?format=csv").content
+
+
+def test_a_stop_leaves_no_process_and_a_restart_keeps_results_and_resumes_work(tmp_path, backing):
+    # With one attempt and an hour's lease, the held step runs again only if it was handed back.
+    with running(tmp_path, workers=1, attempts=1, lease_seconds=3600, **backing) as service:
+        finished = service.run(SIMULATION)
+        child, unfinished = hold_a_step(service, SIMULATION)
+        worker = service.worker()
+        service.stop()
+        assert [command.process.returncode for command in service.commands] in ([0], [0, 0])
+        assert is_gone(worker) and is_gone(child)
+
+        service.start()
+        assert service.read(finished["id"]) == finished
+        assert service.wait(unfinished)["result"]["provenance"] == finished["result"]["provenance"]
+        assert "Traceback" not in "".join(command.output for command in service.commands)
+
+
+def test_a_job_outlives_its_compute_process_and_its_worker(tmp_path, backing):
+    with running(tmp_path, workers=1, lease_seconds=2, attempts=10, **backing) as service:
+        undisturbed = table(service, service.submit(SEVERAL_PARTS))
+
+        child, job_id = hold_a_step(service, SEVERAL_PARTS)
+        child.kill()
+        assert table(service, job_id) == undisturbed
+
+        child, job_id = hold_a_step(service, SEVERAL_PARTS)
+        service.worker().kill()
+        eventually(lambda: is_gone(child))
+        if service.is_cluster:
+            service.celery = service.launch("rnought-worker")
+        assert table(service, job_id) == undisturbed
+
+
+def test_a_step_is_killed_on_cancel_and_at_its_deadline(tmp_path, backing):
+    with running(tmp_path, workers=1, step_seconds=5, lease_seconds=2, **backing) as service:
+        service.wait(service.submit(SIMULATION))
+        child, job_id = hold_a_step(service, SIMULATION)
+        error = service.wait(job_id)["error"]
+        assert (error["code"], "5 s" in error["message"]) == ("time_limit", True)
+        assert is_gone(child)
+
+        # The new process froze while it was starting, so the deadline is not what ends it.
+        child, job_id = hold_a_step(service, SIMULATION)
+        service.client.post(f"/v1/jobs/{job_id}/cancel")
+        eventually(lambda: is_gone(child))
+
+
+@pytest.mark.xdist_group("embedded")
+def test_a_step_over_the_memory_cap_fails_after_its_attempts(tmp_path):
+    with running(tmp_path, workers=1, memory_mb=1, attempts=2) as service:
+        _, job_id = hold_a_step(service, SIMULATION)
+        error = service.wait(job_id)["error"]
+        assert (error["code"], "1 MB" in error["message"]) == ("memory_limit", True)
+        assert service.gateway.output.count("memory_limit") == 2
+
+
+@pytest.mark.xdist_group("embedded")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_no_process_outlives_the_gateway(tmp_path, stop):
+    with running(tmp_path) as service:
+        family = [service.worker(), *service.compute_processes()]
+        service.gateway.process.send_signal(stop)
+        eventually(lambda: all(map(is_gone, [service.gateway.process, *family])))
+        assert "Traceback" not in service.gateway.output
+
+
+@pytest.mark.xdist_group("cluster")
+def test_a_job_is_accepted_and_done_whatever_becomes_of_its_message(tmp_path, postgres):
+    with throwaway_redis() as broker:
+        settings = {"database_url": postgres.new_database(), "broker_url": broker.connection_url}
+        service = Deployment(tmp_path, workers=1, **settings)
+        messages = redis.Redis.from_url(broker.connection_url)
+        try:
+            service.start_gateway()
+            lost = service.submit(SIMULATION)
+            assert messages.delete("rnought") == 1
+
+            process = psutil.Process(messages.info()["process_id"])
+            process.suspend()
+            try:
+                while_frozen = service.submit(SIMULATION)
+            finally:
+                process.resume()
+            broker.stop()
+            while_down = service.submit(SIMULATION)
+
+            with throwaway_redis(port=urlsplit(settings["broker_url"]).port):
+                service.launch("rnought-worker")
+                for job_id in (lost, while_frozen, while_down):
+                    assert service.wait(job_id)["status"] == "succeeded"
+                service.stop()
+        finally:
+            service.stop()
+
+
+@pytest.mark.xdist_group("cluster")
+def test_the_api_answers_503_without_its_database_and_recovers(tmp_path, postgres):
+    url = postgres.new_database()
+    name = urlsplit(url).path[1:]
+    with running(tmp_path, workers=1, database_url=url) as service:
+        postgres.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
+        sessions = f"FROM pg_stat_activity WHERE datname = '{name}'"
+        postgres.execute(f"SELECT pg_terminate_backend(pid, 60000) {sessions}")
+        for response in (
+            service.client.get("/readyz"),
+            service.client.post("/v1/jobs", json=SIMULATION),
+        ):
+            assert (response.status_code, response.json()["code"]) == (503, "database_unavailable")
+            assert response.headers["Retry-After"]
+        assert service.client.get("/healthz").status_code == 200
+
+        postgres.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
+        service.run(SIMULATION)
+
+        postgres.execute("ALTER TABLE models RENAME TO elsewhere", name)
+        response = service.client.get("/v1/models")
+        assert (response.status_code, response.json()["code"]) == (500, "internal_error")
+        assert response.headers["Content-Type"] == "application/problem+json"

@@ -4,6 +4,8 @@
 # trough of 1e-40 keeps the relative error that it had there.
 RK_RTOL = 1e-8
 SCIPY_RTOL = 1e-10
+LEAST_RTOL = 1e-13
+GREATEST_RTOL = 1e-2
 
 # A compartment that starts empty has no size yet. Until it passes this share of the smallest
 # initial value, that share stands in for its size.

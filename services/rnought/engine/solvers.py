@@ -1,0 +1,53 @@
+"""What a solver's settings must satisfy, and their defaults."""
+
+import math
+
+from rnought.engine import control
+from rnought.engine.interface import Solver
+from rnought.errors import refuse, within
+from rnought.model.core import Model
+from rnought.model.numeric import Array
+
+
+def check_solver(model: Model, times: Array, solver: Solver) -> None:
+    """Refuse settings that cannot work for these output times."""
+    with within("solver"):
+        if solver.method == "gss1":
+            _check_fixed_step(times, solver)
+        else:
+            _check_adaptive(solver)
+
+
+def with_defaults(solver: Solver) -> Solver:
+    """`atol` has no default: without it the error is purely relative."""
+    if solver.method == "gss1" or solver.rtol is not None:
+        return solver
+    rtol = control.RK_RTOL if solver.method in ("auto", "rk") else control.SCIPY_RTOL
+    return Solver(solver.method, rtol, solver.atol)
+
+
+def _check_adaptive(solver: Solver) -> None:
+    if solver.step is not None:
+        message = f"'{solver.method}' chooses its own steps; set rtol, or use the method 'gss1'"
+        raise refuse("invalid_value", message, "step")
+    if solver.rtol is not None and not control.LEAST_RTOL <= solver.rtol <= control.GREATEST_RTOL:
+        message = f"must be from {control.LEAST_RTOL:g} to {control.GREATEST_RTOL:g}"
+        raise refuse("invalid_value", message, "rtol")
+    if solver.atol is not None and not 0 <= solver.atol < math.inf:
+        raise refuse("invalid_value", "must be a finite number, 0 or more", "atol")
+
+
+def _check_fixed_step(times: Array, solver: Solver) -> None:
+    for name, tolerance in (("rtol", solver.rtol), ("atol", solver.atol)):
+        if tolerance is not None:
+            message = "'gss1' has no error control; set its step, or use the method 'auto'"
+            raise refuse("invalid_value", message, name)
+    if solver.step is None:
+        message = "'gss1' needs a step; its error is in proportion to it"
+        raise refuse("invalid_value", message, "step")
+    if not 0 < solver.step < math.inf:
+        raise refuse("invalid_value", "must be a finite number above 0", "step")
+    least = float(times[-1] - times[0]) / control.GSS1_STEPS
+    if solver.step < least:
+        message = f"a run may take {control.GSS1_STEPS:,} steps; use a step of {least:.3g} or more"
+        raise refuse("limit_exceeded", message, "step")

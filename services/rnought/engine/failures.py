@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from rnought.engine.batch import Batch
-from rnought.engine.interface import Failure
+from rnought.engine.interface import Failure, Solver
 from rnought.errors import shorten
 from rnought.model.core import Model
 from rnought.model.numeric import Array
@@ -34,9 +34,20 @@ class Halt:
     event: int = -1
 
 
-def explain(halt: Halt, model: Model, batch: Batch, run: int, method: str) -> Failure:
-    """The failure of a run that `method` gave up."""
-    code, reason = _diagnose(halt, model, batch.initial[run], method)
+def is_conclusive(halt: Halt, batch: Batch, run: int) -> bool:
+    """Whether the fault is the model's, so that no other method would get further."""
+    if halt.cause in (Cause.CHATTER, Cause.TOO_MANY_STEPS):
+        return halt.cause is Cause.CHATTER
+    return not np.isfinite(halt.state).all() or _has_blown_up(halt, batch.initial[run])
+
+
+def _has_blown_up(halt: Halt, initial: Array) -> bool:
+    return bool(np.abs(halt.state).max() > BLOW_UP * (np.abs(initial).max() or 1.0))
+
+
+def explain(halt: Halt, model: Model, batch: Batch, run: int, solver: Solver) -> Failure:
+    """The failure of a run that was given up."""
+    code, reason = _diagnose(halt, model, batch.initial[run], solver.method)
     return Failure(code, f"the run stopped at t = {halt.time:.6g}: {reason}", halt.time)
 
 
@@ -60,9 +71,8 @@ def _diagnose(halt: Halt, model: Model, initial: Array, method: str) -> tuple[st
         name = names[int(np.argmin(np.isfinite(halt.state)))]
         after = "" if event is None else f" after the event '{event}'"
         return "not_finite", f"'{name}' is not a finite number{after}"
-    sizes = np.abs(halt.state)
-    if sizes.max() > BLOW_UP * (np.abs(initial).max() or 1.0):
-        return "blow_up", f"'{names[int(sizes.argmax())]}' grows without bound"
+    if _has_blown_up(halt, initial):
+        return "blow_up", f"'{names[int(np.abs(halt.state).argmax())]}' grows without bound"
     if halt.cause is Cause.UNDEFINED:
         return "not_finite", (
             "a rate is not a finite number; look for a division by zero, "

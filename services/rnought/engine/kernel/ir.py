@@ -221,9 +221,9 @@ class Function:
         """A pointer to constant integers."""
         name = f"@{self.name}.table{next(self._numbers)}"
         entries = ", ".join(f"i64 {number}" for number in numbers)
-        self.module.declarations[f"{name} = private constant [{len(numbers)} x i64] [{entries}]"] = (
-            None
-        )
+        self.module.declarations[
+            f"{name} = private constant [{len(numbers)} x i64] [{entries}]"
+        ] = None
         return Value(self, POINTER, False, name)
 
     def offset(self, pointer: Value, index: Value | int, wide: bool = False) -> Value:

@@ -95,7 +95,13 @@ def _reset(memory: Memory, lanes: Value) -> None:
 
     for rows in (memory.time, memory.output_time, memory.window_start, memory.switchings_start):
         rows.put(lanes, memory.argument("start"))
-    for rows in (memory.step, memory.cause, memory.attempts, memory.window_steps, memory.switchings):
+    for rows in (
+        memory.step,
+        memory.cause,
+        memory.attempts,
+        memory.window_steps,
+        memory.switchings,
+    ):
         rows.put(lanes, 0.0)
     memory.change_time.put(lanes, code.load(memory.argument("change_times")))
     memory.aim.put(lanes, math.inf)

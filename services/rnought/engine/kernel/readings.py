@@ -17,7 +17,9 @@ def outputs_due(memory: Memory, step: Step) -> Value:
 
 def series_address(memory: Memory, name: str, row: Value | int, run: Value, at: Value) -> Value:
     """An entry of `samples` or `increments`."""
-    return memory.element(name, (memory.argument("runs") * row + run) * memory.argument("outputs") + at)
+    return memory.element(
+        name, (memory.argument("runs") * row + run) * memory.argument("outputs") + at
+    )
 
 
 def write_outputs(memory: Memory, equations: Equations, step: Step, lanes: Value) -> None:

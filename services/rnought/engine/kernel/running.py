@@ -24,7 +24,9 @@ def compile_system(system: System, target: Target) -> tuple[Compiled, int]:
     return compile_function(program.text, ENTRY, target), program.rows
 
 
-def run_kernel(batch: Batch, record: Record, solver: Solver, target: Target) -> dict[int, Halt]:
+def run_kernel(
+    batch: Batch, record: Record, runs: object, solver: Solver, target: Target
+) -> dict[int, Halt]:
     """Fill the record. Returns the runs that were given up."""
     compiled, rows = compile_system(batch.system, target)
     runs, states = batch.initial.shape

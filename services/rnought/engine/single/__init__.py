@@ -1,0 +1,1 @@
+"""One run at a time, in Python: SciPy's solvers and GSS1."""

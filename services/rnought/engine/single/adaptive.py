@@ -1,0 +1,171 @@
+"""Strides by SciPy's LSODA, Radau and DOP853, with the exact Jacobian.
+
+Each solver counts time from its own start, so that its first steps can be as short as an empty
+compartment needs, however late the stop. SciPy fixes the tolerances at the start; a solver is
+therefore started afresh when rounding errors come to need other ones.
+"""
+
+import threading
+import warnings
+from collections.abc import Generator, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.integrate import DOP853, LSODA, Radau
+
+from rnought.engine import control
+from rnought.engine.batch import Batch, Record
+from rnought.engine.failures import Cause, Halt
+from rnought.engine.single.course import Course, HaltedError, Stride
+from rnought.engine.single.running import run_single
+from rnought.model.numeric import Array
+
+_SOLVERS: dict[str, Any] = {"rk": DOP853, "lsoda": LSODA, "radau": Radau}
+# Before SciPy 1.17, LSODA keeps its state in globals.
+_LOCK = threading.Lock()
+
+REVIEW_STEPS = 50  # between looks at the rounding errors
+NOISE_ROOM = 64.0  # new tolerances allow for this multiple of them
+RETREATS = 200  # fresh starts after undefined rates, between two stops
+FIRST_STEP_OF_SPAN = 1e-6  # at most, so that a model at rest does not leap over its forcing
+
+
+def run_adaptive(
+    batch: Batch, record: Record, run: int, method: str, rtol: float, atol: float
+) -> Halt | None:
+    """Fill the run's part of the record, or say where it was given up."""
+
+    def strides(course: Course, stop: float) -> Iterator[Stride]:
+        return _Leg(course, stop, method, rtol, atol).strides()
+
+    with _LOCK, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"scipy\.")  # a failure shows in the status
+        return run_single(batch, record, run, strides, control.SCIPY_STEPS, atol)
+
+
+class _Leg:
+    """The way from one stop to the next."""
+
+    def __init__(self, course: Course, stop: float, method: str, rtol: float, atol: float) -> None:
+        self._course, self._system, self._stop = course, course.system, stop
+        self._method, self._rtol, self._atol = method, rtol, atol
+        self._origin = course.time
+        self._noise = np.zeros(len(course.system.slopes))
+        self._undefined_at: float | None = None
+        self._lenient = False  # the last resort: a coarser floor, and no eye on what is watched
+
+    def strides(self) -> Iterator[Stride]:
+        course, retreats, longest = self._course, 0, np.inf
+        while course.time < self._stop:
+            self._origin, self._undefined_at = course.time, None
+            stalled = yield from self._advance(self._start(longest))
+            longest = np.inf
+            if self._undefined_at is not None:
+                retreats, longest = retreats + 1, (self._undefined_at - course.time) / 4
+                if retreats > RETREATS or longest < course.batch.resolution / 16:
+                    raise HaltedError(Cause.UNDEFINED)
+            elif stalled and self._lenient:
+                raise HaltedError(Cause.STALLED)
+            self._lenient |= stalled
+
+    def _start(self, longest: float) -> Any:
+        course, system = self._course, self._system
+        watched = course.evaluate(course.functions.watched, course.time, course.state)
+        first = np.concatenate([course.state, np.zeros(len(system.integrands)), _defined(watched)])
+        slopes = self._slopes(0.0, first)
+        if self._undefined_at is not None:
+            raise HaltedError(Cause.UNDEFINED)
+        atol = self._rtol * self._floor(first) + self._atol + self._noise
+        span = self._stop - course.time
+        speed = np.abs(slopes / (self._rtol * np.abs(first) + atol)).max()
+        step = min(FIRST_STEP_OF_SPAN * span, longest, max(self._rtol**-0.5 / speed, 1e-100))
+        options = {} if self._method == "rk" else {"jac": self._jacobian}
+        return _SOLVERS[self._method](
+            self._slopes, 0.0, first, span, first_step=step, rtol=self._rtol, atol=atol, **options
+        )
+
+    def _floor(self, first: Array) -> Array:
+        """The least size that each component's error is measured against."""
+        smallest = self._course.smallest
+        if self._lenient:
+            return np.full(len(first), control.LAST_RESORT_SHARE * smallest)
+        floor = np.where(first == 0, control.EMPTY_SHARE * smallest, 0.0)
+        floor[self._system.first_peak :] += np.abs(first[self._system.first_peak :])
+        return np.maximum(floor, control.SMALLEST_SIZE)
+
+    def _advance(self, solver: Any) -> Generator[Stride, None, bool]:
+        """Step until the stop or until a fresh start is needed. Returns whether it stalled."""
+        for count in range(1, control.SCIPY_STEPS):
+            before, self._undefined_at = solver.y.copy(), None
+            solver.step()
+            if self._undefined_at is not None and self._is_spoilt(solver):
+                return False
+            self._undefined_at = None
+            if solver.status == "failed" or not np.isfinite(solver.y).all():
+                return True
+            yield self._stride(solver, before)
+            if solver.status == "finished":
+                return False
+            if solver.step_size < control.RESOLUTION * solver.t / 16:
+                return True
+            if count % REVIEW_STEPS == 0 and self._review_noise(solver):
+                return False
+        return False
+
+    def _is_spoilt(self, solver: Any) -> bool:
+        """The others shorten a step that meets an undefined rate; LSODA takes it."""
+        return self._method == "lsoda" or solver.status == "failed"
+
+    def _stride(self, solver: Any, before: Array) -> Stride:
+        origin, dense = self._origin, cache(solver.dense_output)
+        before[: len(self._system.states)] = 0.0
+        end = self._stop if solver.status == "finished" else origin + float(solver.t)
+
+        def at(times: Any) -> Array:
+            components: Array = (dense()(np.subtract(times, origin)).T - before).T
+            return components
+
+        return Stride(self._course.time, end, solver.y - before, at)
+
+    def _review_noise(self, solver: Any) -> bool:
+        """Whether the tolerances are too tight for the rounding errors, or needlessly loose."""
+        course = self._course
+        bound = _defined(course.evaluate(course.functions.noise, course.time, course.state))
+        noise = control.NOISE * bound * max(solver.step_size, course.batch.resolution)
+        plain = self._rtol * np.abs(solver.y) + self._atol
+        tight = noise > plain + self._noise
+        loose = self._noise > plain + NOISE_ROOM**2 * noise
+        if not (tight | loose).any():
+            return False
+        self._noise = NOISE_ROOM * noise
+        return True
+
+    def _slopes(self, elapsed: float, components: Array) -> Array:
+        course, time, fed = self._course, self._origin + elapsed, self._system.first_peak
+        slopes = course.evaluate(course.functions.slopes, time, components)
+        if not np.isfinite(slopes).all():
+            # A branch may be undefined past its switching, as in sqrt(max(x, 0)).
+            arguments = course.loose_arguments(time, components)
+            slopes = np.array(course.functions.slopes(*arguments), dtype=float)
+            slopes[fed:] = _defined(slopes[fed:])
+            if self._undefined_at is None and not np.isfinite(slopes).all():
+                self._undefined_at = time
+        if self._lenient:
+            slopes[fed:] = 0.0
+        return slopes
+
+    def _jacobian(self, elapsed: float, components: Array) -> Array:
+        """Columns of empty compartments are left out, or pivoting would seed them with rounding."""
+        course, size = self._course, len(components)
+        directions = np.eye(len(course.state), size) * (components != 0)
+        arguments = course.arguments(self._origin + elapsed, components)
+        matrix = np.zeros((size, size))
+        rows = course.functions.tangent(*arguments, *directions)
+        for row in range(self._system.first_peak if self._lenient else size):
+            matrix[row] = rows[row]
+        return _defined(matrix)
+
+
+def _defined(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)

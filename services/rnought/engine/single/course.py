@@ -1,0 +1,162 @@
+"""Where one run has got to, and what happens to it at a stop."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from sympy import Expr, S, Symbol
+
+from rnought.engine import control
+from rnought.engine.batch import Batch
+from rnought.engine.calculus import Derivative
+from rnought.engine.failures import Cause, Halt
+from rnought.engine.system import Jump, System
+from rnought.model.numeric import Array, positional_function
+
+Function = Callable[..., list[Any]]
+
+
+class HaltedError(Exception):
+    """Ends a run where its course stands."""
+
+    def __init__(self, cause: Cause) -> None:
+        self.cause = cause
+
+
+@dataclass(frozen=True)
+class Stride:
+    """A step that was taken. `at` gives the states and the integrals since `start`, by column."""
+
+    start: float
+    end: float
+    last: Array
+    at: Callable[[Any], Array]
+
+
+class Functions:
+    """A system's expressions as functions of its `variables`."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self.slopes = self._of(system.slopes)
+        self.watched = self._of(system.watched)
+        self.trends = self._of(system.slopes[system.first_peak :])
+        self.integrands = self._of(system.integrands)
+        self.comparisons = self._of([switch.comparison for switch in system.switches])
+        self.samples = self._of(system.samples)
+        self.finals = self._of(system.finals)
+        self.conditions = self._of([S.Zero if j.when is None else j.when for j in system.jumps])
+        self.assignments = [self._of([new for _, new in jump.assignments]) for jump in system.jumps]
+
+    @cached_property
+    def noise(self) -> Function:
+        return self._of(self._system.noise)
+
+    @cached_property
+    def tangent(self) -> Function:
+        """The Jacobian times a direction, which follows the variables among the arguments."""
+        system = self._system
+        direction = {state: Symbol(f"#along{i}") for i, state in enumerate(system.states)}
+        products = tuple(map(Derivative(direction), system.slopes))
+        return positional_function((*system.variables, *direction.values()), products)
+
+    def _of(self, expressions: Sequence[Expr]) -> Function:
+        if not expressions:
+            return lambda *_: []
+        return positional_function(self._system.variables, tuple(expressions))
+
+
+functions_of = lru_cache(maxsize=64)(Functions)
+
+
+class Course:
+    """The time, state, slots and switches of a run."""
+
+    def __init__(self, batch: Batch, run: int) -> None:
+        self.batch, self.system = batch, batch.system
+        self.functions = functions_of(batch.system)
+        self.time, self.end = float(batch.times[0]), float(batch.times[-1])
+        self.state: Array = batch.initial[run].copy()
+        self.smallest = float(np.abs(self.state[self.state != 0]).min(initial=1.0))
+        self.slots = dict(zip(self.system.slots, batch.slots[run], strict=True))
+        self._held = (*self.slots.values(), *np.zeros(len(self.system.switches)))
+        self._change, self._event = 0, -1
+        self._switchings, self._switchings_start = 0, self.time
+
+    def arguments(self, time: Any, state: Array) -> tuple[Any, ...]:
+        """The system's variables. Whatever follows the states in `state` is left out."""
+        return (np.float64(time), *state[: len(self.state)], *self._held)
+
+    def loose_arguments(self, time: float, state: Array) -> tuple[Any, ...]:
+        """Likewise, with the switches not held but set for this time and state."""
+        arguments = self.arguments(time, state)
+        switches = np.array(self.functions.comparisons(*arguments), dtype=float)
+        return (*arguments[: len(arguments) - len(switches)], *switches)
+
+    def evaluate(self, function: Function, time: float, state: Array) -> Array:
+        return np.array(function(*self.arguments(time, state)), dtype=float)
+
+    def settle(self) -> float:
+        """Make every change that is due. Returns the time of the next stop."""
+        horizon, timetable = self.time + self.batch.resolution, self.batch.timetable
+        while timetable.times[self._change] <= horizon:
+            slot = self.system.slots[timetable.slots[self._change]]
+            self.slots[slot] = timetable.values[self._change]
+            self._change += 1
+        self._hold()
+        self._fire_events(horizon)
+        if not np.isfinite(self.state).all():
+            raise HaltedError(Cause.UNDEFINED)
+        self._held = self.loose_arguments(self.time, self.state)[1 + len(self.state) :]
+        due = (self.slots[jump.memory] for jump in self.system.jumps if jump.when is None)
+        return float(min(self.end, timetable.times[self._change], *due))
+
+    def count_switching(self) -> None:
+        self._switchings += 1
+        if self._switchings == control.CHATTER_COUNT:
+            span = self.end - self.batch.times[0]
+            if self.time - self._switchings_start < control.CHATTER_SHARE * span:
+                raise HaltedError(Cause.CHATTER)
+            self._switchings, self._switchings_start = 0, self.time
+
+    def halt(self, cause: Cause) -> Halt:
+        return Halt(cause, self.time, self.state, self._event)
+
+    def _hold(self) -> None:
+        self._held = (*self.slots.values(), *self._held[len(self.slots) :])
+
+    def _fire_events(self, horizon: float) -> None:
+        """Go through the events in order, again and again while any of them fires."""
+        self._event = -1
+        for _ in range(control.EVENT_ROUNDS):
+            fired = False
+            for index, jump in enumerate(self.system.jumps):
+                if self._is_due(index, jump, horizon):
+                    self._fire(index, jump)
+                    fired = True
+            if not fired:
+                return
+        raise HaltedError(Cause.CHATTER)
+
+    def _is_due(self, index: int, jump: Jump, horizon: float) -> bool:
+        memory = self.slots[jump.memory]
+        if jump.when is None:
+            if memory <= horizon:
+                self.slots[jump.memory] = np.float64(np.inf)
+            return bool(memory <= horizon)
+        holds = self.evaluate(self.functions.conditions, self.time, self.state)[index] != 0
+        self.slots[jump.memory] = np.float64(holds)
+        return bool(holds and not memory)
+
+    def _fire(self, index: int, jump: Jump) -> None:
+        values = self.evaluate(self.functions.assignments[index], self.time, self.state)
+        self.state = self.state.copy()
+        for (target, _), value in zip(jump.assignments, values, strict=True):
+            if target in self.slots:
+                self.slots[target] = value
+            else:
+                self.state[self.system.states.index(target)] = value
+        self._event = index
+        self._hold()

@@ -1,0 +1,103 @@
+"""GSS1, Gumel's Gauss-Seidel-like implicit scheme.
+
+Each compartment in turn, with the newest values of the others, becomes
+(x + h * inflow) / (1 + h * outflow per head). The scheme has order 1, stays positive for every
+step h, and its fixed points are the model's equilibria. Between steps the state is interpolated
+linearly, and integrals follow the trapezoidal rule.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from sympy import Add, Expr, Mul, Symbol
+
+from rnought.engine import control
+from rnought.engine.batch import Batch, Record
+from rnought.engine.failures import Cause, Halt
+from rnought.engine.single.course import Course, Function, HaltedError, Stride
+from rnought.engine.single.running import run_single
+from rnought.engine.system import System
+from rnought.model.functions import Choice
+from rnought.model.numeric import Array, positional_function
+
+
+def run_gss1(batch: Batch, record: Record, run: int, step: float) -> Halt | None:
+    """Steps end at whole multiples of `step` from the start, and at every stop."""
+
+    def strides(course: Course, stop: float) -> Iterator[Stride]:
+        start, resolution = float(batch.times[0]), batch.resolution
+        while course.time < stop:
+            end = start + step * (math.floor((course.time + resolution - start) / step) + 1)
+            yield _stride(course, stop if end > stop - resolution else end)
+
+    return run_single(batch, record, run, strides, control.GSS1_STEPS + control.SCIPY_STEPS, 0.0)
+
+
+def _stride(course: Course, end: float) -> Stride:
+    start, size, state = course.time, end - course.time, course.state.copy()
+    variables = list(course.arguments(start, state))
+    for row, (function, reads, inflows) in enumerate(_balances(course.system)):
+        rates = function(*[variables[index] for index in reads])
+        variables[1 + row] = state[row] = _update(
+            state[row], size, rates[:inflows], rates[inflows:]
+        )
+    integrands = course.functions.integrands
+    heights = course.evaluate(integrands, start, course.state)
+    heights += course.evaluate(integrands, end, state)
+    first = np.concatenate([course.state, np.zeros_like(heights)])
+    last = np.concatenate([state, size * heights / 2])
+    if not np.isfinite(last).all():
+        raise HaltedError(Cause.UNDEFINED)
+
+    def at(times: Any) -> Array:
+        share = np.subtract(times, start) / size
+        return np.multiply.outer(first, 1 - share) + np.multiply.outer(last, share)
+
+    return Stride(start, end, last, at)
+
+
+def _update(value: Any, step: float, inflows: list[Any], per_head: list[Any]) -> Any:
+    """A flow that runs backwards counts on the other side, which keeps the result positive."""
+    gain = loss = 0.0
+    for rate in inflows:
+        if not rate < 0:
+            gain += rate
+        elif value:
+            loss -= rate / value
+    for rate in per_head:
+        if not rate < 0:
+            loss += rate
+        else:
+            gain -= rate * value
+    return (value + step * gain) / (1 + step * loss)
+
+
+@lru_cache(maxsize=64)
+def _balances(system: System) -> list[tuple[Function, list[int], int]]:
+    """For each compartment a function, the variables that it reads, and its number of inflows.
+
+    The function gives the inflows, then the outflows per head.
+    """
+    places = {symbol: index for index, symbol in enumerate(system.variables)}
+    balances = []
+    for state in system.states:
+        inflows = [flow.rate for flow in system.flows if flow.target == state]
+        outflows = [flow.rate for flow in system.flows if flow.source == state]
+        rates = (*inflows, *(_per_head(rate, state) for rate in outflows))
+        symbols = sorted({s for rate in rates for s in rate.free_symbols}, key=places.__getitem__)
+        function = positional_function(tuple(symbols), rates)
+        balances.append((function, [places[symbol] for symbol in symbols], len(inflows)))
+    return balances
+
+
+def _per_head(rate: Expr, state: Symbol) -> Expr:
+    """Nothing leaves an empty compartment, whatever the rate says."""
+    return Add(
+        *(
+            term / state if state in Mul.make_args(term) else Choice(state, term / state, 0)
+            for term in Add.make_args(rate)
+        )
+    )

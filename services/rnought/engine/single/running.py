@@ -1,0 +1,108 @@
+"""One run from stop to stop, by any method that yields strides."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from rnought.engine import control
+from rnought.engine.batch import Batch, Record
+from rnought.engine.failures import Cause, Halt
+from rnought.engine.single.course import Course, HaltedError, Stride
+from rnought.engine.single.watching import Watch
+from rnought.model.numeric import Array
+
+# The strides from where a course stands to a given time. The caller moves the course along them.
+Stepper = Callable[[Course, float], Iterator[Stride]]
+
+
+def run_single(
+    batch: Batch, record: Record, run: int, stepper: Stepper, steps: int, atol: float
+) -> Halt | None:
+    """Fill the run's part of the record, in about so many `steps` at most."""
+    course = Course(batch, run)
+    log = _Log(course, record, run)
+    try:
+        with np.errstate(all="ignore"):
+            _follow(
+                course, stepper, log, steps + control.STEPS_PER_STOP * len(batch.timetable.times)
+            )
+            log.finish()
+    except HaltedError as halted:
+        return course.halt(halted.cause)
+    finally:
+        record.negative[run] = log.negative(atol)
+    return None
+
+
+def _follow(course: Course, stepper: Stepper, log: "_Log", steps: int) -> None:
+    while True:
+        stop = course.settle()
+        log.watch.restart()
+        log.note_extremes()
+        if course.time >= course.end - course.batch.resolution:
+            return
+        for whole in stepper(course, stop):
+            stride, switched = log.watch.follow(whole)
+            log.take(stride)
+            course.time, course.state = stride.end, stride.last[: len(course.state)]
+            log.note_extremes()
+            if (steps := steps - 1) < 0:
+                raise HaltedError(Cause.TOO_MANY_STEPS)
+            if switched:
+                course.count_switching()
+                break
+
+
+class _Log:
+    """Takes a run's readings."""
+
+    def __init__(self, course: Course, record: Record, run: int) -> None:
+        self._course, self._record, self._run = course, record, run
+        self.watch = Watch(course)
+        self._output = 0
+        self._integrals = np.zeros(len(course.system.integrands))
+        self._carried = np.zeros(course.system.increments)  # the integral since the last output
+        self._lowest, self._highest = np.zeros((2, len(course.state)))
+
+    def note_extremes(self) -> None:
+        np.minimum(self._lowest, self._course.state, out=self._lowest)
+        np.maximum(self._highest, self._course.state, out=self._highest)
+
+    def take(self, stride: Stride) -> None:
+        """An output at the very end of the stride is left until after any event."""
+        system, times = self._course.system, self._course.batch.times
+        gains = stride.last[len(system.states) : system.first_peak]
+        self._integrals += gains
+        limit = stride.end - self._course.batch.resolution
+        if times[self._output] < limit and (system.samples or system.increments):
+            due = times[self._output : np.searchsorted(times, limit)]
+            self._write(due, stride.at(np.maximum(due, stride.start)))
+        self._carried += gains[: system.increments]
+
+    def finish(self) -> None:
+        course, record, run = self._course, self._record, self._run
+        due = course.batch.times[self._output :]
+        last = np.append(course.state, np.zeros_like(self._carried))
+        self._write(due, np.repeat(last[:, None], len(due), axis=1))
+        record.finals[:, run] = course.evaluate(course.functions.finals, course.end, course.state)
+        record.integrals[:, run] = self._integrals
+        record.peaks[:, run], record.peak_times[:, run] = self.watch.peaks, self.watch.peak_times
+
+    def negative(self, atol: float) -> int:
+        """The first compartment that went below zero, or -1."""
+        noise = control.NEGATIVE_NOISE * np.abs(self._course.batch.initial[self._run]).max()
+        below = -self._lowest > control.NEGATIVE_SHARE * self._highest + noise + atol
+        return int(below.argmax()) if below.any() else -1
+
+    def _write(self, times: Array, components: Array) -> None:
+        course, record = self._course, self._record
+        outputs = slice(self._output, self._output + len(times))
+        self._output = outputs.stop
+        samples = course.functions.samples(*course.arguments(times, components))
+        for row, values in enumerate(samples):
+            record.samples[row, self._run, outputs] = values
+        if course.system.increments:
+            integrals = components[len(course.state) :][: course.system.increments]
+            increments = np.diff(integrals, prepend=-self._carried[:, None])
+            record.increments[:, self._run, outputs] = increments
+            self._carried = -integrals[:, -1]

@@ -1,0 +1,1 @@
+"""Equilibria, their local stability, and the bifurcation at R0 = 1."""

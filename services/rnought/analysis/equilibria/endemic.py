@@ -1,0 +1,99 @@
+"""The endemic states of a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from sympy import Expr, Symbol
+
+from rnought.analysis.equilibria.closed_form import ClosedForm, closed_form
+from rnought.analysis.equilibria.precise import rounded
+from rnought.analysis.equilibria.solving import Equilibrium, solve
+from rnought.analysis.equilibria.stability import Linearisation, linearise
+from rnought.analysis.equilibria.system import System
+from rnought.analysis.infection import require_infection
+from rnought.analysis.study import Study
+from rnought.errors import Notice
+from rnought.model.core import Model
+from rnought.model.numeric import Array
+
+
+@dataclass(frozen=True, eq=False)
+class EndemicState:
+    """An equilibrium with someone infected and no negative compartment."""
+
+    system: System
+    equilibrium: Equilibrium
+
+    @cached_property
+    def state(self) -> Array:
+        """In the order of the compartments; `nan` for a tally that keeps growing."""
+        return self.system.state(self.equilibrium.face, self.equilibrium.point)
+
+    @cached_property
+    def closed_form(self) -> ClosedForm | None:
+        """The state in symbols, where that is within reach."""
+        return closed_form(self.system, self.equilibrium.face, self.equilibrium.point)
+
+    @cached_property
+    def expressions(self) -> Mapping[Symbol, Expr] | None:
+        """Each compartment but the tallies in the parameters, where there is a closed form."""
+        return self.closed_form.expressions if self.closed_form else None
+
+    @cached_property
+    def linearisation(self) -> Linearisation:
+        """The Jacobian's blocks and eigenvalues."""
+        return linearise(self.system, self.equilibrium.face, self.equilibrium.point)
+
+    @property
+    def stable(self) -> bool | None:
+        """Locally. None, which is not unstable, where the linearisation does not decide."""
+        return self.linearisation.stable
+
+
+@dataclass(frozen=True)
+class EndemicStates:
+    """The states, fewest infected first, and the warnings that say why there may be others."""
+
+    states: tuple[EndemicState, ...]
+    doubts: tuple[Notice, ...]
+
+    @property
+    def complete(self) -> bool:
+        """Whether these are known to be all, for the conserved totals of the initial state."""
+        return not self.doubts
+
+
+def endemic_states(study: Study) -> EndemicStates:
+    """Raises `InapplicableError` for a model with no infection or with changing coefficients."""
+    study.require_autonomous()
+    return _endemic_states(study.model)
+
+
+@lru_cache(maxsize=8)
+def system_of(model: Model) -> System:
+    """One system for all sections of a study."""
+    return System(model)
+
+
+@lru_cache(maxsize=8)
+def _endemic_states(model: Model) -> EndemicStates:
+    require_infection(model.structure)
+    system = system_of(model)
+    solved = solve(system, lambda face: not face.empty.issuperset(system.infected))
+    found = sorted(
+        solved.found, key=lambda each: sum(rounded(each.point[x]) for x in system.infected)
+    )
+    doubts = []
+    if solved.doubt:
+        message = (
+            f"the endemic states come from a numeric search, and there may be more: {solved.doubt}"
+        )
+        doubts.append(Notice(code="numeric_equilibria", message=message))
+    if any(system.is_continuum(each.face) for each in found):
+        message = (
+            "some endemic states form a continuum, on which the course of the outbreak decides; "
+            "the one given is reached if the absent infections never occur"
+        )
+        doubts.append(Notice(code="continuum_of_equilibria", message=message))
+    return EndemicStates(tuple(EndemicState(system, each) for each in found), tuple(doubts))

@@ -1,0 +1,98 @@
+"""Which sets of compartments can be occupied at an equilibrium, judged by signs alone."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.analysis.equilibria.system import Face, System
+from rnought.analysis.siphons import Names, transfers_of
+from rnought.model.core import Flow
+from rnought.model.functions import Least
+
+
+@dataclass(frozen=True)
+class _Term:
+    """It is zero when all of some stopper are empty. Otherwise it has its sign, if that is not 0."""
+
+    sign: int
+    stoppers: tuple[Names, ...]
+
+
+class _UnbalancedError(Exception):
+    """Some equation cannot be zero."""
+
+
+def sign_of(expression: Expr) -> int:
+    """1 or -1 if it has that sign whenever its symbols are positive, as written; otherwise 0."""
+    if expression.is_Rational:
+        return int(sympy.sign(expression))
+    if expression.is_Symbol or isinstance(expression, sympy.exp):
+        return 1
+    signs = [sign_of(each) for each in expression.args]
+    if expression.is_Mul:
+        return int(sympy.prod(signs))
+    if expression.is_Pow:
+        return int(signs[0] == 1)
+    alike = len(set(signs)) == 1
+    return signs[0] if alike and (expression.is_Add or isinstance(expression, Least)) else 0
+
+
+def possible_faces(system: System) -> Iterator[Face]:
+    """Every face that may hold an equilibrium: the gains of each compartment must meet its losses.
+
+    A search with unit propagation, as for satisfiability. It tries infected before uninfected.
+    """
+    start = dict(zip(system.model.structure.compartments, system.model.initial, strict=True))
+    laws = [law.total() - system.valued(law.total(start)) for law in system.laws()]
+    equations = [_terms(each, system.compartments) for each in (*system.rates.values(), *laws)]
+    order = sorted(system.compartments, key=lambda x: x not in system.infected)
+    pending: list[tuple[set[Symbol], set[Symbol]]] = [(set(), set())]
+    while pending:
+        empty, occupied = pending.pop()
+        try:
+            _propagate(equations, empty, occupied)
+        except _UnbalancedError:
+            continue
+        undecided = [x for x in order if x not in empty and x not in occupied]
+        if undecided:
+            x = undecided[0]
+            pending += [(empty | {x}, set(occupied)), (set(empty), occupied | {x})]
+        else:
+            yield system.face(occupied)
+
+
+def _terms(equation: Expr, compartments: Sequence[Symbol]) -> list[_Term]:
+    terms = transfers_of([Flow("", None, None, equation)], compartments)
+    return [_Term(sign_of(each.rate), each.stoppers) for each in terms]
+
+
+def _propagate(equations: Sequence[list[_Term]], empty: set[Symbol], occupied: set[Symbol]) -> None:
+    """Add to both sets whatever follows from them."""
+    decided = -1
+    while decided < (decided := len(empty) + len(occupied)):
+        for terms in equations:
+            live = [term for term in terms if not any(each <= empty for each in term.stoppers)]
+            if all(term.sign for term in live):
+                gains = [term for term in live if term.sign > 0]
+                losses = [term for term in live if term.sign < 0]
+                _balance(gains, losses, empty, occupied)
+                _balance(losses, gains, empty, occupied)
+        if empty & occupied:
+            raise _UnbalancedError
+
+
+def _balance(
+    side: Sequence[_Term], opposite: Sequence[_Term], empty: set[Symbol], occupied: set[Symbol]
+) -> None:
+    for term in side:
+        ways_to_stop = [each for each in term.stoppers if each.isdisjoint(occupied)]
+        if not ways_to_stop and not opposite:
+            raise _UnbalancedError
+        if not ways_to_stop:
+            needed = set.intersection(*(set(each.stoppers) for each in opposite))
+            occupied.update(*(each for each in needed if len(each) == 1))
+            return
+        if not opposite and len(ways_to_stop) == 1:
+            empty |= ways_to_stop[0]

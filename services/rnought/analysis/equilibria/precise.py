@@ -1,0 +1,69 @@
+"""Expressions in ball arithmetic, so that no sign is decided by rounding."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import flint
+from flint import arb, fmpq
+from sympy import Expr, Symbol
+
+Point = Mapping[Symbol, arb]
+
+BITS = 768
+
+_FUNCTIONS: Mapping[str, Callable[..., arb]] = {
+    "Add": lambda *terms: reduce(add, terms),
+    "Mul": lambda *factors: reduce(mul, factors),
+    "Pow": pow,
+    "exp": arb.exp,
+    "log": arb.log,
+    "sin": arb.sin,
+    "cos": arb.cos,
+    "tanh": arb.tanh,
+    "Pi": arb.pi,
+    "Exp1": arb.const_e,
+    "Less": lambda a, b: arb(int(a < b)),
+    "LessEqual": lambda a, b: arb(int(not a > b)),
+    "Equal": lambda a, b: arb(int(a.overlaps(b))),
+    "Choice": lambda condition, a, b: b if condition.contains(0) else a,
+    "Least": lambda a, b: b if b < a else a,
+    "Greatest": lambda a, b: b if b > a else a,
+    "Magnitude": abs,
+}
+
+
+def high_precision() -> AbstractContextManager[Any]:
+    """The block in which balls are worked with."""
+    return flint.ctx.workprec(BITS)
+
+
+def evaluator(point: Point) -> Callable[[Expr], arb]:
+    """The value of expressions at the point; one that is undefined there is not finite."""
+    known: dict[Expr, arb] = dict(point)
+
+    def value(expression: Expr) -> arb:
+        if expression not in known:
+            known[expression] = compute(expression)
+        return known[expression]
+
+    def compute(expression: Expr) -> arb:
+        if expression.is_Rational:
+            return arb(fmpq(int(expression.p), int(expression.q)))
+        if expression.is_Pow and expression.exp.is_Integer:
+            # A product, since arb's own power of a ball around 0 is undefined.
+            power: arb = reduce(mul, [value(expression.base)] * abs(int(expression.exp)))
+            return power if expression.exp > 0 else 1 / power
+        function = _FUNCTIONS.get(type(expression).__name__)
+        return function(*map(value, expression.args)) if function else arb.nan()
+
+    return value
+
+
+def rounded(ball: arb) -> float:
+    """The nearest float; 0 for a ball that may be zero, and `nan` for one that is undefined."""
+    if not ball.is_finite():
+        return float("nan")
+    return 0.0 if ball.contains(0) else float(ball)

@@ -1,0 +1,140 @@
+"""Equilibria on a face by Newton's method from many starts, where exact methods do not reach."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import sympy
+from flint import arb
+from sympy import Expr
+
+from rnought.analysis.calculus import jacobian
+from rnought.analysis.equilibria.faces import sign_of
+from rnought.analysis.equilibria.precise import Point, evaluator, high_precision
+from rnought.analysis.equilibria.system import Face, System, on_face
+from rnought.model.functions import Greatest
+from rnought.model.numeric import Array, array_function
+from rnought.model.terms import terms_of
+
+STARTS = 64
+
+_MOST_STEPS = 80
+_LONGEST_STEP = 2.0  # in the logarithm
+_DIFFERENCE = 1e-5
+_BALANCED = 1e-12
+_SINGULAR = 1e-13
+_SMALLEST, _LARGEST = 1e-25, 1e15  # relative to the population
+_CELLS_AT_ONCE = 200_000
+_REFINEMENTS = 30
+_REFINED = 1e-70
+
+
+def search(system: System, face: Face, seconds: float) -> list[Point]:
+    """The equilibria that the starts lead to; of a continuum, just one.
+
+    The unknowns are the logarithms of the compartments, and each equation is the logarithm of gains
+    over losses. That is free of units, nearly linear, and has no zero outside the face.
+    """
+    equations = [each for each in system.equations(face) if each != 0]
+    if not equations or not face.occupied:
+        return []
+    scale = float(np.abs(system.model.initial_state()).sum()) or 1.0
+    imbalance = _imbalance(equations, face)
+    logarithms = _newton(imbalance, _starts(system, face, scale), np.log(scale), seconds)
+    tried: list[Array] = []
+    found = []
+    for each in logarithms:
+        if not any(np.abs(each - other).max() < 1e-5 for other in tried):
+            tried.append(each)
+            if (point := refine(equations, face, np.exp(each))) is not None:
+                found.append(point)
+                if _is_singular(_slopes(imbalance, each[None])[0]):
+                    break
+    return found
+
+
+def refine(equations: Sequence[Expr], face: Face, values: Array) -> Point | None:
+    """The zero near these values to some 70 digits, or None if there is none.
+
+    Residuals are taken in high precision and corrections in floats, which gains digits at each step.
+    """
+    if not face.occupied or not equations:
+        return on_face(face, map(arb, values))
+    flat = array_function(face.occupied, list(jacobian(equations, face.occupied)))(values)
+    slopes = flat.reshape(len(equations), -1) * values
+    if not np.isfinite(slopes).all():
+        return None
+    sizes = np.abs(slopes).max(axis=1)
+    sizes[sizes == 0] = 1
+    inverse = np.linalg.pinv(slopes / sizes[:, None], rcond=_SINGULAR)
+    balls = [arb(each) for each in values]
+    with high_precision():
+        for _ in range(_REFINEMENTS):
+            value = evaluator(on_face(face, balls))
+            residuals = np.array([float(value(each)) for each in equations]) / sizes
+            steps = inverse @ residuals
+            if not np.abs(steps).max() < 1e-3:
+                return None
+            if np.abs(residuals).max() < _REFINED:
+                return on_face(face, (each * arb(1, _REFINED / _SINGULAR) for each in balls))
+            balls = [(x - x * step).mid() for x, step in zip(balls, steps.tolist(), strict=True)]
+    return None
+
+
+def _imbalance(equations: Sequence[Expr], face: Face) -> Callable[[Array], Array]:
+    def side(equation: Expr, sign: int) -> Expr:
+        terms = ((sign * each, sign * sign_of(each)) for each in terms_of(equation, face.occupied))
+        return sympy.Add(*(x if known else Greatest(x, 0) for x, known in terms if known >= 0))
+
+    sides = array_function(face.occupied, [side(each, s) for each in equations for s in (1, -1)])
+
+    def imbalance(logarithms: Array) -> Array:
+        values = sides(np.exp(logarithms))
+        gains, losses = values[..., ::2], values[..., 1::2]
+        return np.where(gains == losses, 0, np.log(gains / losses))
+
+    return imbalance
+
+
+def _starts(system: System, face: Face, scale: float) -> Array:
+    """Prevalences from one in 1e8 to everyone, in populations around the initial one."""
+    size = len(face.occupied)
+    count = max(4, min(STARTS, _CELLS_AT_ONCE // size**2))
+    random = np.random.default_rng(0)
+    infected = np.array([x in system.infected for x in face.occupied])
+    prevalence = -8 * np.linspace(0, 1, count)[:, None] ** 2 * infected
+    population = random.uniform(-3, 1, (count, 1)) * (np.arange(count)[:, None] % 2)
+    decades = prevalence + population + random.uniform(-1.5, 0, (count, size))
+    return np.asarray(np.log(scale) + np.log(10) * decades)
+
+
+def _newton(
+    imbalance: Callable[[Array], Array], points: Array, centre: float, seconds: float
+) -> list[Array]:
+    deadline = time.process_time() + seconds
+    found: list[Array] = []
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            residuals, slopes = imbalance(points), _slopes(imbalance, points)
+            balanced = np.abs(residuals).max(axis=1) < _BALANCED
+            found += list(points[balanced])
+            inside = (points > centre + np.log(_SMALLEST)) & (points < centre + np.log(_LARGEST))
+            going = ~balanced & inside.all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
+            if not going.any() or time.process_time() > deadline:
+                break
+            inverse = np.linalg.pinv(slopes[going], rcond=1e-11)
+            steps = np.einsum("rij,rj->ri", inverse, residuals[going])
+            lengths = np.abs(steps).max(axis=1, keepdims=True)
+            points = points[going] - steps / np.maximum(1, lengths / _LONGEST_STEP)
+    return found
+
+
+def _slopes(imbalance: Callable[[Array], Array], points: Array) -> Array:
+    """Shape (points, equations, unknowns), by central differences."""
+    shifts = _DIFFERENCE * np.eye(points.shape[1])
+    change = imbalance(points[:, None] + shifts) - imbalance(points[:, None] - shifts)
+    return change.swapaxes(1, 2) / (2 * _DIFFERENCE)
+
+
+def _is_singular(slopes: Array) -> bool:
+    return bool(np.linalg.matrix_rank(slopes, tol=1e-9) < slopes.shape[1])

@@ -1,0 +1,126 @@
+"""Local stability from the Jacobian, with conservation laws removed first."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from flint import acb_mat, arb, arb_mat
+from numpy.typing import NDArray
+from scipy import linalg
+from sympy import Expr, Symbol
+
+from rnought.analysis.calculus import emptied
+from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
+from rnought.analysis.equilibria.system import Face, System
+from rnought.analysis.graphs import blocks
+from rnought.model.functions import Choice, Kinked, Magnitude
+
+Entry = TypeVar("Entry", arb, Expr)
+Entries = Mapping[tuple[Symbol, Symbol], Entry]
+Spectrum = NDArray[np.complex128]
+
+_SAFETY = 1e4  # times the error bound of LAPACK
+_ZERO = 1e-24  # in high precision, relative to the largest eigenvalue
+_LARGEST_PRECISE_BLOCK = 40
+
+
+@dataclass(frozen=True)
+class Block:
+    """An irreducible diagonal block. A real part that cannot be told from zero is exactly 0."""
+
+    compartments: tuple[Symbol, ...]
+    matrix: arb_mat
+    eigenvalues: Spectrum
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """The blocks of the reduced Jacobian; `smooth` is false where there is no Jacobian."""
+
+    blocks: tuple[Block, ...]
+    smooth: bool = True
+
+    @property
+    def eigenvalues(self) -> Spectrum:
+        """The largest real part first."""
+        values = np.concatenate([[], *(block.eigenvalues for block in self.blocks)])
+        return np.sort_complex(values)[::-1]
+
+    @property
+    def stable(self) -> bool | None:
+        """None where the linearisation does not decide."""
+        leading = self.eigenvalues.real.max(initial=-np.inf)
+        return bool(leading < 0) if self.smooth and leading != 0 else None
+
+
+def linearise(system: System, face: Face, point: Point) -> Linearisation:
+    """At an equilibrium that is known in high precision."""
+    names = system.compartments
+    with high_precision():
+        value = evaluator(point)
+        slopes = {
+            (names[i], names[j]): value(emptied(x, face.empty) if x.has(Kinked) else x)
+            for (i, j), x in system.slopes.items()
+        }
+        if not all(each.is_finite() for each in slopes.values()) or _on_kink(system, face, point):
+            return Linearisation((), smooth=False)
+        weights = {
+            (law.dependent, x): value(weight)
+            for law in face.laws
+            for x, weight in law.weights.items()
+        }
+        entries = {key: x for key, x in reduced(slopes, weights).items() if not x.contains(0)}
+        dependent = {law.dependent for law in face.laws}
+        free = [x for x in names if x not in dependent]
+        found = []
+        for members in blocks(free, [(j, i) for i, j in entries]):
+            matrix = arb_mat([[entries.get((i, j), 0) for j in members] for i in members])
+            found.append(Block(tuple(members), matrix, _eigenvalues(matrix)))
+    return Linearisation(tuple(found))
+
+
+def reduced(slopes: Entries[Entry], weights: Entries[Entry]) -> dict[tuple[Symbol, Symbol], Entry]:
+    """The Jacobian once each dependent compartment is replaced by what its law leaves for it.
+
+    `weights[d, x]` is the weight of x in the law of the dependent compartment d.
+    """
+    dependent = {d for d, _ in weights}
+    entries = {key: each for key, each in slopes.items() if dependent.isdisjoint(key)}
+    for (d, x), weight in weights.items():
+        for (row, column), slope in slopes.items():
+            if column == d and x != d and row not in dependent:
+                entries[row, x] = entries.get((row, x), 0) - slope * weight
+    return entries
+
+
+def _eigenvalues(matrix: arb_mat) -> Spectrum:
+    """In floats if their error bounds settle every sign; otherwise in high precision."""
+    numbers = np.array([[rounded(each) for each in row] for row in matrix.tolist()])
+    if len(numbers) == 1:
+        return numbers[0].astype(complex)
+    balanced = linalg.matrix_balance(numbers, permute=False)[0]
+    values, left, right = linalg.eig(balanced, left=True)
+    alignment = np.abs(np.sum(left.conj() * right, axis=0))
+    error = _SAFETY * np.finfo(float).eps * np.abs(balanced).max()
+    doubtful = np.abs(values.real) * alignment <= error
+    if doubtful.any() and len(numbers) <= _LARGEST_PRECISE_BLOCK:
+        values = np.array([complex(x) for x in acb_mat(matrix.mid()).eig(algorithm="approx")])
+        zero = _ZERO * np.abs(balanced).max()
+        values.imag[np.abs(values.imag) <= zero] = 0
+        doubtful = np.abs(values.real) <= zero
+    elif doubtful.any():  # A cluster is ill-conditioned, yet far from the imaginary axis.
+        doubtful &= np.abs(values.real) <= 1e-3 * np.abs(values) + error
+    values.real[doubtful] = 0
+    return np.asarray(values, dtype=complex)
+
+
+def _on_kink(system: System, face: Face, point: Point) -> bool:
+    """Whether the point lies just where the equations switch, other than by being empty."""
+    value = evaluator(point)
+    for kink in set().union(*(each.atoms(Kinked) for each in system.rates.values())):
+        if not isinstance(kink, Choice) and not kink.free_symbols <= face.empty:
+            gap = kink.args[0] if isinstance(kink, Magnitude) else kink.args[0] - kink.args[1]
+            if value(gap).contains(0) and emptied(gap, face.empty) != 0:
+                return True
+    return False

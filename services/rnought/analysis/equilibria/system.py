@@ -1,0 +1,166 @@
+"""A model's equations with exact values in them, and their restriction to a face."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import sympy
+from flint import arb
+from sympy import Expr, Symbol
+
+from rnought.analysis.calculus import emptied, jacobian
+from rnought.analysis.closed_rest import start_expressions
+from rnought.analysis.equilibria.conservation import Law, conservation_laws
+from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
+from rnought.analysis.infection import find_infection
+from rnought.analysis.siphons import Transfer, largest_siphon, transfers_of
+from rnought.analysis.uninfected import uninfected
+from rnought.model.arithmetic import exact
+from rnought.model.core import Flow, Model
+from rnought.model.functions import Kinked
+from rnought.model.numeric import Array
+
+
+@dataclass(frozen=True)
+class Face:
+    """The states in which the compartments in `occupied` are positive and the others `empty`.
+
+    The infections that are `absent` stay so whatever the others do, and `laws` hold without them.
+    Their totals are those of `start`, which is in the parameters.
+    """
+
+    occupied: tuple[Symbol, ...]
+    empty: frozenset[Symbol]
+    absent: frozenset[Symbol]
+    laws: tuple[Law, ...]
+    start: Mapping[Symbol, Expr]
+
+    @property
+    def constraints(self) -> list[Expr]:
+        """Each law as an expression that is zero."""
+        return [law.total() - law.total(self.start) for law in self.laws]
+
+
+@dataclass(frozen=True)
+class System:
+    """The equations whose zeros are the equilibria.
+
+    A tally, such as cumulative cases or deaths, acts on nothing and need never rest: it is left out.
+    """
+
+    model: Model
+    _laws: dict[frozenset[Symbol], tuple[Law, ...]] = field(default_factory=dict)
+
+    def valued(self, expression: Expr) -> Expr:
+        """The expression with each parameter, and each constant such as exp(-mu), a fraction."""
+        if expression in self._values:
+            return self._values[expression]
+        parts = [self.valued(each) for each in expression.args]
+        whole_power = expression.is_Pow and parts[1].is_Integer
+        if expression.is_Add or expression.is_Mul or whole_power or isinstance(expression, Kinked):
+            return expression.func(*parts)
+        if expression.is_Symbol or not all(each.is_Rational for each in parts):
+            return expression.func(*parts) if parts else expression
+        constant = expression.func(*parts, evaluate=False) if parts else expression
+        if constant.is_Rational:
+            return constant
+        with high_precision():
+            number = rounded(evaluator({})(constant))
+        return exact(number) if np.isfinite(number) else sympy.nan
+
+    @cached_property
+    def infected(self) -> tuple[Symbol, ...]:
+        """The infected compartments; none in a model with no infection."""
+        infection = find_infection(self.model.structure)
+        return tuple(x for x in (infection.infected if infection else ()) if x in self.rates)
+
+    @cached_property
+    def rates(self) -> Mapping[Symbol, Expr]:
+        """The derivative of each compartment that is not a tally."""
+        rates = self._derivatives
+        while True:
+            acting = set().union(*(each.free_symbols for each in rates.values()))
+            if acting >= rates.keys():
+                return rates
+            rates = {x: each for x, each in rates.items() if x in acting}
+
+    @cached_property
+    def compartments(self) -> tuple[Symbol, ...]:
+        """Those that are not tallies."""
+        return tuple(self.rates)
+
+    @cached_property
+    def slopes(self) -> Mapping[tuple[int, int], Expr]:
+        """The entries of the Jacobian that are not zero."""
+        return dict(jacobian(list(self.rates.values()), self.compartments).todok())
+
+    @cached_property
+    def terms(self) -> list[Transfer]:
+        """Every term of every rate."""
+        flows = [Flow("", None, x, rate) for x, rate in self.rates.items()]
+        return transfers_of(flows, self.compartments)
+
+    def laws(self, absent: frozenset[Symbol] = frozenset()) -> tuple[Law, ...]:
+        """The conservation laws that hold while these compartments are empty."""
+        if absent not in self._laws:
+            rates = {x: emptied(each, absent) for x, each in self.rates.items() if x not in absent}
+            order = sorted(rates, key=lambda x: x not in self.infected)
+            defined = all(map(is_defined, rates.values()))
+            self._laws[absent] = conservation_laws(rates, order) if defined else ()
+        return self._laws[absent]
+
+    def face(self, occupied: Collection[Symbol]) -> Face:
+        """The face on which just these compartments hold anyone."""
+        empty = frozenset(self.compartments).difference(occupied)
+        absent = frozenset(largest_siphon(empty.intersection(self.infected), self.terms))
+        ordered = tuple(x for x in self.compartments if x not in empty)
+        return Face(ordered, empty, absent, self.laws(absent), self._start(absent))
+
+    def equations(self, face: Face) -> list[Expr]:
+        """What is zero at an equilibrium on the face: the rates, then the conservation laws."""
+        whole = [*self.rates.values(), *map(self.valued, face.constraints)]
+        return [emptied(each, face.empty) for each in whole]
+
+    def is_continuum(self, face: Face) -> bool:
+        """Whether the face has laws of its own, so that history decides where the state rests."""
+        return len(face.laws) > len(self.laws())
+
+    def state(self, face: Face, point: Point) -> Array:
+        """The point over all compartments. A tally is `nan` if it grows, or else as it started."""
+        with high_precision():
+            value = evaluator(point)
+            numbers = {x: rounded(point[x]) for x in self.compartments}
+            for x in self._derivatives.keys() - numbers.keys():
+                growing = rounded(value(self._derivatives[x])) != 0
+                numbers[x] = np.nan if growing else rounded(value(self.valued(face.start[x])))
+        return np.array([numbers[x] for x in self._derivatives])
+
+    @cached_property
+    def _values(self) -> Mapping[Expr, Expr]:
+        return {symbol: exact(value) for symbol, value in self.model.values.items()}
+
+    @cached_property
+    def _derivatives(self) -> Mapping[Symbol, Expr]:
+        return {x: self.valued(each) for x, each in self.model.structure.equations.items()}
+
+    def _start(self, absent: frozenset[Symbol]) -> Mapping[Symbol, Expr]:
+        """The initial state, had those with an absent infection never caught it."""
+        if absent and absent == set(self.infected):
+            return start_expressions(self.model)
+        start = dict(zip(self.model.structure.compartments, self.model.initial, strict=True))
+        for population in uninfected(self.model.structure).populations:
+            for x in absent.intersection(population.members) if population.naive else ():
+                start[population.naive[0]] += start[x]
+                start[x] = sympy.S.Zero
+        return start
+
+
+def is_defined(expression: Expr) -> bool:
+    """Whether nothing in it has been divided by zero."""
+    return not expression.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+
+
+def on_face(face: Face, values: Iterable[arb]) -> Point:
+    """The point with these values in the occupied compartments."""
+    return dict.fromkeys(face.empty, arb(0)) | dict(zip(face.occupied, values, strict=True))

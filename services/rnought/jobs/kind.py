@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import Annotated, Any, Generic, Protocol, TypeVar
+from typing import Annotated, Any, Generic, Protocol, Self, TypeVar
 
 import polars as pl
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, JsonValue
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, JsonValue, PrivateAttr
 
-from rnought.errors import Notice
+from rnought.errors import Notice, refuse, shorten
 from rnought.model.core import Model
-from rnought.model.document import Expression, ModelDocument, ParameterValue
+from rnought.model.document import EventSpec, Expression, ModelDocument, ParameterValue
+from rnought.model.overrides import override
 from rnought.model.schema import Strict, by_form, form
 
 VERSION = version("rnought")
@@ -34,7 +35,17 @@ class Request(Strict):
     initial: dict[str, Expression] = {}
     """Initial values that replace the model's."""
     seed: int | None = Field(None, strict=True, ge=0, lt=2**63)
-    """The seed of anything random."""
+    """The seed of anything random; 0 by default."""
+
+    def apply(self, model: Model, events: Sequence[EventSpec] = ()) -> Model:
+        """The model with this request's values, and with any further events."""
+        return override(
+            model,
+            scenario=self.scenario,
+            parameters=self.parameters,
+            initial=self.initial,
+            events=events,
+        )
 
 
 class Provenance(BaseModel):
@@ -62,6 +73,23 @@ class Result(BaseModel):
     warnings: list[Notice]
     provenance: Provenance
     tables: dict[str, TableInfo] = {}
+
+    _frames: Mapping[str, pl.DataFrame] = PrivateAttr({})
+
+    def holding(self, frames: Mapping[str, pl.DataFrame]) -> Self:
+        """The result with its tables kept in memory."""
+        tables = {name: TableInfo(rows=frame.height) for name, frame in frames.items()}
+        result = self.model_copy(update={"tables": tables})
+        result._frames = frames
+        return result
+
+    def table(self, name: str | None = None) -> pl.DataFrame:
+        """A table as a data frame; by default the first."""
+        chosen = next(iter(self._frames), "") if name is None else name
+        if chosen not in self._frames:
+            known = ", ".join(self._frames) or "none"
+            raise refuse("table_not_found", f"no table '{shorten(chosen)}'; the result has {known}")
+        return self._frames[chosen]
 
 
 @dataclass(frozen=True)
@@ -92,7 +120,7 @@ ResultT = TypeVar("ResultT", bound=Result)
 
 @dataclass(frozen=True)
 class Combined(Generic[ResultT]):
-    """The result of a job, and any tables that needed all its parts."""
+    """The result of a job, and tables that needed all its parts. They replace any of their name."""
 
     result: ResultT
     tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)

@@ -8,6 +8,7 @@ import polars as pl
 
 from rnought.errors import refuse, shorten, suggestion
 from rnought.jobs.refusals import ConflictError, NotFoundError
+from rnought.jobs.table_formats import finite_or_null
 from rnought.store import chunks
 from rnought.store.chunks import ChunkAddress
 from rnought.store.database import Database
@@ -57,7 +58,7 @@ class Selection:
             if start < stop:
                 is_empty = False
                 frame = read_chunk(self.database, address, self.columns)
-                yield _finite_or_null(frame.slice(start, stop - start))
+                yield finite_or_null(frame.slice(start, stop - start))
         if is_empty:
             yield read_chunk(self.database, self.addresses[0], self.columns).clear()
 
@@ -105,15 +106,6 @@ def _split_names(text: str, known: Sequence[str]) -> Iterator[str]:
         name, start = found[0]
         rest = start[len(name) + 1 :]
         yield name
-
-
-def _finite_or_null(frame: pl.DataFrame) -> pl.DataFrame:
-    def clean(column: pl.Series) -> pl.Series:
-        if not column.dtype.is_float() or (finite := column.is_finite()).all():
-            return column
-        return column.set(~finite, None)
-
-    return pl.DataFrame([clean(column) for column in frame])
 
 
 def _deleted() -> NotFoundError:

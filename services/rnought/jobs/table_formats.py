@@ -17,6 +17,17 @@ _ROW_GROUP_CELLS = 1_000_000
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"  # what makes a spreadsheet evaluate a cell
 
 
+def finite_or_null(frame: pl.DataFrame) -> pl.DataFrame:
+    """The frame with null for every number that is not finite."""
+
+    def clean(column: pl.Series) -> pl.Series:
+        if not column.dtype.is_float() or (finite := column.is_finite()).all():
+            return column
+        return column.set(~finite, None)
+
+    return pl.DataFrame([clean(column) for column in frame])
+
+
 def as_json(frames: Frames) -> Iterator[bytes]:
     """`{"columns": {name: [...]}}`. Frames hold rows, so the text is sorted out in a file."""
     spans: dict[str, list[tuple[int, int]]] = {}

@@ -1,1 +1,1 @@
-"""Series and metrics of a model over time."""
+"""Runs of a model in a user's terms: times, series and metrics."""

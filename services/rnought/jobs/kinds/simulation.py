@@ -1,0 +1,84 @@
+"""The `simulation` kind: one run, as a table of series over time."""
+
+from typing import Literal
+
+import polars as pl
+from pydantic import Field
+
+from rnought.errors import Notice, refuse
+from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Request, Result
+from rnought.model.core import Model
+from rnought.simulation.experiment import Experiment
+from rnought.simulation.grid import TimeSpec
+from rnought.simulation.series import Series, SeriesReader
+from rnought.simulation.settings import MOST_SERIES, RunSettings
+from rnought.simulation.single import describe_solver, run_once
+from rnought.simulation.tables import check_columns
+
+MOST_CELLS = 20_000_000
+
+
+class SimulationRequest(RunSettings, Request):
+    """Integrate a model over time."""
+
+    kind: Literal["simulation"]
+    time: TimeSpec
+    outputs: list[str] = Field([], max_length=MOST_SERIES)
+    """Series to add to the compartments: definitions, expressions, `new(flow)` or `rt`."""
+
+
+class SimulationResult(Result):
+    """The table `trajectory` has `t`, perhaps `date`, the compartments and the outputs."""
+
+
+def _prepare(base: Model, request: SimulationRequest) -> tuple[Experiment, list[Notice]]:
+    model = request.apply(base, request.events)
+    reader = SeriesReader(model)
+    series = {each.name: Series.of(each) for each in model.structure.compartments}
+    series |= {each.name: each for each in reader.read_all(request.outputs, "outputs")}
+    experiment = Experiment(model, request.time, request.solver.solver(), list(series.values()))
+    return experiment, [*model.warnings, *reader.notices, *experiment.notices]
+
+
+def _plan(model: Model, request: SimulationRequest) -> int:
+    experiment, _ = _prepare(model, request)
+    if (cells := experiment.values_per_run) > MOST_CELLS:
+        message = f"the run would record {cells:,} values, and the limit is {MOST_CELLS:,}"
+        raise refuse("limit_exceeded", f"{message}; lengthen the step", "time", "step")
+    names = [each.name for each in experiment.series]
+    check_columns(request.time.columns(model.document.time_unit), names, "outputs")
+    return 1
+
+
+def _run_part(model: Model, request: SimulationRequest, _: int) -> Part:
+    experiment, notices = _prepare(model, request)
+    observed = run_once(experiment)
+    columns = {name: values[0] for name, values in observed.series.items()}
+    table = pl.DataFrame(request.time.columns(model.document.time_unit) | columns)
+    solver = describe_solver(observed.solver, observed.methods)
+    result = SimulationResult(
+        warnings=[*notices, *observed.flags],
+        provenance=Provenance(model_hash=model.digest, solver=solver, seed=request.seed),
+    )
+    return Part({"trajectory": table}, result.model_dump(mode="json"))
+
+
+def _combine(_: Model, __: SimulationRequest, parts: FinishedParts) -> Combined[SimulationResult]:
+    return Combined(SimulationResult.model_validate(parts.notes[0]))
+
+
+KIND = Kind(
+    name="simulation",
+    request=SimulationRequest,
+    result=SimulationResult,
+    example={
+        "kind": "simulation",
+        "model": "seir",
+        "time": {"end": 180, "step": 30, "start_date": "2026-01-01"},
+        "parameters": {"beta": {"steps": [[60, 0.12]]}},
+        "outputs": ["new(infection)", "rt"],
+    },
+    plan=_plan,
+    run_part=_run_part,
+    combine=_combine,
+)

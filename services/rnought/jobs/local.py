@@ -1,0 +1,47 @@
+"""A job run in this process, with no store and no queue."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from rnought.jobs.kind import Part, Result
+from rnought.jobs.registry import KINDS, read_request, resolve_model
+from rnought.jobs.table_formats import finite_or_null
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class _HeldParts:
+    parts: Sequence[Part]
+
+    @property
+    def notes(self) -> Sequence[Mapping[str, Any]]:
+        return [part.notes for part in self.parts]
+
+    def frames(self, table: str, columns: Sequence[str] | None = None) -> Iterator[pl.DataFrame]:
+        for part in self.parts:
+            if (frame := part.tables.get(table)) is not None:
+                yield frame if columns is None else frame[list(columns)]
+
+
+def run_locally(data: object, progress: Progress = lambda _: None) -> Result:
+    """The result of a request given as JSON data. `progress` hears the share that is done."""
+    request = read_request(data)
+    kind, model = KINDS[request.kind], resolve_model(request.model)
+    count = kind.plan(model, request)
+    parts = []
+    for index in range(count):
+        parts.append(kind.run_part(model, request, index))
+        progress((index + 1) / count)
+    held = _HeldParts(parts)
+    combined = kind.combine(model, request, held)
+    names = dict.fromkeys([*(name for part in parts for name in part.tables), *combined.tables])
+    tables = {
+        name: combined.tables[name] if name in combined.tables else pl.concat(held.frames(name))
+        for name in names
+    }
+    result: Result = combined.result
+    return result.holding({name: finite_or_null(table) for name, table in tables.items()})

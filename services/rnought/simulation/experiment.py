@@ -1,0 +1,161 @@
+"""Series and metrics of many runs of one model, from one pass of the engine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rnought.analysis.next_generation import Caveat, basic_reproduction
+from rnought.engine.integration import check_solver, integrate
+from rnought.engine.interface import Failure, Outcome, Probe, Reading, Runs, Solver
+from rnought.errors import Notice, refuse, shorten
+from rnought.model.core import Model
+from rnought.model.functions import TIME
+from rnought.model.numeric import Array
+from rnought.simulation.grid import TimeSpec
+from rnought.simulation.metrics import R0, Metric, Reduction
+from rnought.simulation.series import Series
+
+Flags = Mapping[Notice, NDArray[np.bool_]]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """`series` have shape (runs, times) and `metrics` (runs,), with `nan` where a run failed.
+
+    `flags` marks the runs that each warning is about. `methods` counts the runs that each finished.
+    """
+
+    series: Mapping[str, Array]
+    metrics: Mapping[str, Array]
+    failures: Mapping[int, Failure]
+    flags: Flags
+    methods: Mapping[str, int]
+    solver: Solver
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """What to record of each run. With no `time`, that can only be R0."""
+
+    model: Model
+    time: TimeSpec | None
+    solver: Solver
+    series: Sequence[Series] = ()
+    metrics: Sequence[Metric] = ()
+
+    def __post_init__(self) -> None:
+        if self.probes:
+            check_solver(self.model, self.times, self.solver)
+
+    @cached_property
+    def probes(self) -> Sequence[Probe]:
+        """What the engine records, each thing once."""
+        wanted = [*self.series, *(each for each in self.metrics if isinstance(each, Reduction))]
+        return list(dict.fromkeys(p for each in wanted for p in each.probes(self.model.structure)))
+
+    @cached_property
+    def times(self) -> Array:
+        """The output times, or just the ends where nothing is read between them."""
+        if self.time is None:
+            message = "this field is required, unless the only metric is r0"
+            raise refuse("missing_field", message, "time")
+        stepwise = self.solver.method == "gss1"  # Its step may be that of the output.
+        return self.time.grid() if stepwise or any(map(_is_on_grid, self.probes)) else self.time.ends
+
+    @property
+    def values_per_run(self) -> int:
+        """How many numbers the engine records of one run."""
+        return sum(len(self.times) if _is_on_grid(each) else 1 for each in self.probes)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Warnings that hold for every run."""
+        changing = self.model.schedules or any(x.has(TIME) for x in self.model.structure.derivatives)
+        if not (changing and any(isinstance(each, R0) for each in self.metrics)):
+            return []
+        message = (
+            "coefficients change with time, so r0 is that of their values at the start, and is "
+            "no threshold for the whole run; the series 'rt' follows them"
+        )
+        return [Notice(code="time_dependent", message=message)]
+
+    def observe(self, runs: Runs | None = None) -> Observed:
+        """Integrate the runs; by default the one with the model's own values."""
+        if runs is None:
+            runs = Runs(self.model.parameter_vector[None], self.model.initial_state()[None])
+        structure, count = self.model.structure, len(runs.initial)
+        outcome = self._integrate(runs)
+        readings = dict(zip(self.probes, outcome.values, strict=True))
+        series = {
+            each.name: each.values(structure, readings, (count, len(self.times)))
+            for each in self.series
+        }
+        reduced = {
+            each.name: each.values(structure, readings, count, self.times)
+            for each in self.metrics
+            if isinstance(each, Reduction)
+        }
+        flags = {**self._negative(outcome), **_undefined(series | reduced, outcome, count)}
+        if len(reduced) < len(self.metrics):
+            r0, caveats = self._r0(runs)
+            flags |= caveats
+            reduced = {each.name: reduced.get(each.name, r0) for each in self.metrics}
+        return Observed(series, reduced, outcome.failures, flags, outcome.methods, outcome.solver)
+
+    def _integrate(self, runs: Runs) -> Outcome:
+        """A run whose varied values give it an impossible start fails at once."""
+        count = len(runs.initial)
+        if not self.probes:
+            return Outcome((), {}, np.full(count, -1, dtype=np.int32), {}, self.solver)
+        if runs.initial.min() >= 0 and runs.initial.max() < np.inf:
+            return integrate(self.model, runs, self.times, self.probes, self.solver)
+        impossible = ~((runs.initial >= 0) & (runs.initial < np.inf))
+        refused = impossible.any(axis=1)
+        emptied = Runs(runs.parameters, np.where(refused[:, None], 0.0, runs.initial))
+        outcome = integrate(self.model, emptied, self.times, self.probes, self.solver)
+        failures = dict(outcome.failures)
+        for run in np.flatnonzero(refused).tolist():
+            column = int(impossible[run].argmax())
+            name, value = self.model.structure.compartments[column], runs.initial[run, column]
+            message = f"the initial value of {name} is {value:g}"
+            failures[run] = Failure("out_of_range", message, float(self.times[0]))
+        for values in outcome.values:
+            values[refused] = np.nan
+        return replace(outcome, failures=failures)
+
+    def _r0(self, runs: Runs) -> tuple[Array, Flags]:
+        start, structure = self.time.start if self.time else 0.0, self.model.structure
+        parameters = runs.parameters.copy() if self.model.schedules else runs.parameters
+        for symbol, schedule in self.model.schedules.items():
+            if schedule.linear or schedule.times[0] <= start:
+                parameters[:, structure.parameters.index(symbol)] = schedule.value_at(start, np.nan)
+        found = basic_reproduction(structure, parameters, runs.initial, start)
+        present = np.flatnonzero(np.bincount(found.caveats))
+        return found.values, {Caveat(each).notice: found.caveats == each for each in present if each}
+
+    def _negative(self, outcome: Outcome) -> Flags:
+        flags = {}
+        for index in np.unique(outcome.negative[outcome.negative >= 0]):
+            name = self.model.structure.compartments[index]
+            message = f"{name} falls below zero: something leaves it even when it is empty"
+            flags[Notice(code="negative_state", message=message)] = outcome.negative == index
+        return flags
+
+
+def _is_on_grid(probe: Probe) -> bool:
+    return probe.reading in (Reading.SAMPLES, Reading.INCREMENTS)
+
+
+def _undefined(values: Mapping[str, Array], outcome: Outcome, count: int) -> Flags:
+    """The runs that did not fail, and still have a value that is no number."""
+    flags = {}
+    for name, array in values.items():
+        undefined = ~np.isfinite(array.reshape(count, -1)).all(axis=1)
+        undefined[list(outcome.failures)] = False
+        if undefined.any():
+            message = f"'{shorten(name)}' has values that are infinite or undefined; they are null"
+            flags[Notice(code="not_finite", message=message)] = undefined
+    return flags

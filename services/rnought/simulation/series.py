@@ -1,0 +1,144 @@
+"""Series: expressions in a model's names, `new(flow)` and `rt`."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from rnought.analysis.effective import current_matrices, effective_formula
+from rnought.analysis.infection import NO_INFECTION, find_infection
+from rnought.analysis.next_generation import spectral_radius
+from rnought.engine.interface import Probe, Reading
+from rnought.errors import Notice, refuse, within
+from rnought.model.core import Model, Structure
+from rnought.model.numeric import Array, array_function
+from rnought.model.parser import Reader
+from rnought.model.scope import Role, Scope
+from rnought.simulation.flows import flow_rate
+
+Readings = Mapping[Probe, Array]
+
+RT = "rt"
+
+_NEW = re.compile(r"(?<![^\W\d])new\s*\(([^()]+)\)")
+
+
+@dataclass(frozen=True)
+class Series:
+    """A quantity over time, named by the text that asked for it.
+
+    In `expression`, the symbols of `increments` stand for flows summed over each output interval,
+    and `rt` for a reproduction number that has no formula. Those exist at the output times only.
+    """
+
+    name: str
+    expression: Expr
+    increments: Mapping[Symbol, Expr]
+    rt: Symbol | None = None
+
+    @classmethod
+    def of(cls, compartment: Symbol) -> "Series":
+        """The series of a compartment."""
+        return cls(compartment.name, compartment, {})
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it has a value between the output times too."""
+        return not self.increments and self.rt is None
+
+    def probes(self, structure: Structure) -> list[Probe]:
+        """What the engine must record for `values`."""
+        if self.is_continuous:
+            return [Probe(Reading.SAMPLES, self.expression)]
+        symbols = self.expression.free_symbols - {self.rt}
+        if self.rt is not None:
+            symbols |= _rt_symbols(structure)
+        return [self._probe(symbol) for symbol in sorted(symbols, key=str)]
+
+    def values(self, structure: Structure, readings: Readings, shape: tuple[int, int]) -> Array:
+        """Shape (runs, times)."""
+        if self.is_continuous:
+            return readings[Probe(Reading.SAMPLES, self.expression)]
+        symbols = sorted(self.expression.free_symbols, key=str)
+        columns = [
+            _rt(structure, readings, shape) if each == self.rt else readings[self._probe(each)]
+            for each in symbols
+        ]
+        return array_function(symbols, [self.expression])(np.stack(columns, axis=-1))[..., 0]
+
+    def _probe(self, symbol: Symbol) -> Probe:
+        if symbol in self.increments:
+            return Probe(Reading.INCREMENTS, self.increments[symbol])
+        return Probe(Reading.SAMPLES, symbol)
+
+
+class SeriesReader:
+    """Reads the series of one model, and keeps their warnings."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.notices: list[Notice] = []
+
+    def read_all(self, texts: Sequence[str], *place: str | int) -> list[Series]:
+        """The series of a list; one that is asked for twice comes once."""
+        found = {text: self.read(text, *place, index) for index, text in enumerate(texts)}
+        return list(found.values())
+
+    def read(self, text: str, *place: str | int) -> Series:
+        """A name that the model declares is its own, even `rt` or `new`."""
+        declared = self.model.scope
+        with within(*place):
+            plain, increments = self._set_flows_aside(text)
+        wants_rt = RT in text and RT not in declared.roles
+        reader = Reader(self._scope_with([*map(str, increments), *[RT] * wants_rt]))
+        expression = reader.read(plain, *place)
+        self.notices += reader.notices
+        rt = Symbol(RT) if wants_rt and expression.has(Symbol(RT)) else None
+        if rt is not None and find_infection(self.model.structure) is None:
+            raise refuse("no_infection", f"there is no rt, as {NO_INFECTION}", *place)
+        if rt is not None and (formula := effective_formula(self.model.structure)) is not None:
+            expression, rt = expression.xreplace({rt: formula}), None
+        used = {each: rate for each, rate in increments.items() if expression.has(each)}
+        return Series(text, expression, used, rt)
+
+    def _set_flows_aside(self, text: str) -> tuple[str, dict[Symbol, Expr]]:
+        """Each `new(flow)` becomes a name of the same length, so errors keep their columns."""
+        increments: dict[Symbol, Expr] = {}
+        names = _unused_names(self.model.scope, text)
+
+        def stand_in(match: re.Match[str]) -> str:
+            name = next(names)
+            increments[Symbol(name)] = flow_rate(self.model, match[1])
+            return f"({name})".ljust(len(match[0]))
+
+        return text if "new" in self.model.scope.roles else _NEW.sub(stand_in, text), increments
+
+    def _scope_with(self, names: Sequence[str]) -> Scope:
+        declared = self.model.scope
+        if not names:
+            return declared
+        scope = Scope({**declared.roles, **dict.fromkeys(names, Role.DEFINITION)})
+        scope.expansions.update(declared.expansions)
+        return scope
+
+
+def _unused_names(scope: Scope, text: str) -> Iterator[str]:
+    names = (f"ж{number}" for number in count())
+    return (name for name in names if name not in scope.roles and name not in text)
+
+
+def _rt_symbols(structure: Structure) -> set[Symbol]:
+    matrices = current_matrices(structure)
+    return set(matrices.f.free_symbols | matrices.v.free_symbols)
+
+
+def _rt(structure: Structure, readings: Readings, shape: tuple[int, int]) -> Array:
+    used = _rt_symbols(structure)
+    arguments = np.zeros((shape[0] * shape[1], len(structure.symbols)))
+    for column, symbol in enumerate(structure.symbols):
+        if symbol in used:
+            arguments[:, column] = readings[Probe(Reading.SAMPLES, symbol)].ravel()
+    return spectral_radius(structure, current_matrices(structure), arguments).values.reshape(shape)

@@ -1,5 +1,6 @@
 """What a job kind provides, and what every request and result share."""
 
+import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -7,6 +8,7 @@ from typing import Annotated, Any, Generic, Protocol, Self, TypeVar
 
 import polars as pl
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, JsonValue, PrivateAttr
+from pydantic_core import to_json
 
 from rnought.errors import Notice, refuse, shorten
 from rnought.model.core import Model
@@ -15,6 +17,8 @@ from rnought.model.overrides import override
 from rnought.model.schema import Strict, by_form, form
 
 VERSION = version("rnought")
+
+Tables = Mapping[str, pl.DataFrame]
 
 ModelReference = Annotated[
     Annotated[str, form("name")] | Annotated[ModelDocument, form("document")],
@@ -74,9 +78,9 @@ class Result(BaseModel):
     provenance: Provenance
     tables: dict[str, TableInfo] = {}
 
-    _frames: Mapping[str, pl.DataFrame] = PrivateAttr({})
+    _frames: Tables = PrivateAttr({})
 
-    def holding(self, frames: Mapping[str, pl.DataFrame]) -> Self:
+    def holding(self, frames: Tables) -> Self:
         """The result with its tables kept in memory."""
         tables = {name: TableInfo(rows=frame.height) for name, frame in frames.items()}
         result = self.model_copy(update={"tables": tables})
@@ -91,6 +95,16 @@ class Result(BaseModel):
             raise refuse("table_not_found", f"no table '{shorten(chosen)}'; the result has {known}")
         return self._frames[chosen]
 
+    def to_json(self, *, inline: bool = True) -> str:
+        """The result as the service sends it; `inline` tables come whole, whatever their size."""
+        data = json.loads(self.model_dump_json(by_alias=True, exclude={"tables"}))
+        data["tables"] = {
+            name: {"rows": frame.height}
+            | ({"columns": frame.to_dict(as_series=False)} if inline else {})
+            for name, frame in self._frames.items()
+        }
+        return to_json(data).decode()
+
 
 @dataclass(frozen=True)
 class Part:
@@ -99,7 +113,7 @@ class Part:
     A result table is the parts' frames of that name, in order. `notes` is small, and is JSON.
     """
 
-    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
     notes: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -123,7 +137,7 @@ class Combined(Generic[ResultT]):
     """The result of a job, and tables that needed all its parts. They replace any of their name."""
 
     result: ResultT
-    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -142,3 +156,27 @@ class Kind(Generic[RequestT, ResultT]):
     plan: Callable[[Model, RequestT], int]
     run_part: Callable[[Model, RequestT, int], Part]
     combine: Callable[[Model, RequestT, FinishedParts], Combined[ResultT]]
+
+
+def single_part_kind(
+    name: str,
+    request: type[RequestT],
+    result: type[ResultT],
+    example: Mapping[str, Any],
+    check: Callable[[Model, RequestT], object],
+    run: Callable[[Model, RequestT], tuple[ResultT, Tables]],
+) -> Kind[RequestT, ResultT]:
+    """A kind whose work is not divided. `check` is its `plan`, and `run` does the rest."""
+
+    def plan(model: Model, given: RequestT) -> int:
+        check(model, given)
+        return 1
+
+    def run_part(model: Model, given: RequestT, _: int) -> Part:
+        found, tables = run(model, given)
+        return Part(tables, {"result": found.model_dump_json(by_alias=True)})
+
+    def combine(_: Model, __: RequestT, parts: FinishedParts) -> Combined[ResultT]:
+        return Combined(result.model_validate_json(parts.notes[0]["result"]))
+
+    return Kind(name, request, result, example, plan, run_part, combine)

@@ -5,7 +5,7 @@ from typing import Any
 
 from rnought.errors import refuse, shorten, suggestion, within
 from rnought.jobs.kind import Kind, Request
-from rnought.jobs.kinds import simulation
+from rnought.jobs.kinds import simulation, sweep, threshold
 from rnought.model.building import build_model
 from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
@@ -14,6 +14,8 @@ from rnought.model.schema import validate
 
 _ALL: tuple[Kind[Any, Any], ...] = (
     simulation.KIND,
+    sweep.KIND,
+    threshold.KIND,
 )
 KINDS = {kind.name: kind for kind in _ALL}
 

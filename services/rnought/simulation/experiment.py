@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from rnought.analysis.next_generation import Caveat, basic_reproduction
@@ -59,11 +60,15 @@ class Experiment:
     @cached_property
     def times(self) -> Array:
         """The output times, or just the ends where nothing is read between them."""
-        if self.time is None:
-            message = "this field is required, unless the only metric is r0"
-            raise refuse("missing_field", message, "time")
         stepwise = self.solver.method == "gss1"  # Its step may be that of the output.
-        return self.time.grid() if stepwise or any(map(_is_on_grid, self.probes)) else self.time.ends
+        return (
+            self._span.grid() if stepwise or any(map(_is_on_grid, self.probes)) else self._span.ends
+        )
+
+    @cached_property
+    def time_columns(self) -> dict[str, pl.Series]:
+        """`t` and perhaps `date`, for a table of series."""
+        return self._span.columns(self.model.document.time_unit)
 
     @property
     def values_per_run(self) -> int:
@@ -73,7 +78,9 @@ class Experiment:
     @property
     def notices(self) -> list[Notice]:
         """Warnings that hold for every run."""
-        changing = self.model.schedules or any(x.has(TIME) for x in self.model.structure.derivatives)
+        changing = self.model.schedules or any(
+            x.has(TIME) for x in self.model.structure.derivatives
+        )
         if not (changing and any(isinstance(each, R0) for each in self.metrics)):
             return []
         message = (
@@ -105,6 +112,13 @@ class Experiment:
             reduced = {each.name: reduced.get(each.name, r0) for each in self.metrics}
         return Observed(series, reduced, outcome.failures, flags, outcome.methods, outcome.solver)
 
+    @property
+    def _span(self) -> TimeSpec:
+        if self.time is None:
+            message = "this field is required, unless the only metric is r0"
+            raise refuse("missing_field", message, "time")
+        return self.time
+
     def _integrate(self, runs: Runs) -> Outcome:
         """A run whose varied values give it an impossible start fails at once."""
         count = len(runs.initial)
@@ -134,7 +148,9 @@ class Experiment:
                 parameters[:, structure.parameters.index(symbol)] = schedule.value_at(start, np.nan)
         found = basic_reproduction(structure, parameters, runs.initial, start)
         present = np.flatnonzero(np.bincount(found.caveats))
-        return found.values, {Caveat(each).notice: found.caveats == each for each in present if each}
+        return found.values, {
+            Caveat(each).notice: found.caveats == each for each in present if each
+        }
 
     def _negative(self, outcome: Outcome) -> Flags:
         flags = {}

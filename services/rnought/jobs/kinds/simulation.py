@@ -6,7 +6,7 @@ import polars as pl
 from pydantic import Field
 
 from rnought.errors import Notice, refuse
-from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Request, Result
+from rnought.jobs.kind import Provenance, Request, Result, Tables, single_part_kind
 from rnought.model.core import Model
 from rnought.simulation.experiment import Experiment
 from rnought.simulation.grid import TimeSpec
@@ -40,34 +40,29 @@ def _prepare(base: Model, request: SimulationRequest) -> tuple[Experiment, list[
     return experiment, [*model.warnings, *reader.notices, *experiment.notices]
 
 
-def _plan(model: Model, request: SimulationRequest) -> int:
+def _check(model: Model, request: SimulationRequest) -> None:
     experiment, _ = _prepare(model, request)
     if (cells := experiment.values_per_run) > MOST_CELLS:
         message = f"the run would record {cells:,} values, and the limit is {MOST_CELLS:,}"
         raise refuse("limit_exceeded", f"{message}; lengthen the step", "time", "step")
     names = [each.name for each in experiment.series]
-    check_columns(request.time.columns(model.document.time_unit), names, "outputs")
-    return 1
+    check_columns(experiment.time_columns, names, "outputs")
 
 
-def _run_part(model: Model, request: SimulationRequest, _: int) -> Part:
+def _run(model: Model, request: SimulationRequest) -> tuple[SimulationResult, Tables]:
     experiment, notices = _prepare(model, request)
     observed = run_once(experiment)
     columns = {name: values[0] for name, values in observed.series.items()}
-    table = pl.DataFrame(request.time.columns(model.document.time_unit) | columns)
+    table = pl.DataFrame(experiment.time_columns | columns)
     solver = describe_solver(observed.solver, observed.methods)
     result = SimulationResult(
         warnings=[*notices, *observed.flags],
         provenance=Provenance(model_hash=model.digest, solver=solver, seed=request.seed),
     )
-    return Part({"trajectory": table}, result.model_dump(mode="json"))
+    return result, {"trajectory": table}
 
 
-def _combine(_: Model, __: SimulationRequest, parts: FinishedParts) -> Combined[SimulationResult]:
-    return Combined(SimulationResult.model_validate(parts.notes[0]))
-
-
-KIND = Kind(
+KIND = single_part_kind(
     name="simulation",
     request=SimulationRequest,
     result=SimulationResult,
@@ -78,7 +73,6 @@ KIND = Kind(
         "parameters": {"beta": {"steps": [[60, 0.12]]}},
         "outputs": ["new(infection)", "rt"],
     },
-    plan=_plan,
-    run_part=_run_part,
-    combine=_combine,
+    check=_check,
+    run=_run,
 )

@@ -1,0 +1,138 @@
+"""Designs: the values of the axes in each run."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from rnought.errors import refuse
+from rnought.model.numeric import Array
+from rnought.sweep import axes
+from rnought.sweep.cube import Cube, Indices
+from rnought.sweep.sampling import Sampler
+
+Listed = axes.Values | axes.Range
+
+
+class Design(Protocol):
+    """A numbered list of runs, of which any stretch can be had alone."""
+
+    @property
+    def runs(self) -> int:
+        """How many there are."""
+
+    def points(self, runs: range) -> Array:
+        """Shape (runs, axes)."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every combination; the last axis changes fastest."""
+
+    axes: Sequence[Listed]
+
+    @property
+    def runs(self) -> int:
+        return math.prod(map(_length, self.axes))
+
+    def points(self, runs: range) -> Array:
+        remaining, columns = np.arange(runs.start, runs.stop), []
+        for axis in reversed(self.axes):
+            remaining, positions = np.divmod(remaining, _length(axis))
+            columns.append(_pick(axis, positions))
+        return np.array(columns[::-1]).T
+
+
+@dataclass(frozen=True)
+class Zipped:
+    """The first value of every axis, then the second, and so on."""
+
+    axes: Sequence[Listed]
+
+    @property
+    def runs(self) -> int:
+        return _length(self.axes[0])
+
+    def points(self, runs: range) -> Array:
+        return np.array([_pick(axis, np.arange(runs.start, runs.stop)) for axis in self.axes]).T
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Points of a cube, each coordinate through its axis's distribution."""
+
+    samplers: Sequence[Sampler]
+    cube: Cube
+    runs: int
+    seed: int
+
+    def points(self, runs: range) -> Array:
+        return _drawn(self.samplers, self.cube(runs, self.runs, len(self.samplers), self.seed))
+
+
+@dataclass(frozen=True)
+class PickFreeze:
+    """The runs for Sobol indices (Saltelli et al. 2010), a group of them for each sample.
+
+    A group is two independent points A and B, then for each axis A with that coordinate from B.
+    """
+
+    samplers: Sequence[Sampler]
+    cube: Cube
+    samples: int
+    seed: int
+
+    @property
+    def group(self) -> int:
+        """The runs of one sample."""
+        return len(self.samplers) + 2
+
+    @property
+    def runs(self) -> int:
+        return self.samples * self.group
+
+    def points(self, runs: range) -> Array:
+        width = len(self.samplers)
+        samples = range(runs.start // self.group, math.ceil(runs.stop / self.group))
+        halves = np.hsplit(self.cube(samples, self.samples, 2 * width, self.seed), 2)
+        a, b = (_drawn(self.samplers, half)[:, None] for half in halves)
+        from_b = np.vstack([np.zeros(width), np.ones(width), np.eye(width)]).astype(bool)
+        return np.where(from_b, b, a).reshape(-1, width)[runs.start % self.group :][: len(runs)]
+
+
+def listed(vary: Mapping[str, axes.AxisSpec], *, zipped: bool) -> Design:
+    """The grid or the list of these axes."""
+    chosen: dict[str, Listed] = {}
+    sample = 'add "design": {"method": "lhs", "samples": 1000}'
+    for name, axis in vary.items():
+        if not isinstance(axis, Listed):
+            raise refuse("invalid_value", f"a distribution must be sampled; {sample}", "vary", name)
+        if isinstance(axis, axes.Range) and axis.count is None:
+            message = f"this field is required; or, to sample the range, {sample}"
+            raise refuse("missing_field", message, "vary", name, "count")
+        chosen[name] = axis
+    if not zipped:
+        return Grid(list(chosen.values()))
+    (first, length), *others = ((name, _length(axis)) for name, axis in chosen.items())
+    for name, other in others:
+        if other != length:
+            message = f"a list needs axes of one length, but this has {other} and {first} {length}"
+            raise refuse("invalid_value", message, "vary", name)
+    return Zipped(list(chosen.values()))
+
+
+def _length(axis: Listed) -> int:
+    return len(axis.values) if isinstance(axis, axes.Values) else axis.count or 0
+
+
+def _pick(axis: Listed, positions: Indices) -> Array:
+    if isinstance(axis, axes.Values):
+        return np.array(axis.values, dtype=float)[positions]
+    first, last = int(positions.min()), int(positions.max())
+    return axis.spaced(np.arange(first, last + 1.0), _length(axis))[positions - first]
+
+
+def _drawn(samplers: Sequence[Sampler], shares: Array) -> Array:
+    return np.array([each.draw(column) for each, column in zip(samplers, shares.T, strict=True)]).T

@@ -1,0 +1,131 @@
+"""A sweep made ready to run: checked, sized, and cut into parts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from rnought.errors import Notice, located, refuse, shorten, within
+from rnought.model.core import Model
+from rnought.simulation.experiment import Experiment
+from rnought.simulation.metrics import read_metrics
+from rnought.simulation.series import Series, SeriesReader
+from rnought.sweep import axes, designs
+from rnought.sweep.cube import latin_hypercube, sobol_points
+from rnought.sweep.sampling import sampler
+from rnought.sweep.spec import DesignSpec, SweepSpec
+from rnought.sweep.varied import Varied, read_varied
+
+_FOR_SOBOL_INDICES = DesignSpec(method="sobol", samples=1024)
+_NOTABLE_CUT = 1e-4
+
+# A part is short enough that a small job soon gets its turn, and long enough that the queue costs
+# little. Smaller sweeps still get several, in case their runs turn out to be stiff and slow.
+_PARTS_WANTED = 16
+_FEWEST_RUNS, _MOST_RUNS = 256, 32_768
+_FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS = 8, 256
+_PART_STATES = 400_000
+_BATCH_VALUES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`kept` and `banded` name the series of the trajectories and of the quantile bands."""
+
+    spec: SweepSpec
+    varied: Varied
+    design: designs.Design
+    experiment: Experiment
+    kept: Sequence[str]
+    banded: Sequence[str]
+    notices: Sequence[Notice]
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether each run goes through SciPy or GSS1, and not the compiled integrator."""
+        return bool(self.experiment.probes) and self.spec.solver.method not in ("auto", "rk")
+
+    @cached_property
+    def batch_size(self) -> int:
+        """The most runs whose readings are in memory at once."""
+        structure = self.varied.model.structure
+        return max(1, _BATCH_VALUES // (self.experiment.values_per_run + len(structure.symbols)))
+
+    @cached_property
+    def part_size(self) -> int:
+        """It depends on the request alone, so the result is the same on any number of workers."""
+        fewest, most = _FEWEST_RUNS, _MOST_RUNS
+        if self.is_slow:
+            fewest, most = _FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS
+        size = min(
+            max(fewest, math.ceil(self.design.runs / _PARTS_WANTED)),
+            most,
+            _PART_STATES // len(self.varied.model.structure.compartments),
+            self.batch_size if self.kept else most,
+        )
+        group = self.design.group if isinstance(self.design, designs.PickFreeze) else 1
+        return group * max(1, size // group)
+
+    @property
+    def parts(self) -> int:
+        """How many parts there are."""
+        return math.ceil(self.design.runs / self.part_size)
+
+    def runs_of(self, part: int) -> range:
+        """The runs of one part."""
+        return range(self.design.runs)[part * self.part_size : (part + 1) * self.part_size]
+
+
+def prepare(model: Model, spec: SweepSpec, seed: int) -> Sweep:
+    """The model has the request's values and events already."""
+    if not (spec.metrics or (not spec.sensitivity and (spec.trajectories or spec.quantiles))):
+        raise refuse("missing_field", 'name at least one, as in ["r0", "peak(I)"]', "metrics")
+    varied = read_varied(model, spec.vary, spec.time.start if spec.time else 0.0)
+    reader = SeriesReader(varied.model)
+    metrics = read_metrics(reader, spec.metrics, "metrics")
+    kept, banded = _read_series(reader, spec)
+    series = list({each.name: each for each in (*kept, *banded)}.values())
+    experiment = Experiment(varied.model, spec.time, spec.solver.solver(), series, metrics)
+    design, notices = _design(spec, varied, seed)
+    return Sweep(
+        spec=spec,
+        varied=varied,
+        design=design,
+        experiment=experiment,
+        kept=[each.name for each in kept],
+        banded=[each.name for each in banded],
+        notices=[*model.warnings, *reader.notices, *experiment.notices, *notices],
+    )
+
+
+def _read_series(reader: SeriesReader, spec: SweepSpec) -> tuple[list[Series], list[Series]]:
+    chosen = [Series.of(each) for each in reader.model.structure.compartments]
+    if isinstance(spec.trajectories, list):
+        chosen = reader.read_all(spec.trajectories, "trajectories")
+    kept, banded = (chosen if wanted else [] for wanted in (spec.trajectories, spec.quantiles))
+    if spec.quantiles and spec.quantiles.series:
+        banded = reader.read_all(spec.quantiles.series, "quantiles", "series")
+    return kept, banded
+
+
+def _design(spec: SweepSpec, varied: Varied, seed: int) -> tuple[designs.Design, list[Notice]]:
+    wants_indices = spec.sensitivity == "sobol"
+    chosen = spec.design or (_FOR_SOBOL_INDICES if wants_indices else DesignSpec(method="grid"))
+    if chosen.samples is None:
+        if wants_indices:
+            message = "Sobol indices need the method 'sobol' or 'lhs'"
+            raise refuse("invalid_value", message, "design", "method")
+        return designs.listed(spec.vary, zipped=chosen.method == "list"), []
+    samplers, notices = [], []
+    for name, axis in spec.vary.items():
+        with within("vary", name):
+            samplers.append(sampler(axis, varied.allowed(name)))
+        if isinstance(axis, axes.Range) and axis.count is not None:
+            message = located(("vary", name), "'count' is not used: the whole range is sampled")
+            notices.append(Notice(code="count_unused", message=message))
+        if (cut := samplers[-1].cut) > _NOTABLE_CUT:
+            message = f"{cut:.2%} of it lies outside the range of {shorten(name)}, and is cut off"
+            notices.append(Notice(code="truncated", message=located(("vary", name), message)))
+    cube = latin_hypercube if chosen.method == "lhs" else sobol_points
+    layout = designs.PickFreeze if wants_indices else designs.Sampled
+    return layout(samplers, cube, chosen.samples, seed), notices

@@ -1,0 +1,65 @@
+"""First-order and total Sobol indices, from sums that take the samples a stretch at a time.
+
+The estimators are those of Saltelli et al. (2010) and Jansen (1999), as in SciPy's
+`sobol_indices`, which needs all samples in memory and a power of two of them.
+"""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from pydantic import BaseModel
+
+from rnought.model.numeric import Array
+from rnought.sweep.prcc import Z_95
+
+
+class VarianceShares(BaseModel):
+    """The share of a metric's variance that an axis explains alone, and with its interactions."""
+
+    first: float | None
+    first_interval: tuple[float, float] | None
+    """At 95%."""
+    total: float | None
+    total_interval: tuple[float, float] | None
+
+
+_NONE = VarianceShares(first=None, first_interval=None, total=None, total_interval=None)
+
+
+def variance_shares(groups: Callable[[], Iterable[Array]], axes: int) -> list[VarianceShares]:
+    """`groups` gives arrays of shape (samples, 2 + axes): the metric at A, B and each mixture.
+
+    Each index is a ratio of two means, and its interval is that of the delta method. It takes the
+    samples to be independent, so for a Sobol design it is on the wide side.
+    """
+    samples, centre = 0, 0.0
+    for values in groups():
+        samples += len(values)
+        centre += values[:, :2].sum() / 2
+    if samples < 2:
+        return [_NONE] * axes
+    sums = sum(_sums(values - centre / samples) for values in groups())
+    part, part_squared, product, whole, whole_squared = np.asarray(sums)
+    if not whole.all():
+        return [_NONE] * axes
+    index = part / whole
+    scatter = part_squared - 2 * index * product + index**2 * whole_squared
+    reach = Z_95 * np.sqrt(np.maximum(scatter, 0) * samples / (samples - 1)) / whole
+    ends = np.stack([index - reach, index + reach], axis=-1)
+    return [
+        VarianceShares(
+            first=index[0, axis],
+            first_interval=tuple(ends[0, axis]),
+            total=index[1, axis],
+            total_interval=tuple(ends[1, axis]),
+        )
+        for axis in range(axes)
+    ]
+
+
+def _sums(values: Array) -> Array:
+    """Shape (5, 2, axes): sums over the samples, for the first-order and for the total index."""
+    a, b, mixed = values[:, :1], values[:, 1:2], values[:, 2:]
+    part = np.stack([b * (mixed - a), (mixed - a) ** 2 / 2])
+    whole = np.broadcast_to((a**2 + b**2) / 2, part.shape)
+    return np.array([each.sum(axis=1) for each in (part, part**2, part * whole, whole, whole**2)])

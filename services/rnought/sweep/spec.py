@@ -1,0 +1,70 @@
+"""A sweep, as a request writes it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, StrictBool, model_validator
+
+from rnought.model.schema import Count, Number, Strict, by_form, form
+from rnought.simulation.settings import MOST_SERIES, RunSettings
+from rnought.sweep.axes import AxisSpec
+
+MOST_AXES = 200
+
+SeriesList = Annotated[list[str], Field(min_length=1, max_length=MOST_SERIES)]
+
+
+class DesignSpec(Strict):
+    """How the axes make runs."""
+
+    method: Literal["grid", "list", "lhs", "sobol"]
+    """`grid` is every combination, `list` zips the axes, and the other two sample them."""
+    samples: Count | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether the points are drawn, and not listed."""
+        return self.method in ("lhs", "sobol")
+
+    @model_validator(mode="after")
+    def _samples_if_sampled(self) -> Self:
+        if self.is_sampled and self.samples is None:
+            raise ValueError(f"the method '{self.method}' needs 'samples'")
+        if self.samples is not None and not self.is_sampled:
+            raise ValueError(f"the axes set the size of a {self.method}; leave out 'samples'")
+        return self
+
+
+class BandsSpec(Strict):
+    """Quantiles over all runs at each output time. A bare list is the `levels`."""
+
+    levels: list[Annotated[Number, Field(ge=0, le=1)]] = Field(min_length=1, max_length=101)
+    series: SeriesList | None = None
+    """By default those of `trajectories`, or else the compartments."""
+
+
+def _levels(value: Any) -> Any:
+    return {"levels": value} if isinstance(value, list) else value
+
+
+Trajectories = Annotated[
+    Annotated[StrictBool, form("flag")] | Annotated[SeriesList, form("list")],
+    Discriminator(by_form(lambda value: "list" if isinstance(value, list) else "flag")),
+]
+Bands = Annotated[
+    BandsSpec, BeforeValidator(_levels, json_schema_input_type=BandsSpec | list[float])
+]
+
+
+class SweepSpec(RunSettings):
+    """Many runs of one model."""
+
+    vary: dict[str, AxisSpec] = Field(min_length=1, max_length=MOST_AXES)
+    """An axis for each parameter, initial value or event time that varies."""
+    metrics: list[str] = Field([], max_length=MOST_SERIES)
+    """`r0`; `peak`, `peak_time`, `final` or `integral` of a series; `total` of a flow."""
+    design: DesignSpec | None = None
+    """By default the grid; with `sensitivity: sobol`, 1,024 Sobol samples."""
+    trajectories: Trajectories = False
+    """Keep each run's compartments, or the series in this list."""
+    quantiles: Bands | None = None
+    sensitivity: Literal["prcc", "sobol"] | None = None

@@ -1,0 +1,72 @@
+"""The tables of a sweep."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from rnought.engine.interface import Failure
+from rnought.model.numeric import Array
+from rnought.sweep.bands import Sketch
+
+Times = Mapping[str, pl.Series]
+
+_STATUSES = pl.Series(["ok", "failed"])
+
+
+def runs_table(
+    runs: range, columns: Mapping[str, Array], failures: Mapping[int, Failure]
+) -> pl.DataFrame:
+    """`run`, the axes and metrics, and `status`."""
+    failed = np.zeros(len(runs), dtype=np.uint32)
+    failed[list(failures)] = 1
+    numbers = np.arange(runs.start, runs.stop)
+    return pl.DataFrame({"run": numbers, **columns, "status": _STATUSES.gather(failed)})
+
+
+def failures_table(runs: range, failures: Mapping[int, Failure]) -> pl.DataFrame:
+    """When and why each failed run stopped."""
+    rows = [
+        (runs[row], each.time, each.code, each.message) for row, each in sorted(failures.items())
+    ]
+    schema = {"run": pl.Int64, "t": pl.Float64, "code": pl.String, "message": pl.String}
+    return pl.DataFrame(rows, schema, orient="row")
+
+
+def trajectories_table(runs: range, times: Times, series: Mapping[str, Array]) -> pl.DataFrame:
+    """A row for each run and time, from series of shape (runs, times)."""
+    return _long_table("run", np.arange(runs.start, runs.stop), times, series)
+
+
+def quantiles_table(
+    levels: Sequence[float], times: Times, names: Sequence[str], sketch: Sketch
+) -> pl.DataFrame:
+    """A row for each level and time. The sketch's cells are the first series, then the second…"""
+    bands = sketch.quantiles(levels).T.reshape(len(levels), len(names), -1)
+    series = dict(zip(names, bands.swapaxes(0, 1), strict=True))
+    return _long_table("quantile", np.array(levels, dtype=float), times, series)
+
+
+def from_sketch(sketch: Sketch) -> pl.DataFrame:
+    """A sketch as a table that a part can store: the weights, then the values."""
+    return pl.DataFrame({"sketch": np.concatenate([sketch.weights, sketch.values.ravel()])})
+
+
+def to_sketch(table: pl.DataFrame, cells: int) -> Sketch:
+    """The reverse of `from_sketch`."""
+    rows = table["sketch"].to_numpy().reshape(cells + 1, -1)
+    return Sketch(rows[1:], rows[0])
+
+
+def _long_table(
+    key: str, keys: np.ndarray, times: Times, series: Mapping[str, Array]
+) -> pl.DataFrame:
+    count = len(times["t"])
+    positions = np.tile(np.arange(count), len(keys))
+    return pl.DataFrame(
+        {
+            key: np.repeat(keys, count),
+            **{name: column.gather(positions) for name, column in times.items()},
+            **{name: values.ravel() for name, values in series.items()},
+        }
+    )

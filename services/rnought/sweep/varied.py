@@ -1,0 +1,119 @@
+"""What the axes of a sweep stand for: parameters, initial values and the times of events."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sympy import Symbol
+
+from rnought.engine.interface import Runs
+from rnought.errors import refuse, shorten, suggestion, within
+from rnought.model.core import Model, TimedEvent
+from rnought.model.numeric import Array
+from rnought.model.scope import Role
+from rnought.model.values import Range as Bounds
+from rnought.model.values import check_range
+from rnought.sweep import axes
+
+_ANY: Bounds = (-math.inf, math.inf)
+_ROLES = {"parameters": (Role.PARAMETER,), "initial": (Role.COMPARTMENT,)}
+_EVENTS = "events"
+
+
+@dataclass(frozen=True)
+class Varied:
+    """A model, and the symbol behind each axis. A varied event is at a parameter of its own."""
+
+    model: Model
+    symbols: Mapping[str, Symbol]
+
+    def allowed(self, name: str) -> Bounds:
+        """The values that an axis may take."""
+        symbol = self.symbols[name]
+        is_initial = symbol in self.model.structure.compartments
+        return (0, math.inf) if is_initial else self.model.ranges.get(symbol, _ANY)
+
+    def runs(self, points: Array) -> Runs:
+        """The inputs for points of shape (runs, axes). Initial values follow the parameters."""
+        structure = self.model.structure
+        columns = dict(zip(self.symbols.values(), points.T, strict=True))
+        parameters = np.tile(self.model.parameter_vector, (len(points), 1))
+        for index, symbol in enumerate(structure.parameters):
+            if symbol in columns:
+                parameters[:, index] = columns[symbol]
+        if any(each.free_symbols & columns.keys() for each in self.model.initial):
+            initial = np.ascontiguousarray(self.model.initial_state(parameters))
+        else:
+            initial = np.tile(self.model.initial_state(), (len(points), 1))
+        for index, symbol in enumerate(structure.compartments):
+            if symbol in columns:
+                initial[:, index] = columns[symbol]
+        return Runs(parameters, initial)
+
+
+def read_varied(model: Model, vary: Mapping[str, axes.AxisSpec], start: float) -> Varied:
+    """An axis is called `beta`, `I` or `lockdown`, or in full `parameters.beta`, `initial.I` or
+    `events.lockdown`."""
+    varied = Varied(model, {})
+    for name, axis in vary.items():
+        with within("vary", name):
+            model, symbol = _find(model, name)
+            if symbol in varied.symbols.values():
+                raise refuse("duplicate_name", "another axis varies the same thing")
+            _check_has_effect(model, symbol, start)
+            varied = Varied(model, {**varied.symbols, name: symbol})
+            _check_within(axis, varied.allowed(name))
+    return varied
+
+
+def _find(model: Model, name: str) -> tuple[Model, Symbol]:
+    field, _, rest = name.partition(".")
+    if rest and field in _ROLES:
+        return model, model.scope.symbol(rest, *_ROLES[field])
+    if rest and field == _EVENTS:
+        return _with_free_time(model, rest)
+    if model.scope.matches(name.strip()):
+        return model, model.scope.symbol(name, Role.PARAMETER, Role.COMPARTMENT)
+    events = [event.name for event in model.events]
+    if name in events:
+        return _with_free_time(model, name)
+    hint = model.scope.hint(name, (Role.PARAMETER, Role.COMPARTMENT), also=events)
+    raise refuse("unknown_name", f"unknown parameter, compartment or event '{shorten(name)}'{hint}")
+
+
+def _with_free_time(model: Model, name: str) -> tuple[Model, Symbol]:
+    names = [event.name for event in model.events]
+    if name not in names:
+        raise refuse("unknown_name", f"unknown event '{shorten(name)}'{suggestion(name, names)}")
+    index = names.index(name)
+    event, time = model.events[index], Symbol(f"#time{index}")
+    if not isinstance(event, TimedEvent):
+        message = "this event has no time to vary; put a parameter in its condition, and vary that"
+        raise refuse("invalid_value", message)
+    structure = replace(model.structure, parameters=(*model.structure.parameters, time))
+    events = (*model.events[:index], replace(event, at=time), *model.events[index + 1 :])
+    values = {**model.values, time: 0.0}
+    return replace(model, structure=structure, values=values, events=events), time
+
+
+def _check_has_effect(model: Model, symbol: Symbol, start: float) -> None:
+    """The value of a parameter with steps holds until the first of them."""
+    schedule = model.schedules.get(symbol)
+    if schedule and (schedule.linear or schedule.times[0] <= start):
+        message = (
+            f"'{symbol}' follows a schedule from the start, so varying it would change nothing; "
+            "multiply it by another parameter, and vary that"
+        )
+        raise refuse("invalid_value", message)
+
+
+def _check_within(axis: axes.AxisSpec, allowed: Bounds) -> None:
+    if isinstance(axis, axes.Values):
+        for extreme in (min(axis.values), max(axis.values)):
+            with within("values", axis.values.index(extreme)):
+                check_range(extreme, allowed)
+    elif not isinstance(axis, axes.Unbounded):
+        for field, end in (("from", axis.low), ("to", axis.high)):
+            with within(field):
+                check_range(end, allowed)

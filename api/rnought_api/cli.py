@@ -1,5 +1,8 @@
-"""The `rnought` command."""
+"""The `rnought` command. Each subcommand imports what it needs, so that the others start fast."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -20,12 +23,40 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")] = 8000,
 ) -> None:
     """Migrate the database and serve the API. Settings are RNOUGHT_* variables."""
-    # Imported here, so that the other commands need not load a web server and a database driver.
     from rnought.settings import read_settings
     from rnought_api.server import run_server
 
-    try:
+    with _reporting(RnoughtError):
         run_server(read_settings(), host, port)
-    except RnoughtError as error:
-        typer.echo(f"error: {error}", err=True)
+
+
+@app.command()
+def run(
+    request: Annotated[
+        Path, typer.Argument(help="A request in YAML or JSON; - reads it from input.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write the tables to a .csv, .parquet or .json file."),
+    ] = None,
+) -> None:
+    """Run one job with no server."""
+    from rnought_api.run_command import run_file
+
+    with _reporting(RnoughtError, OSError):
+        run_file(request, as_json=as_json, output=output)
+
+
+@contextmanager
+def _reporting(*expected: type[Exception]) -> Iterator[None]:
+    """Show an error of these kinds as a line with no traceback, and exit with status 1."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # Typer ends quietly when a reader such as `head` has had enough.
+    except expected as error:
+        from rnought_api.terminal.layout import plain
+
+        typer.echo(f"error: {plain(str(error))}", err=True)
         raise typer.Exit(1) from None

@@ -1,0 +1,55 @@
+"""`rnought run`: one job from a file, with no server."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from rnought.errors import within
+from rnought.jobs.kind import Result
+from rnought.jobs.local import run_locally
+from rnought.model.files import is_document_path, read_file
+from rnought.model.reading import read_data
+from rnought_api.table_files import check_destination, write_tables
+from rnought_api.terminal.layout import plain
+from rnought_api.terminal.summary import summarise
+
+
+def run_file(path: Path, *, as_json: bool, output: Path | None) -> None:
+    """The summary or the JSON goes to standard output, and all else to standard error."""
+    if output:
+        check_destination(output)
+    request = _read_request(path)
+    aside = Console(stderr=True)
+    result = _with_progress(request, aside)
+    written = write_tables(result, output) if output else {}
+    if as_json:
+        sys.stdout.buffer.write(result.to_json(inline=not output).encode() + b"\n")
+    else:
+        Console().print(*summarise(request["kind"], result), "", sep="\n")
+    for name, info in result.tables.items():
+        if output or not as_json:
+            where = f"written to {written[name]}" if output else "--output FILE.csv saves it"
+            aside.print(plain(f"Table '{name}' has {info.rows:,} rows; {where}", "dim"))
+    if output and not written:
+        aside.print(plain(f"This result has no table, so {output} was not written", "yellow"))
+
+
+def _read_request(path: Path) -> Any:
+    """Here alone, `model` may also be the path of a document, from the request's folder."""
+    request = read_data(sys.stdin.buffer.read()) if path == Path("-") else read_file(path)
+    if isinstance(request, dict) and is_document_path(model := request.get("model")):
+        with within("model"):
+            return request | {"model": read_file(path.parent / model)}
+    return request
+
+
+def _with_progress(request: object, console: Console) -> Result:
+    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=None)
+        return run_locally(request, lambda share: bar.update(task, total=1, completed=share))

@@ -1,0 +1,33 @@
+"""Result tables written to files."""
+
+from pathlib import Path
+
+from rnought.errors import refuse
+from rnought.jobs.kind import Result
+from rnought.jobs.table_formats import as_csv, as_json, as_parquet
+
+_WRITERS = {".csv": as_csv, ".json": as_json, ".parquet": as_parquet}
+_ROWS_AT_ONCE = 50_000
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a path that cannot work, before any time is spent on the job."""
+    if path.suffix.lower() not in _WRITERS:
+        message = f"'{path}' should end in one of {', '.join(_WRITERS)}"
+        raise refuse("invalid_value", message, "--output")
+    if not path.parent.is_dir():
+        raise refuse("invalid_value", f"there is no folder '{path.parent}'", "--output")
+
+
+def write_tables(result: Result, path: Path) -> dict[str, Path]:
+    """The first table goes to `out.csv`, and each other beside it, as `out.quantiles.csv`."""
+    paths = {
+        name: path.with_suffix(f".{name}{path.suffix}") if index else path
+        for index, name in enumerate(result.tables)
+    }
+    for name, each in paths.items():
+        table = result.table(name)
+        frames = table.iter_slices(_ROWS_AT_ONCE) if table.height else iter([table])
+        with each.open("wb") as file:
+            file.writelines(_WRITERS[path.suffix.lower()](frames))
+    return paths

@@ -1,0 +1,72 @@
+"""Summaries of simulations, sweeps and thresholds."""
+
+from collections.abc import Iterator
+
+import polars as pl
+from rich.console import RenderableType
+
+from rnought.jobs.kinds.simulation import SimulationResult
+from rnought.jobs.kinds.sweep import SweepResult
+from rnought.jobs.kinds.threshold import ThresholdResult
+from rnought.sweep.prcc import RankCorrelation
+from rnought.sweep.sobol import VarianceShares
+from rnought_api.terminal.layout import cell, heading, plain, table
+
+_MOST_ROWS = 12
+
+
+def simulation(result: SimulationResult) -> Iterator[RenderableType]:
+    """Each series' first, highest and last value."""
+    frame = result.table()
+    clock = frame["date" if "date" in frame.schema and frame["date"].dtype == pl.Date else "t"]
+    yield heading(f"Simulation from {cell(clock[0])} to {cell(clock[-1])}")
+    rows = []
+    for series in frame.drop("t", clock.name):
+        highest = series.arg_max()
+        when = None if highest is None else clock[highest]
+        rows.append([series.name, series[0], series.max(), when, series[-1]])
+    yield table(["series", "first", "highest row", f"at {clock.name}", "last"], rows)
+
+
+def sweep(result: SweepResult) -> Iterator[RenderableType]:
+    """A few runs in full, or the spread of many; then which axes matter."""
+    frame = result.table()
+    yield heading(
+        f"Sweep of {result.runs:,} runs" + f", {result.failed:,} failed" * (result.failed > 0)
+    )
+    if frame.height <= _MOST_ROWS:
+        yield table(frame.columns, frame.rows())
+    else:
+        rows = ([x.name, x.min(), x.median(), x.max()] for x in frame.drop("run", "status"))
+        yield table(["column", "lowest", "median", "highest"], rows)
+    for metric, indices in (result.sensitivity or {}).items():
+        yield heading(f"Sensitivity of {metric}")
+        columns = {axis: _columns(each) for axis, each in indices.items()}
+        headers = ["axis", *next(iter(columns.values()))]
+        yield table(headers, ([axis, *each.values()] for axis, each in columns.items()))
+
+
+def threshold(result: ThresholdResult) -> Iterator[RenderableType]:
+    """Each crossing in a line."""
+    _, axis, metric, _ = result.table().columns
+    yield heading("Threshold")
+    verbs = {"rising": "rises through", "falling": "falls through", "level": "touches"}
+    for each in result.crossings:
+        yield plain(f"{metric} {verbs[each.direction]} the target at {axis} = {cell(each.value)}")
+    if not result.crossings:
+        yield plain(f"{metric} does not meet the target in this range of {axis}")
+
+
+def _columns(index: RankCorrelation | VarianceShares) -> dict[str, str]:
+    if isinstance(index, RankCorrelation):
+        return {"PRCC (95%)": _estimate(index.prcc, index.prcc_interval)}
+    return {
+        "first order (95%)": _estimate(index.first, index.first_interval),
+        "total (95%)": _estimate(index.total, index.total_interval),
+    }
+
+
+def _estimate(value: float | None, interval: tuple[float, float] | None) -> str:
+    if value is None or interval is None:
+        return cell(None)
+    return f"{value: z.3f} ({interval[0]:z.3f} to {interval[1]:z.3f})"

@@ -1,0 +1,25 @@
+"""The summary of a result of any kind."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+from rich.console import RenderableType
+
+from rnought.jobs.kind import Result
+from rnought_api.terminal import runs
+from rnought_api.terminal.layout import heading, plain
+
+SUMMARIES: Mapping[str, Callable[[Any], Iterable[RenderableType]]] = {
+    "simulation": runs.simulation,
+    "sweep": runs.sweep,
+    "threshold": runs.threshold,
+}
+
+
+def summarise(kind: str, result: Result) -> Iterator[RenderableType]:
+    """What the kind has to show, then the warnings."""
+    yield from SUMMARIES[kind](result)
+    if result.warnings:
+        yield heading("Warnings")
+    for each in result.warnings:
+        yield plain(f"{each.code}: {each.message}", "yellow")

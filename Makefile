@@ -1,0 +1,43 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test bench lock
+
+run: .venv/.run
+	$(BIN)/rnought serve --port $(PORT)
+
+test: .venv/.test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.http_sweep
+	$(BIN)/python -m benchmarks.service
+	$(BIN)/python -m benchmarks.analysis
+
+# Pin the newest versions that pyproject.toml allows.
+lock:
+	$(PYTHON) -m venv --clear .venv
+	$(INSTALL) --editable .
+	$(BIN)/python -m pip freeze --exclude-editable > requirements.lock
+	$(INSTALL) --editable '.[test]'
+	$(BIN)/python -m pip freeze --exclude-editable | grep -vxFf requirements.lock > requirements-test.lock
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("rnought needs Python 3.11 or newer: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing into .venv, which takes a minute the first time"
+	$(INSTALL) --constraint requirements.lock --editable .
+	touch $@
+
+.venv/.test .venv/.bench: .venv/.%: pyproject.toml requirements.lock requirements-test.lock | $(BIN)/python
+	$(INSTALL) --constraint requirements.lock --constraint requirements-test.lock --editable '.[$*]'
+	touch $@

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import lru_cache, wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
@@ -68,6 +68,6 @@ def symbolic(
             except OutOfReachError:
                 return None
 
-        return wraps(function)(attempt)
+        return cast("Callable[Arguments, Value | None]", wraps(function)(attempt))
 
     return decorate

@@ -5,7 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.model.functions import Choice, Comparison, Kinked, Least, LessEqual, Magnitude
+from rnought.model.functions import (
+    Choice,
+    Comparison,
+    Equal,
+    Kinked,
+    Least,
+    Less,
+    LessEqual,
+    Magnitude,
+)
 from rnought.model.numeric import array_function
 
 _JUST_ABOVE_ZERO = sympy.Rational(1, 10**100)
@@ -44,13 +53,16 @@ def emptied(expression: Expr, compartments: Iterable[Symbol]) -> Expr:
 
 
 def on_active_branches(expression: Expr, point: Mapping[Symbol, float]) -> Expr:
-    """The smooth expression that holds at the point: conditions, `min` and `max` are decided."""
+    """The smooth expression that holds at the point: `if`, `min`, `max` and `0^p` are decided."""
 
     def holds(condition: Expr) -> bool:
         symbols = tuple(condition.free_symbols)
         return bool(array_function(symbols, [condition])([point[each] for each in symbols])[0])
 
     def decide(node: Expr) -> Expr:
+        if node.is_Pow:
+            above, at = (holds(compare(0, node.exp)) for compare in (Less, Equal))
+            return sympy.Integer(at) if above or at else node
         if isinstance(node, Comparison):
             return sympy.Integer(holds(node))
         if isinstance(node, Choice):
@@ -60,4 +72,7 @@ def on_active_branches(expression: Expr, point: Mapping[Symbol, float]) -> Expr:
         a, b = node.args
         return a if holds(LessEqual(a, b) if isinstance(node, Least) else LessEqual(b, a)) else b
 
-    return expression.replace(lambda node: isinstance(node, Kinked), decide)
+    def is_open(node: Expr) -> bool:
+        return isinstance(node, Kinked) or (node.is_Pow and node.base == 0)
+
+    return expression.replace(is_open, decide)

@@ -1,20 +1,28 @@
 """The disease-free state in numbers, for many sets of values at once."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import sympy
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
 from rnought.analysis.calculus import jacobian
 from rnought.analysis.graphs import components
 from rnought.analysis.infection import find_infection
+from rnought.analysis.m_matrix import UNBOUNDED, PerRun, long_run
+from rnought.analysis.rational import shortest
 from rnought.analysis.resting import come_to_rest
 from rnought.analysis.uninfected import before_outbreak, uninfected
 from rnought.model.core import Structure
 from rnought.model.functions import TIME
-from rnought.model.numeric import Array, array_function
+from rnought.model.numeric import Array, array_function, positional_function
+
+Columns = Mapping[Symbol, PerRun]
+
+_RESIDUE = 1e-40  # of the largest compartment
 
 
 @dataclass(frozen=True)
@@ -30,33 +38,45 @@ class DiseaseFree:
 
 
 @dataclass(frozen=True)
+class _Linear:
+    """Linear equations as rates: each member's exit, each one's arrivals, then the `moves`."""
+
+    moves: tuple[tuple[int, int], ...]
+    rates: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
 class _Group:
     """Compartments whose disease-free equations depend on each other, and on `inputs`."""
 
     members: tuple[Symbol, ...]
     inputs: tuple[Symbol, ...]
     rates_and_slopes: tuple[Expr, ...]
-    linear: bool
+    linear: _Linear | None
 
 
 def disease_free(
     structure: Structure, parameters: Array, initial: Array, time: float = 0.0
 ) -> DiseaseFree:
     """For parameters of shape (runs, parameters) and initial states of (runs, compartments)."""
-    start = before_outbreak(structure, initial)
-    state, settled = start.copy(), np.ones(len(start), dtype=bool)
-    values = dict(zip(structure.parameters, parameters.T, strict=True))
-    values[TIME] = np.full(len(start), time)
-    for group in _groups(structure):
-        columns = [structure.compartments.index(each) for each in group.members]
-        inputs = np.column_stack([start[:, columns], *(values[each] for each in group.inputs)])
-        # A sweep often varies nothing that the disease-free state depends on.
-        rest = _rest(group, inputs[:1] if (inputs == inputs[0]).all() else inputs)
-        state[:, columns] = np.where(np.isnan(rest), start[:, columns], rest)
-        settled &= ~np.isnan(rest).any(axis=1)
-    arguments = np.column_stack([state, parameters, values[TIME]])
-    _mark_running_totals(structure, state, arguments)
-    return DiseaseFree(state, settled & ~_restore_extinct(structure, state, start))
+    before = before_outbreak(structure, initial).T
+    after, settled = before.copy(), np.ones(len(initial), dtype=bool)
+    start, state = (dict(zip(structure.compartments, x, strict=True)) for x in (before, after))
+    values = dict(zip(structure.parameters, parameters.T, strict=True)) | {TIME: np.float64(time)}
+    with np.errstate(all="ignore"):
+        for group in _groups(structure):
+            rest = _rest(group, np.array([start[each] for each in group.members]), values)
+            found = ~np.isnan(rest).any(axis=0)
+            settled &= found
+            for member, column in zip(group.members, rest, strict=True):
+                np.copyto(state[member], column, where=found)
+        _mark_running_totals(structure, state, values)
+    for members in _populations_at_risk(structure):
+        extinct = _nobody(state[x] for x in members) & ~_nobody(start[x] for x in members)
+        settled &= ~extinct
+        for member in members:
+            np.copyto(state[member], start[member], where=extinct)
+    return DiseaseFree(after.T, settled)
 
 
 @lru_cache(maxsize=128)
@@ -75,39 +95,74 @@ def _groups(structure: Structure) -> list[_Group]:
             slopes = jacobian(rates, members)
             used = set().union(*(each.free_symbols for each in rates))
             inputs = tuple(each for each in (*structure.parameters, TIME) if each in used)
-            linear = slopes.free_symbols.isdisjoint(members)
+            linear = _as_linear(members, rates, slopes)
             groups.append(_Group(tuple(members), inputs, (*rates, *slopes), linear))
     return groups
 
 
-def _rest(group: _Group, inputs: Array) -> Array:
+def _as_linear(
+    members: Sequence[Symbol], rates: Sequence[Expr], slopes: sympy.MatrixBase
+) -> _Linear | None:
+    # A slope can be constant on either side of a jump, as that of if(S > cap, 0, births) is.
+    jumps = (each for rate in rates for each in rate.atoms(sympy.Function))
+    if any(each.has(*members) for each in (slopes, *jumps)):
+        return None
+    moves = {(i, j): rate for (i, j), rate in slopes.todok().items() if i != j}
+    exits = [shortest(-sympy.Add(*slopes.col(j))) for j in range(slopes.cols)]
+    arrivals = [rate.xreplace(dict.fromkeys(members, sympy.S.Zero)) for rate in rates]
+    return _Linear(tuple(moves), (*exits, *arrivals, *moves.values()))
+
+
+def _rest(group: _Group, start: Array, values: Columns) -> Array:
+    """Shape (members, runs), as `start`; `nan` in a run that does not come to rest."""
+    inputs = [values[each] for each in group.inputs]
+    rest, pending = np.full_like(start, np.nan), np.ones(start.shape[1], dtype=bool)
+    if group.linear:
+        size = len(start)
+        rates = positional_function(group.inputs, group.linear.rates)(*inputs)
+        moves = dict(zip(group.linear.moves, rates[2 * size :], strict=True))
+        rest = np.array(long_run(moves, rates[:size], rates[size : 2 * size], list(start)))
+        rest[rest < _RESIDUE * np.maximum(rest.max(axis=0), start.max(axis=0))] = 0
+        rest[rest > UNBOUNDED] = np.nan
+        pending[:] = False
+        for rate in rates:
+            pending |= rate < 0
+    if pending.any():
+        table = np.array(np.broadcast_arrays(*start, *inputs)).T[pending]
+        # A sweep often varies nothing that the disease-free state depends on.
+        rest[:, pending] = _by_iteration(group, table[:1] if (table == table[0]).all() else table).T
+    return rest
+
+
+def _by_iteration(group: _Group, table: Array) -> Array:
+    """For each row of members and inputs."""
     size = len(group.members)
     evaluate = array_function((*group.members, *group.inputs), group.rates_and_slopes)
 
     def system(rows: NDArray[np.intp], state: Array) -> tuple[Array, Array]:
-        values = evaluate(np.column_stack([state, inputs[rows, size:]]))
+        values = evaluate(np.column_stack([state, table[rows, size:]]))
         return values[:, :size], values[:, size:].reshape(-1, size, size)
 
-    return come_to_rest(system, inputs[:, :size], linear=group.linear)
+    return come_to_rest(system, table[:, :size], linear=group.linear is not None)
 
 
-def _mark_running_totals(structure: Structure, state: Array, arguments: Array) -> None:
+def _mark_running_totals(structure: Structure, state: Columns, values: Columns) -> None:
     subsystem = uninfected(structure)
     for total in subsystem.totals:
-        growing = (
-            array_function(structure.symbols, [subsystem.derivatives[total]])(arguments)[:, 0] != 0
-        )
-        state[growing, structure.compartments.index(total)] = np.nan
+        rate = positional_function(structure.symbols, (subsystem.derivatives[total],))
+        np.copyto(state[total], np.nan, where=rate(*state.values(), *values.values())[0] != 0)
 
 
-def _restore_extinct(structure: Structure, state: Array, start: Array) -> NDArray[np.bool_]:
-    """Put back each population at risk that has died out, and say in which runs one has."""
+def _populations_at_risk(structure: Structure) -> list[tuple[Symbol, ...]]:
     infection = find_infection(structure)
-    anywhere = np.zeros(len(state), dtype=bool)
-    for population in uninfected(structure).populations:
-        if infection and not set(infection.susceptible).isdisjoint(population.members):
-            columns = [structure.compartments.index(each) for each in population.members]
-            extinct = (np.nansum(state[:, columns], axis=1) == 0) & start[:, columns].any(axis=1)
-            state[np.ix_(extinct, columns)] = start[np.ix_(extinct, columns)]
-            anywhere |= extinct
-    return anywhere
+    at_risk = set(infection.susceptible if infection else ())
+    subsystem = uninfected(structure)
+    return [
+        tuple(each for each in population.members if each not in subsystem.empty)
+        for population in subsystem.populations
+        if at_risk.intersection(population.members) - subsystem.empty
+    ]
+
+
+def _nobody(columns: Iterable[Array]) -> NDArray[np.bool_]:
+    return np.asarray(~np.any([each > 0 for each in columns], axis=0))

@@ -13,10 +13,11 @@ from rnought.analysis.formula import derive_formula
 from rnought.analysis.infection import require_infection
 from rnought.analysis.next_generation import Matrices
 from rnought.analysis.siphons import Transfer, transfers_of
+from rnought.analysis.tidying import size, tidied
 from rnought.model.core import Flow, Structure
 from rnought.model.functions import Choice, LessEqual, Magnitude
 
-_MOST_OPERATIONS = 2_000
+_LARGEST = 2_000
 _STILL_LINEAR = sympy.Rational(1, 10**7)
 
 
@@ -31,7 +32,7 @@ def current_matrices(structure: Structure) -> Matrices:
     infected = infection.infected
     births = [Flow("", None, target, rate) for target, rate in infection.new_infections.items()]
     f = _per_head(transfers_of(births, structure.compartments), infected)
-    return Matrices(infected, f, f - _per_head(infection.transfers, infected))
+    return Matrices(infected, f, (f - _per_head(infection.transfers, infected)).applyfunc(tidied))
 
 
 @symbolic()
@@ -41,7 +42,7 @@ def effective_formula(structure: Structure) -> Expr | None:
         formula = derive_formula(current_matrices(structure), list(map(str, structure.symbols)))
     except ZeroDivisionError:
         return None
-    if formula.compact is None or sympy.count_ops(formula.compact) > _MOST_OPERATIONS:
+    if formula.compact is None or size(formula.compact) > _LARGEST:
         return None
     return formula.written_out(formula.compact)
 
@@ -55,7 +56,7 @@ def _per_head(terms: Sequence[Transfer], infected: Sequence[Symbol]) -> sympy.Im
                 for end, sign in ((term.source, -1), (term.target, 1)):
                     if end in index:
                         entries[index[end], index[cause]] += sign * rate
-    return sympy.ImmutableMatrix(len(infected), len(infected), lambda i, j: entries[i, j])
+    return sympy.ImmutableMatrix(len(infected), len(infected), lambda i, j: tidied(entries[i, j]))
 
 
 def _causes(term: Transfer, infected: Sequence[Symbol]) -> Iterator[tuple[Symbol, Expr]]:

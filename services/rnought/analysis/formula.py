@@ -8,8 +8,9 @@ from itertools import combinations, count
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.graphs import blocks
+from rnought.analysis.graphs import blocks, reachable
 from rnought.analysis.linear import add, solve_linear
+from rnought.analysis.tidying import tidied
 from rnought.analysis.next_generation import Matrices
 from rnought.analysis.rational import is_zero
 from rnought.model import spelling
@@ -22,7 +23,7 @@ class Formula:
 
     `generation` is F V^-1 on the compartments `receiving` new infections. `compact` is the greatest
     of the `rivals`, one for each independent cycle of transmission; it is None where some cycle has
-    no closed form. Where `pathways` are given, one for each transmitting compartment, they sum to it.
+    no closed form. Any `pathways`, one for each transmitting compartment, sum to it.
     """
 
     abbreviations: Mapping[Symbol, Expr]
@@ -39,17 +40,21 @@ class Formula:
 
 def derive_formula(matrices: Matrices, taken: Collection[str]) -> Formula:
     """Name each total outflow, with a name that is not `taken`, and only then invert V."""
+    matrices = _transmitting(matrices)
     infected, f = matrices.infected, matrices.f
     size = len(infected)
     v, abbreviations, hidden = _abbreviated(matrices.v, taken)
     rows = [i for i in range(size) if any(entry != 0 for entry in f.row(i))]
     # durations[i][j]: the time that someone who enters compartment i goes on to spend in j
     durations = {
-        i: [each.xreplace(hidden) for each in solve_linear(v, list(sympy.eye(size).col(i)))]
+        i: [
+            each.xreplace(hidden)
+            for each in solve_linear(v, [sympy.Integer(j == i) for j in range(size)])
+        ]
         for i in rows
     }
     entries = [
-        add([f[i, k] * durations[j][k] for k in range(size)], one_denominator=False)
+        tidied(add([f[i, k] * durations[j][k] for k in range(size)], one_denominator=False))
         for i in rows
         for j in rows
     ]
@@ -66,12 +71,14 @@ def derive_formula(matrices: Matrices, taken: Collection[str]) -> Formula:
         members = [rows[each] for each in cycle]
         block = generation.extract(cycle, cycle)
         if _has_rank_one(f.extract(members, list(range(size)))) or _has_rank_one(block):
-            shares = (add([f[i, k] * durations[i][k] for i in members]) for k in range(size))
+            shares = (
+                tidied(add([f[i, k] * durations[i][k] for i in members])) for k in range(size)
+            )
             pathways = {x: share for x, share in zip(infected, shares, strict=True) if share != 0}
-            rivals.append(add(list(pathways.values()), one_denominator=False))
+            rivals.append(tidied(add(list(pathways.values()), one_denominator=False)))
         else:
             rivals.append(_radius(block))
-    known = [each for each in rivals if each is not None] if None not in rivals else []
+    known = list(dict.fromkeys(rivals)) if None not in rivals else []
     used = generation.free_symbols
     return Formula(
         abbreviations={name: total for name, total in abbreviations.items() if name in used},
@@ -81,6 +88,14 @@ def derive_formula(matrices: Matrices, taken: Collection[str]) -> Formula:
         rivals=tuple(known),
         pathways=pathways if len(cycles) == 1 else {},
     )
+
+
+def _transmitting(matrices: Matrices) -> Matrices:
+    """Without the compartments, such as the dead, from which no path leads to transmission."""
+    f, v = matrices.entries
+    kept = sorted(reachable({j for _, j in f}, v)) or [0]
+    infected = tuple(matrices.infected[each] for each in kept)
+    return Matrices(infected, matrices.f.extract(kept, kept), matrices.v.extract(kept, kept))
 
 
 def _abbreviated(

@@ -14,8 +14,8 @@ from rnought.model.core import Structure
 from rnought.model.terms import is_negative
 
 NO_INFECTION = (
-    "no infection was found: no flow into a compartment is driven by that compartment or by a later "
-    "stage. If the model has one, name its compartments in 'infected'"
+    "no infection was found: no flow into a compartment is driven by that compartment or by a "
+    "later stage. If the model has one, name its compartments in 'infected'"
 )
 
 
@@ -64,7 +64,12 @@ def _new_infections(terms: Sequence[Transfer], infected: set[Symbol]) -> list[Tr
         for term in terms
         if term.target in infected and term.source not in infected and term.stops_without(infected)
     ]
-    return [term for term in gains if _at_risk(term) - infected or _draws_on_pool(term)] or gains
+    catching = [term for term in gains if _at_risk(term) - infected or _draws_on_pool(term)]
+    # Nor is the growth of bacteria in the water that they are shed into, logistic though it is.
+    shed = {term.target for term in gains if term not in catching and term.drivers - {term.target}}
+    return [
+        term for term in catching if term.target not in shed or term.drivers != {term.target}
+    ] or gains
 
 
 def _at_risk(term: Transfer) -> frozenset[Symbol]:
@@ -93,7 +98,7 @@ def _infected(structure: Structure, terms: Sequence[Transfer]) -> set[Symbol]:
     for candidates, kept in _attempts(structure, terms, gains):
         infected: set[Symbol] = set()
         for at_risk, term in candidates:
-            if term.target not in infected:
+            if term.target not in infected and at_risk not in infected:
                 siphon = _smallest_siphon({term.target}, {at_risk}, structure, kept)
                 sustained = largest_siphon(siphon - {term.target}, kept)
                 if siphon and not term.stops_without(sustained):
@@ -108,10 +113,14 @@ def _attempts(
 ) -> Iterator[tuple[list[tuple[Symbol | None, Transfer]], list[Transfer]]]:
     """Terms that may be transmission, each with who is at risk, from the usual form to the rare."""
     driven = [(term.source, term) for term in gains if term.source and term.drivers]
-    yield driven, gains
+    # Where contact drives people both ways, those at risk are born so, or else are listed first.
+    born = {term.target for term in terms if not term.source and not term.stoppers}
+    driven.sort(key=lambda each: (each[0] not in born, structure.compartments.index(each[0])))
+    caught = {term.target for _, term in driven}
+    yield sorted(driven, key=lambda each: each[0] in caught), gains
     # Infection from outside, as in beta*S*(I + visitors)/N, is an import too.
     first: dict[Symbol | None, Symbol | None] = {}
-    for source, term in sorted(driven, key=lambda each: structure.compartments.index(each[0])):
+    for source, term in driven:
         first.setdefault(term.target, source)
     yield driven, [each for each in gains if each.drivers or first.get(each.target) != each.source]
     births = [term for term in gains if term.source is None]

@@ -1,24 +1,26 @@
 """The next-generation matrices (van den Driessche and Watmough 2002), and R0 in numbers."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from rnought.analysis.calculus import emptied, jacobian
 from rnought.analysis.disease_free import disease_free
-from rnought.analysis.infection import Infection, require_infection
+from rnought.analysis.graphs import blocks
+from rnought.analysis.infection import require_infection
+from rnought.analysis.m_matrix import ROUNDING, UNBOUNDED, Entries, PerRun, time_spent
 from rnought.analysis.rational import shortest
 from rnought.errors import Notice
 from rnought.model.core import Structure
-from rnought.model.numeric import Array, array_function
+from rnought.model.numeric import Array, positional_function
 
-_ROUNDING = 1e-12
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 4_000_000
 
 
 class Caveat(IntEnum):
@@ -59,7 +61,7 @@ _CAVEATS = {
     ),
     Caveat.NEGATIVE: (
         "r0_undefined",
-        "there is no R0: a rate of infection or of transition is negative at the disease-free state",
+        "there is no R0: a rate of infection or transition is negative at the disease-free state",
     ),
     Caveat.NO_END: (
         "r0_undefined",
@@ -75,6 +77,11 @@ class Matrices:
     infected: tuple[Symbol, ...]
     f: sympy.ImmutableMatrix
     v: sympy.ImmutableMatrix
+
+    @cached_property
+    def entries(self) -> tuple[Mapping[tuple[int, int], Expr], Mapping[tuple[int, int], Expr]]:
+        """The entries of F and of V that are not zero."""
+        return self.f.todok(), self.v.todok()
 
 
 @dataclass(frozen=True)
@@ -99,7 +106,7 @@ def linearised(structure: Structure) -> Matrices:
     return Matrices(infected, f, sympy.ImmutableMatrix(*f.shape, v))
 
 
-def _without(new: sympy.Expr, whole: sympy.Expr) -> sympy.Expr:
+def _without(new: Expr, whole: Expr) -> Expr:
     """The difference, in which new infections cancel however the two are written."""
     difference = new - whole
     return (
@@ -112,75 +119,78 @@ def basic_reproduction(
 ) -> Reproduction:
     """R0 for shapes (runs, parameters) and (runs, compartments), with coefficients as at `time`."""
     infection = require_infection(structure)
+    parameters = np.asfortranarray(parameters)
     rest = disease_free(structure, parameters, initial, time)
-    arguments = np.column_stack([rest.state, parameters, np.full(len(parameters), time)])
-    found = spectral_radius(structure, linearised(structure), arguments)
-    at_risk = [structure.compartments.index(each) for each in infection.susceptible]
-    nobody = (found.values == 0) & ~rest.state[:, at_risk].any(axis=1) & bool(at_risk)
-    imports = (_arrivals(structure, infection, arguments) > 0).any(axis=1)
-    caveats = np.select(
-        [imports, found.caveats != Caveat.NONE, nobody, ~rest.settled],
-        [Caveat.IMPORTS, found.caveats, Caveat.NO_SUSCEPTIBLES, Caveat.UNSETTLED],
-    )
-    return Reproduction(np.where(imports, np.nan, found.values), caveats.astype(np.int8))
+    columns = [*rest.state.T, *parameters.T, np.full(len(parameters), time)]
+    found = _of_columns(structure, linearised(structure), columns)
+    caveats = found.caveats
+    if at_risk := [structure.compartments.index(each) for each in infection.susceptible]:
+        caveats[(found.values == 0) & ~rest.state.T[at_risk].any(axis=0)] = Caveat.NO_SUSCEPTIBLES
+    caveats[~rest.settled & (caveats == Caveat.NONE)] = Caveat.UNSETTLED
+    with np.errstate(all="ignore"):
+        for rate in positional_function(structure.symbols, _imports(structure))(*columns):
+            np.copyto(caveats, np.int8(Caveat.IMPORTS), where=np.abs(rate) > 0)
+    return Reproduction(np.where(caveats == Caveat.IMPORTS, np.nan, found.values), caveats)
 
 
 def spectral_radius(structure: Structure, matrices: Matrices, arguments: Array) -> Reproduction:
     """Of F V^-1, at each row of compartments, parameters and time."""
-    size = len(matrices.infected)
-    entries = [*matrices.f, *matrices.v]
-    filled = [index for index, entry in enumerate(entries) if entry != 0]
-    evaluate = array_function(structure.symbols, [entries[index] for index in filled])
-    receiving = sorted({index // size for index in filled if index < size * size}) or [0]
-    pieces = []
-    for rows in np.array_split(arguments, 1 + len(arguments) * size * size // _CELLS_AT_ONCE):
-        both = np.zeros((len(rows), 2 * size * size))
-        both[:, filled] = evaluate(rows)
-        pieces.append(_radius(*both.reshape(-1, 2, size, size).swapaxes(0, 1), receiving))
-    return Reproduction(*map(np.concatenate, zip(*pieces, strict=True)))
+    return _of_columns(structure, matrices, list(np.ascontiguousarray(arguments.T)))
 
 
-def _radius(f: Array, v: Array, receiving: list[int]) -> tuple[Array, NDArray[np.int8]]:
-    """The theorem asks that F is not negative and that V is a regular M-matrix."""
-    size = f.shape[1]
-    identity = np.eye(size)
-    undefined = ~(np.isfinite(f) & np.isfinite(v)).all(axis=(1, 2))
-    f[undefined], v[undefined] = 0, identity
-    slack = _ROUNDING * np.abs(v).max(axis=(1, 2), keepdims=True)
-    negative = ((f < -slack) | (v * (1 - identity) > slack)).any(axis=(1, 2))
-    durations, endless = _solve_m_matrix(v, identity[:, receiving])
-    caveats = np.select(
-        [undefined, negative, endless], [Caveat.UNDEFINED, Caveat.NEGATIVE, Caveat.NO_END]
-    )
-    durations[caveats != Caveat.NONE] = 0
-    generation = f[:, receiving] @ durations
-    if len(receiving) == 1:
-        radius = np.abs(generation[:, 0, 0])
-    else:
-        radius = np.abs(np.linalg.eigvals(generation)).max(axis=1)
-    return np.where(caveats == Caveat.NONE, radius, np.nan), caveats.astype(np.int8)
+def _of_columns(structure: Structure, matrices: Matrices, columns: Sequence[Array]) -> Reproduction:
+    f, v = matrices.entries
+    evaluate = positional_function(structure.symbols, (*f.values(), *v.values()))
+    size, runs = len(matrices.infected), len(columns[0])
+    found = Reproduction(np.empty(runs), np.zeros(runs, dtype=np.int8))
+    step = 1 + _CELLS_AT_ONCE // (size * size)
+    for piece in (slice(first, first + step) for first in range(0, runs, step)):
+        with np.errstate(all="ignore"):
+            numbers = iter(evaluate(*(column[piece] for column in columns)))
+            f_now, v_now = ({place: next(numbers) for place in each} for each in (f, v))
+            found.values[piece], found.caveats[piece] = _radius(f_now, v_now, size)
+    return found
 
 
-def _solve_m_matrix(v: Array, right: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """V^-1 times `right`, by elimination along the runs, which skips what is zero in all of them.
+def _radius(f: Entries, v: Entries, size: int) -> tuple[PerRun, PerRun]:
+    """The theorem asks that F is not negative and that V is a regular M-matrix.
 
-    An M-matrix needs no pivoting, and it is regular exactly when every pivot is positive.
+    A compartment that never empties does no harm, as long as it does not transmit.
     """
-    size = v.shape[1]
-    wide = np.concatenate([v, np.broadcast_to(right, (len(v), *right.shape))], axis=2)
-    rows = np.ascontiguousarray(wide.transpose(1, 2, 0))
-    singular = np.zeros(len(v), dtype=bool)
-    for k in range(size):
-        singular |= rows[k, k] <= _ROUNDING * np.abs(v[:, k, k])
-        rows[k, k:] /= np.where(singular, 1, rows[k, k])
-        for other in np.flatnonzero(rows[:, k].any(axis=1)):
-            if other != k:
-                rows[other, k:] -= rows[other, k] * rows[k, k:]
-    return rows[:, size:].transpose(2, 0, 1), singular
+    receiving = sorted({i for i, _ in f})
+    durations, endless = time_spent(v, size, receiving)
+    generation: dict[tuple[int, int], PerRun] = {}
+    for (i, k), rate in f.items():
+        for j, duration in durations[k].items():
+            generation[i, j] = generation.get((i, j), 0) + rate * duration
+    for entry in generation.values():
+        endless = endless | ~(entry < UNBOUNDED)
+    scale = sum(np.abs(each) for each in (*f.values(), *v.values()))
+    gains = [*f.values(), *(-rate for (i, j), rate in v.items() if i != j)]
+    negative = reduce(np.minimum, gains, 0.0) < -ROUNDING * scale
+    caveats = np.select(
+        [~np.isfinite(scale), negative, endless], [Caveat.UNDEFINED, Caveat.NEGATIVE, Caveat.NO_END]
+    )
+    radii = (_perron_root(generation, block) for block in blocks(receiving, generation))
+    return np.where(caveats == Caveat.NONE, reduce(np.maximum, radii, 0.0), np.nan), caveats
 
 
-def _arrivals(structure: Structure, infection: Infection, arguments: Array) -> Array:
-    """The derivative of each infected compartment at the disease-free state."""
-    nobody = dict.fromkeys(infection.infected, sympy.S.Zero)
-    rates = [structure.equations[each].xreplace(nobody) for each in infection.infected]
-    return np.abs(array_function(structure.symbols, rates)(arguments))
+def _perron_root(matrix: Entries, block: Sequence[int]) -> PerRun:
+    """The spectral radius of a block with no negative entries."""
+    entries = [matrix.get((i, j), 0.0) for i in block for j in block]
+    if len(block) == 1:
+        return np.abs(entries[0])
+    if len(block) == 2:
+        a, b, c, d = entries
+        return (a + d + np.sqrt((a - d) ** 2 + 4 * np.abs(b * c))) / 2
+    dense = np.nan_to_num(np.stack(np.broadcast_arrays(*entries), axis=-1), posinf=0, neginf=0)
+    return np.abs(np.linalg.eigvals(dense.reshape(-1, len(block), len(block)))).max(axis=1)
+
+
+@lru_cache(maxsize=128)
+def _imports(structure: Structure) -> tuple[Expr, ...]:
+    """What the infected compartments gain while they are empty."""
+    infected = require_infection(structure).infected
+    nobody = dict.fromkeys(infected, sympy.S.Zero)
+    rates = (structure.equations[each].xreplace(nobody) for each in infected)
+    return tuple(rate for rate in rates if rate != 0)

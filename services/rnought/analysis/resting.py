@@ -45,6 +45,8 @@ def _newton_step(rates: Array, slopes: Array) -> Array:
 
     Adding right null vectors times left ones makes the Jacobian regular, and changes nothing else.
     """
+    if rates.shape[1] == 1:
+        return np.where(slopes[:, 0] == 0, 0, -rates / slopes[:, 0])
     left, singular, right = np.linalg.svd(slopes)
     largest = np.where(singular[:, :1] > 0, singular[:, :1], 1)
     null = (singular <= _NEGLIGIBLE_RATE * largest) * largest
@@ -81,19 +83,23 @@ def _relax(system: System, start: Array) -> Array:
 
 
 def _solve(matrices: Array, vectors: Array) -> Array:
+    if vectors.shape[1] == 1:
+        return vectors / matrices[:, 0]
     try:
-        return np.linalg.solve(matrices, vectors[..., None])[..., 0].astype(float)
+        return np.asarray(np.linalg.solve(matrices, vectors[..., None])[..., 0], dtype=float)
     except np.linalg.LinAlgError:
-        return np.einsum("rij,rj->ri", np.linalg.pinv(np.nan_to_num(matrices)), vectors)
+        return np.asarray(np.einsum("rij,rj->ri", np.linalg.pinv(np.nan_to_num(matrices)), vectors))
 
 
 def _growth(slopes: Array) -> Array:
+    if slopes.shape[1] == 1:
+        return slopes[:, 0, 0]
     return np.asarray(np.linalg.eigvals(slopes).real.max(axis=1), dtype=float)
 
 
 def _finite(rates: Array, slopes: Array) -> tuple[Array, Array]:
     """A row that is undefined stays put, and fails the last check."""
-    defined = np.isfinite(rates).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
+    defined = np.asarray(np.isfinite(rates).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2)))
     return np.where(defined[:, None], rates, 0), np.where(defined[:, None, None], slopes, 0)
 
 

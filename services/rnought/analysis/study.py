@@ -1,11 +1,12 @@
 """One model at one set of values, with the facts that the sections of an analysis share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 from sympy import Expr, Symbol
 
 from rnought.analysis.budget import symbolic
@@ -17,6 +18,7 @@ from rnought.analysis.infection import Infection, require_infection
 from rnought.analysis.linear import add
 from rnought.analysis.next_generation import Caveat, Matrices, basic_reproduction, linearised
 from rnought.analysis.rational import shortest
+from rnought.analysis.tidying import tidied
 from rnought.errors import InapplicableError, Notice
 from rnought.model.arithmetic import exact
 from rnought.model.core import Model, Structure
@@ -44,6 +46,10 @@ class Study:
         """The parameters as the fractions that their decimals stand for."""
         return {symbol: exact(value) for symbol, value in self.model.values.items()}
 
+    def at(self, values: Mapping[Symbol, float]) -> "Study":
+        """The same model with these parameter values in place of its own."""
+        return Study(replace(self.model, values={**self.model.values, **values}))
+
     def warn(self, notice: Notice) -> None:
         """Add a warning to the result, once."""
         if notice not in self.notices:
@@ -62,13 +68,15 @@ class Study:
         used = set().union(*(each.free_symbols for each in derivatives))
         waves = set().union(*(each.atoms(sympy.sin, sympy.cos) for each in derivatives))
         if any(wave.has(TIME) for wave in waves):
-            message = "the coefficients are periodic in time, so the next-generation R0 does not apply and there are no equilibria to study"
+            message = (
+                "the coefficients are periodic in time, so the next-generation R0 does not apply "
+                "and there are no equilibria to study"
+            )
             raise InapplicableError("time_dependent", message)
         if changing := [each.name for each in (TIME, *self.model.schedules) if each in used]:
             what = "the time t" if TIME in used else f"the schedule of {', '.join(changing)}"
-            message = (
-                f"the equations depend on {what}; R0 and equilibria need constant coefficients"
-            )
+            advice = "" if TIME in used else ", which a number in 'parameters' gives"
+            message = f"the equations depend on {what}; R0 and equilibria need constants{advice}"
             raise InapplicableError("time_dependent", message)
 
     @property
@@ -91,41 +99,66 @@ class Study:
         if self._caveat is Caveat.IMPORTS:
             message = "there is no disease-free state: infection arises with nobody infected"
             raise InapplicableError("no_disease_free_state", message)
-        if not self._rest.settled[0]:
+        if not self.settled:
             message = (
                 "there is no disease-free state: the population grows without bound or dies out"
             )
             raise InapplicableError("no_disease_free_state", message)
-        state: Array = self._rest.state[0]
-        return state
+        return self.before_infection
 
     @cached_property
     def disease_free_expressions(self) -> State | None:
         """The same in the parameters, where a closed form was found."""
         return rest_expressions(self.model, self.disease_free)
 
+    @property
+    def settled(self) -> bool:
+        """Whether the population comes to rest without infection."""
+        return bool(self._rest.settled[0])
+
+    @property
+    def before_infection(self) -> Array:
+        """The state that R0 refers to: the disease-free one, or the initial one if none settles."""
+        state: Array = self._rest.state[0]
+        return state
+
+    @cached_property
+    def matrix_values(self) -> tuple[Array, Array]:
+        """F and V in numbers."""
+        return self._values_of(linearised(self.structure))
+
     @cached_property
     def matrices(self) -> Matrices | None:
         """F and V in the parameters alone, where the disease-free state has a closed form."""
-        settled = self._rest.settled[0]
-        state = self.disease_free_expressions if settled else start_expressions(self.model)
+        state = self.disease_free_expressions if self.settled else start_expressions(self.model)
         if state is None:
             return None
-        numbers = zip(self.structure.compartments, self._rest.state[0], strict=True)
+        numbers = zip(self.structure.compartments, self.before_infection, strict=True)
         point = {**self.model.values, **dict(numbers)}
         general = linearised(self.structure)
         smooth = (
             each.applyfunc(lambda entry: on_active_branches(entry, point))
             for each in (general.f, general.v)
         )
-        return _at_state(Matrices(general.infected, *smooth), tuple(state.items()))
+        found = _at_state(Matrices(general.infected, *smooth), tuple(state.items()))
+        return found if found and _agree(self._values_of(found), self.matrix_values) else None
 
     @cached_property
     def formula(self) -> Formula | None:
-        """R0 in symbols, where that is within reach."""
-        if self.matrices is None:
-            return None
-        return _formula(self.matrices, tuple(self.model.scope.roles))
+        """R0 in symbols, where that is within reach and gives the same value as the numbers."""
+        found = self.matrices and _formula(self.matrices, tuple(self.model.scope.roles))
+        if found and found.compact is not None and self._caveat < Caveat.IMPORTS:
+            value = self.evaluate([found.written_out(found.compact)])
+            return found if _agree(value, self._reproduction[0]) else None
+        return found
+
+    def _values_of(self, matrices: Matrices) -> tuple[Array, Array]:
+        f, v = np.zeros((2, *matrices.f.shape))
+        for numbers, entries in zip((f, v), matrices.entries, strict=True):
+            values = self.evaluate(list(entries.values()), self.before_infection)
+            for place, value in zip(entries, values, strict=True):
+                numbers[place] = value
+        return f, v
 
     @cached_property
     def _rest(self) -> DiseaseFree:
@@ -147,6 +180,10 @@ class Study:
         return self.model.parameter_vector[None], self.model.initial_state()[None]
 
 
+def _agree(found: ArrayLike, wanted: ArrayLike) -> bool:
+    return bool(np.allclose(found, wanted, rtol=1e-7, atol=1e-13 * np.abs(wanted).max()))
+
+
 @symbolic()
 def _at_state(matrices: Matrices, state: tuple[tuple[Symbol, Expr], ...]) -> Matrices:
     values = dict(state)
@@ -158,7 +195,7 @@ def _at_state(matrices: Matrices, state: tuple[tuple[Symbol, Expr], ...]) -> Mat
         if varying.is_Add:  # such as beta*S/N + beta*eps*V/N
             common, varying = add(varying.args).as_independent(*values, as_Add=False)
             fixed *= common
-        return entry if varying == 1 else fixed * shortest(varying.xreplace(values))
+        return tidied(entry if varying == 1 else fixed * shortest(varying.xreplace(values)))
 
     return Matrices(
         matrices.infected, *(each.applyfunc(substituted) for each in (matrices.f, matrices.v))

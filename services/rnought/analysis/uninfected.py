@@ -79,14 +79,15 @@ def before_outbreak(structure: Structure, initial: Array) -> Array:
     Both arrays have shape (runs, compartments).
     """
     index = {symbol: position for position, symbol in enumerate(structure.compartments)}
-    state = np.zeros_like(initial)
+    columns = np.ascontiguousarray(initial.T)
+    state = np.zeros(columns.shape)
     for population in uninfected(structure).populations:
         if naive := [index[each] for each in population.naive]:
-            total = initial[:, [index[each] for each in population.members]].sum(1, keepdims=True)
-            shares = initial[:, naive].copy()
-            shares[shares.sum(1) == 0, 0] = 1
-            state[:, naive] = total * (shares / shares.sum(1, keepdims=True))
-    return state
+            total = sum(columns[index[each]] for each in population.members)
+            shares = columns[naive]
+            shares[0, ~shares.any(axis=0)] = 1
+            state[naive] = total * (shares / shares.sum(axis=0))
+    return state.T
 
 
 def _after_infection(structure: Structure, infection: Infection) -> set[Symbol]:
@@ -96,7 +97,8 @@ def _after_infection(structure: Structure, infection: Infection) -> set[Symbol]:
         (tail, term.target)
         for term in infection.transfers
         for tail in ([term.source] if term.source else term.drivers)
-        if term.target
+        # A predator that eats the infected is not made by the infection: it breeds from itself.
+        if term.target and (term.source or not term.stops_without([term.target]))
     ]
     moves = [
         (term.source, term.target) for term in infection.transfers if term.source and term.target

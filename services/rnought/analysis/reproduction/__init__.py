@@ -1,0 +1,1 @@
+"""What a paper says about R0: its formula, its conditions, what follows from it, what moves it."""

@@ -33,7 +33,9 @@ def is_complement(total: Expr, compartments: Collection[Symbol]) -> bool:
     if not total.is_Add or len(whole) != 1:
         return False
     fixed = [term for term in total.args if term.free_symbols.isdisjoint(compartments)]
-    return bool(whole[0].is_Number) or fixed == whole
+    rates = (x for x in total.args if x not in fixed and not x.free_symbols <= {*compartments})
+    net = any(x.is_polynomial(*compartments) for x in rates)  # as in `S*(r - beta*I)`
+    return bool(whole[0].is_Number) or (fixed == whole and not net)
 
 
 def _distribute(expression: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
@@ -51,7 +53,7 @@ def _factor_terms(factor: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
         return [content**factor.exp * base**factor.exp]
     if not factor.is_Add or keep(factor):
         return [factor]
-    if keep(-factor):
+    if keep(-factor) and len(factor.free_symbols) == 1:  # `p - 1`, but not `R0*S - 1`
         return [sympy.Mul(-1, -factor, evaluate=False)]
     return _distribute(factor, keep)
 

@@ -97,8 +97,16 @@ def shorten(text: str, length: int = 80) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word most like this one, if any is near. Case only decides between equals."""
+    word, names = shorten(word), list(known)
+    cutoff = 0.5 if len(word) <= 3 else 0.6
+    close = get_close_matches(word.lower(), {name.lower() for name in names}, 1, cutoff)
+    cases = [name for name in names if name.lower() in close]
+    return get_close_matches(word, cases, 1, 0)[0] if cases else None
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """`; did you mean 'x'?` for the nearest known word, or nothing when none is near."""
-    by_lower_case = {name.lower(): name for name in known}
-    nearest = get_close_matches(shorten(word).lower(), by_lower_case, n=1, cutoff=0.5)
-    return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+    found = nearest(word, known)
+    return f"; did you mean '{found}'?" if found else ""

@@ -14,10 +14,11 @@ from sympy import Expr
 
 from rnought.errors import InputError, refuse, shorten
 from rnought.model import limits
-from rnought.model.functions import Choice, Equal, Greatest, Least, Less, LessEqual, Magnitude
+from rnought.model.functions import Choice, Equal, Greatest, Least, Less, LessEqual, Magnitude, tanh
 
 # Past this denominator an exponent is a float: sympy would take exact roots of huge integers.
 _EXACT_ROOT = 12
+_TOO_MANY_DIGITS = 10**limits.NUMBER_DIGITS
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ def apply(build: Callable[..., Expr], operands: Sequence[Value]) -> Value:
         raise _past_limit(f"{limits.EXPRESSION_SIZE:,} names and numbers")
     if depth > limits.EXPRESSION_DEPTH:
         raise _past_limit(f"{limits.EXPRESSION_DEPTH} levels of nesting")
+    _check_digits_in_all(operands)
     return Value(build(*(each.expression for each in operands)), size, depth)
 
 
@@ -73,12 +75,18 @@ def checked(expression: Expr) -> Expr:
     """The expression, if all its numbers and exponents are within the limits."""
     for node in sympy.preorder_traversal(expression):
         if node.is_Rational:
-            if max(abs(node.p), node.q) >= 10**limits.NUMBER_DIGITS:
+            if max(abs(node.p), node.q) >= _TOO_MANY_DIGITS:
                 raise _too_many_digits()
-            _check_magnitude(node)
         elif node.is_Pow:
             _check_exponent(node.exp.as_coeff_Add()[0])
+        if node.is_number:
+            _check_constant(node)
     return expression
+
+
+def is_in_range(number: float) -> bool:
+    """Whether a number is within the limit on magnitude."""
+    return number == 0 or 1 / limits.LARGEST_NUMBER <= abs(number) <= limits.LARGEST_NUMBER
 
 
 def reciprocal(divisor: Expr) -> Expr:
@@ -91,7 +99,7 @@ def power(base: Expr, exponent: Expr) -> Expr:
     if base is sympy.E:
         return _exponential(exponent)
     _check_exponent(checked(exponent).as_coeff_Add()[0])
-    if checked(base) == 0 and exponent.is_number and exponent < 0:
+    if checked(base) == 0 and exponent.as_coeff_Mul()[0] < 0:
         raise refuse("undefined_value", "division by zero")
     if not exponent.is_number or exponent.is_Integer:
         return checked(base**exponent)
@@ -206,7 +214,7 @@ FUNCTIONS = {
     "sqrt": Function(lambda argument: power(argument, sympy.S.Half)),
     "sin": Function(_smooth(sympy.sin, math.sin)),
     "cos": Function(_smooth(sympy.cos, math.cos)),
-    "tanh": Function(_smooth(sympy.tanh, math.tanh)),
+    "tanh": Function(_smooth(tanh, math.tanh)),
     "abs": Function(_kinked(Magnitude)),
     "min": Function(_extreme(Least), 2, 100),
     "max": Function(_extreme(Greatest), 2, 100),
@@ -214,10 +222,19 @@ FUNCTIONS = {
 }
 
 
-def _check_magnitude(number: Expr) -> None:
-    largest = exact(limits.LARGEST_NUMBER)
-    if number != 0 and not 1 / largest <= abs(number) <= largest:
-        raise _out_of_range(str(number.evalf(3)))
+def _check_constant(constant: Expr) -> None:
+    value = constant if constant.is_Rational else constant.evalf()
+    if not (value.is_Number and value.is_finite):
+        raise refuse("undefined_value", "a constant is not a real number")
+    if value != 0 and (float(value) == 0 or not is_in_range(float(value))):
+        raise _out_of_range(str(value.evalf(3)))
+
+
+def _check_digits_in_all(operands: Sequence[Value]) -> None:
+    """Thousands of long numbers would take seconds to multiply, only to be refused after."""
+    numbers = (each.expression for each in operands if each.expression.is_Rational)
+    if sum((each.p * each.q).bit_length() for each in numbers) > 100 * limits.NUMBER_DIGITS:
+        raise _too_many_digits()
 
 
 def _check_exponent(exponent: Expr) -> None:

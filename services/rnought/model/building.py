@@ -15,7 +15,7 @@ from rnought.model.declarations import Declarations, read_declarations
 from rnought.model.definitions import read_definitions
 from rnought.model.document import ModelDocument, ParameterSpec
 from rnought.model.events import add_events, check_against_schedules
-from rnought.model.lint import lint
+from rnought.model.lint import abridged, lint
 from rnought.model.parser import Reader
 from rnought.model.schema import validate
 from rnought.model.scope import Role
@@ -63,7 +63,9 @@ def _build(canonical: str) -> Model:
         schedules=schedules,
         initial=initial,
         events=events,
-        warnings=(*reader.notices, *lint(structure, reader, recovered=document.flows is None)),
+        warnings=abridged(
+            [*reader.notices, *lint(structure, reader, recovered=document.flows is None)]
+        ),
     )
     check_initial(model, "compartments")
     return model

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 from rnought.errors import Notice, Place, refuse, shorten, within
 from rnought.model import limits, runs, spelling
-from rnought.model.block import Block, bare_name, read_block
+from rnought.model.block import Block, read_block
 from rnought.model.document import CompartmentSpec, ModelDocument, ParameterSpec
-from rnought.model.parser import Reader, Written
+from rnought.model.left_sides import bare_name
+from rnought.model.parser import Reader, Written, plain_source
 from rnought.model.scope import Role, Scope
 from rnought.model.source import Source
 
-_ARITHMETIC = re.compile(r"(?:[-−–+*/^×·()\s0-9.⁰¹²³⁴⁵⁶⁷⁸⁹⁻]|(?<=[0-9.])[eE](?=[-−+]?[0-9]))+")
+_ARITHMETIC = re.compile(r"(?:[-−–+*/^×·(){}\s0-9.]|(?<=[0-9.])[eE](?=[-−+]?[0-9]))+")
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,18 @@ def read_declarations(document: ModelDocument) -> Declarations:
         equations = _in_block(block.derivatives)
     elif document.equations is not None:
         equations = [
-            Entry(bare_name(key), written, ("equations", key))
+            Entry(
+                key if key in document.compartments else bare_name(key), written, ("equations", key)
+            )
             for key, written in document.equations.items()
         ]
-    scope = _scope(
+    roles = _roles(
         [(each.name, Role.COMPARTMENT, each.place[:2]) for each in compartments]
         + [(name, Role.PARAMETER, ("parameters", name)) for name in parameters]
         + [(each.name, Role.DEFINITION, each.place) for each in definitions]
     )
+    scope = Scope(roles, block.arguments)
+    _check_arguments(block, scope)
     return Declarations(scope, compartments, parameters, definitions, equations, block.notices)
 
 
@@ -105,12 +110,25 @@ def _check_not_repeated(document: ModelDocument, block: Block) -> None:
 
 def _plain_number(entry: Entry) -> float | None:
     """A line such as `β = 0.3` or `γ = 1/14` declares a parameter."""
-    if isinstance(entry.written, Source) and not _ARITHMETIC.fullmatch(entry.written.text):
-        return None
+    with within(*entry.place):
+        if not _ARITHMETIC.fullmatch(plain_source(entry.written).text):
+            return None
     return Reader(Scope({})).read_number(entry.written, *entry.place)
 
 
-def _scope(names: list[tuple[str, Role, Place]]) -> Scope:
+def _check_arguments(block: Block, scope: Scope) -> None:
+    """`λ(I) = …` is a definition that says what it depends on, not a function to apply."""
+    for name, arguments in block.arguments.items():
+        for each in arguments:
+            if each != runs.TIME_NAME and not scope.matches(each):
+                message = (
+                    f"'{name}' at line {block.definitions[name].line} takes '{each}', which is "
+                    "not declared; functions cannot be defined, so write out each use"
+                )
+                raise refuse("unknown_name", message, "equations")
+
+
+def _roles(names: list[tuple[str, Role, Place]]) -> dict[str, Role]:
     roles: dict[str, Role] = {}
     by_spelling: dict[str, str] = {}
     for name, role, place in names:
@@ -128,4 +146,4 @@ def _scope(names: list[tuple[str, Role, Place]]) -> Scope:
         by_spelling[spelling.plain(name)] = name
     if list(roles.values()).count(Role.COMPARTMENT) > limits.COMPARTMENTS:
         raise refuse("limit_exceeded", f"past the limit of {limits.COMPARTMENTS}", "compartments")
-    return Scope(roles)
+    return roles

@@ -136,7 +136,7 @@ class ModelDocument(Strict):
     """The infected compartments, where the automatic choice is not wanted."""
     new_infections: dict[str, Expression] | None = Field(None, min_length=1)
     """The rate of new infections into each compartment, likewise."""
-    scenarios: dict[str, dict[str, ParameterValue]] = {}
+    scenarios: dict[str, dict[str, ParameterValue]] = Field({}, max_length=limits.SCENARIOS)
     events: list[EventSpec] = Field([], max_length=limits.EVENTS)
 
     def to_data(self) -> dict[str, Any]:

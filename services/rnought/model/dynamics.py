@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.errors import Fault, InputError, refuse
+from rnought.errors import Fault, InputError, refuse, shorten, within
 from rnought.model.core import Flow
 from rnought.model.declarations import Entry
 from rnought.model.document import FlowSpec
 from rnought.model.parser import Reader
 from rnought.model.recovery import flow_name, recover_flows
 from rnought.model.scope import Role
+from rnought.model.source import Source
 
 Dynamics = tuple[tuple[Expr, ...], tuple[Flow, ...]]
 
@@ -46,19 +47,31 @@ def from_equations(
     faults: list[Fault] = []
     for entry in entries:
         try:
-            symbol = reader.symbol(entry.name, [Role.COMPARTMENT], *entry.place)
+            symbol = _compartment(entry, reader)
             if symbol in found:
                 raise refuse("duplicate_name", f"'{symbol}' has two equations", *entry.place)
-            found[symbol] = reader.read(entry.written, *entry.place)
+            found[symbol] = reader.read_amount(entry.written, *entry.place)
         except InputError as error:
             faults = _gathered(faults, error)
     if faults:
         raise InputError(*faults)
     if missing := [each.name for each in compartments if each not in found]:
-        message = f"no equation for {', '.join(missing)}; write 0 for one that does not change"
+        advice = f"write d{missing[0]}/dt = …, or 0 for one that does not change"
+        message = f"no equation for {shorten(', '.join(missing))}; {advice}"
         raise refuse("missing_equation", message, "equations")
     derivatives = {each: found[each] for each in compartments}
-    return tuple(derivatives.values()), recover_flows(derivatives)
+    with within("equations"):
+        return tuple(derivatives.values()), recover_flows(derivatives)
+
+
+def _compartment(entry: Entry, reader: Reader) -> Symbol:
+    if not reader.scope.matches(entry.name):
+        line = f" at line {entry.written.line}" if isinstance(entry.written, Source) else ""
+        hint = reader.scope.hint(entry.name, [Role.COMPARTMENT])
+        advice = hint or "; give its initial value in 'compartments'"
+        message = f"unknown compartment '{shorten(entry.name)}'{line}{advice}"
+        raise refuse("unknown_name", message, *entry.place)
+    return reader.symbol(entry.name, [Role.COMPARTMENT], *entry.place)
 
 
 def _flow(spec: FlowSpec, reader: Reader, index: int) -> Flow:
@@ -69,7 +82,7 @@ def _flow(spec: FlowSpec, reader: Reader, index: int) -> Flow:
     if source == target:
         message = "'from' and 'to' are the same" if source else "give 'from', 'to' or both"
         raise refuse("invalid_value", message, "flows", index)
-    rate = reader.read(spec.rate, "flows", index, "rate")
+    rate = reader.read_amount(spec.rate, "flows", index, "rate")
     return Flow(spec.name or flow_name(source, target), source, target, rate)
 
 

@@ -98,6 +98,18 @@ class Magnitude(Kinked):
         return Choice(LessEqual(0, self.args[0]), slope, -slope)
 
 
+class tanh(sympy.tanh):  # type: ignore[misc]
+    """sympy's own multiplies out its argument to see if it is real, in exponential time."""
+
+    def _eval_is_real(self) -> bool | None:
+        return True if self.args[0].is_real else None
+
+    _eval_is_finite = _eval_is_real
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 - self**2
+
+
 def is_in_language(expression: Expr) -> bool:
     """Whether a model could hold the expression: sympy's solvers also give complex numbers."""
     operations = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, Kinked)

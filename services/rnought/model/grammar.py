@@ -13,9 +13,9 @@ from rnought.errors import Notice, refuse, shorten
 from rnought.model import arithmetic, runs
 from rnought.model.arithmetic import COMPARISONS, FUNCTIONS, Value
 from rnought.model.functions import TIME
-from rnought.model.lexer import Token
 from rnought.model.scope import Scope
 from rnought.model.source import Source
+from rnought.model.tokens import Token
 
 _GRAMMAR = """
 ?start: either
@@ -56,7 +56,7 @@ def evaluate(tokens: Sequence[Token], source: Source, scope: Scope) -> tuple[Val
     if not tokens:
         raise refuse("syntax_error", "the expression is empty")
     try:
-        tree = _parser().parse(tokens)  # type: ignore[arg-type]
+        tree = _parser().parse(tokens)
     except lark.UnexpectedToken as error:
         token = error.token
         if token.type == "$END":
@@ -66,12 +66,30 @@ def evaluate(tokens: Sequence[Token], source: Source, scope: Scope) -> tuple[Val
         what = f"unexpected '{shorten(token)}'"
         raise source.error("syntax_error", _start(token), what, advice) from None
     builder = _Builder(source, scope)
+    builder.notices += _products_after_powers(tokens, source)
     try:
         value = builder.transform(tree)
     except lark.exceptions.VisitError as error:
         raise error.orig_exc from None
     arithmetic.checked(value.expression)
     return value, builder.notices
+
+
+def _products_after_powers(tokens: Sequence[Token], source: Source) -> Iterator[Notice]:
+    """`I^2S` is I²·S, and `I^pS` most likely likewise, but `e^-μt` may well be exp(-μt)."""
+    for index in (index for index, token in enumerate(tokens) if token.kind == "POWER"):
+        is_signed = tokens[index + 1].kind == "SIGN"
+        exponent, *rest = tokens[index + 1 + is_signed : index + 3 + is_signed]
+        if exponent.kind not in ("NAME", "NUMBER") or not rest or rest[0].value != "":
+            continue
+        base, gap, what = tokens[index - 1], rest[0], "a product with no sign after a power"
+        is_named = exponent.kind == "NAME"
+        if base.value == runs.EULER_NAME or (is_named and (is_signed or base.kind == "NUMBER")):
+            advice = " can be read two ways; write a^(b*c) or a^b*c"
+            raise source.error("ambiguous_power", gap.start, what, advice)
+        if gap.start == gap.end and (is_named or is_signed):
+            advice = " is read as (a^b)*c; for a^(b*c), add brackets"
+            yield source.notice("ambiguous_power", gap.start, what, advice)
 
 
 def _start(token: lark.Token) -> int:

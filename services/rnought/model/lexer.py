@@ -2,61 +2,37 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import replace
 
-from rnought.errors import Notice, refuse, shorten
+from rnought.errors import Notice, shorten
 from rnought.model import limits, runs, spelling
+from rnought.model.arguments import Arguments
 from rnought.model.arithmetic import FUNCTIONS
-from rnought.model.scope import Role, Scope
+from rnought.model.scope import Scope
 from rnought.model.source import Source
+from rnought.model.tokens import Token, symbol_at
 
-
-@dataclass(frozen=True)
-class Token:
-    """A terminal of the grammar. `value` is canonical; the text is `source.text[start:end]`."""
-
-    kind: str
-    value: str
-    start: int
-    end: int
-
-
-_SYMBOLS = {
-    written: (kind, value)
-    for kind, value, spellings in (
-        ("POWER", "^", "** ^ ˆ"),
-        ("SIGN", "+", "+ ＋"),
-        ("SIGN", "-", "- − – — ‐ ‑ ‒"),
-        ("TIMES", "*", "* · ⋅ ∙ • × ∗"),
-        ("TIMES", "/", "/ ÷ ⁄ ∕"),
-        ("COMPARE", "<=", "<= ≤ ⩽"),
-        ("COMPARE", ">=", ">= ≥ ⩾"),
-        ("COMPARE", "==", "=="),
-        ("COMPARE", "!=", "!= ≠"),
-        ("COMPARE", "<", "<"),
-        ("COMPARE", ">", ">"),
-        ("_COMMA", ",", ","),
-        *(("OPEN", bracket, bracket) for bracket in "([{"),
-        *(("CLOSE", bracket, bracket) for bracket in ")]}"),
-    )
-    for written in spellings.split()
-}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _KEYWORDS = {"and": "_AND", "or": "_OR"}
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?P<exponent>[eE][-−+]?[0-9]+)?")
-_SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_BRACED_SUBSCRIPT = re.compile(r"(?<=_)\{\w+\}")
-_OF_TIME = re.compile(r"\s*\(\s*[t𝑡]\s*\)")
-_DELAYED = re.compile(r"\(\s*[t𝑡]\s*[-−–]")
+_BRACED_SUBSCRIPT = re.compile(r"(?<=_)\{ ?\w+(?:, ?\w+)* ?\}")
+_VISIBLE = re.compile(r"\S")
+_LONE_NUMBER = re.compile(r"[(\[]\s*(?:0|[1-9][0-9]{0,2}(?:\.[0-9]{1,2})?)\s*[)\]]")
+_ADVICE = {
+    "=": "; to compare, write '==', and give each equation a line of its own",
+    "\\": "; this LaTeX is not supported",
+    "|": "; write abs(x), or 'or'",
+    "&": "; write 'and'",
+    "%": "; write a share as a decimal",
+    ".": "; write a product with '*'",
+    **dict.fromkeys("'′’", "; a derivative can only start a line, as in S' = …"),
+}
 _ENDS_OPERAND = ("NAME", "NUMBER", "CLOSE")
 _STARTS_OPERAND = ("NAME", "NUMBER", "FUNCTION", "OPEN")
 
 
 def tokenise(source: Source, scope: Scope) -> tuple[list[Token], list[Notice]]:
     """The tokens of an expression, and warnings about any reading that may not be meant."""
-    if len(source.text) > limits.EXPRESSION_LENGTH:
-        limit = f"{limits.EXPRESSION_LENGTH:,} characters"
-        raise refuse("limit_exceeded", f"the expression is longer than the limit of {limit}")
     lexer = _Lexer(source, scope)
     position = 0
     while position < len(source.text):
@@ -75,6 +51,7 @@ class _Lexer:
         self.tokens: list[Token] = []
         self.notices: list[Notice] = []
         self.brackets: list[Token] = []
+        self.arguments = Arguments(source, scope, self.notices)
 
     def read(self, start: int) -> int:
         """Read what stands at `start`, and return the position after it."""
@@ -83,22 +60,12 @@ class _Lexer:
             return start + 1
         if number := _NUMBER.match(self.text, start):
             return self._number(number)
-        if raised := _SUPERSCRIPT.match(self.text, start):
-            exponent = unicodedata.normalize("NFKC", raised[0]).replace("−", "-")
-            self._add(Token("POWER", "^", start, start))
-            return self._add(Token("NUMBER", exponent, start, raised.end()))
         if spelling.starts_name(character):
             return self._run(start)
-        if symbol := self._symbol_at(start):
+        if symbol := symbol_at(self.text, start):
             return self._add(symbol)
-        advice = "; to compare, write '=='" if character == "=" else ""
+        advice = _ADVICE.get(character, "")
         raise self.source.error("syntax_error", start, f"unexpected {character!r}", advice)
-
-    def _symbol_at(self, start: int) -> Token | None:
-        for written in (self.text[start : start + 2], self.text[start : start + 1]):
-            if written in _SYMBOLS:
-                return Token(*_SYMBOLS[written], start, start + len(written))
-        return None
 
     def _number(self, number: re.Match[str]) -> int:
         if exponent := number["exponent"]:
@@ -122,7 +89,7 @@ class _Lexer:
             end += 1
         run = self.text[start:end]
         if braced := _BRACED_SUBSCRIPT.match(self.text, end):
-            run, end = run + braced[0][1:-1], braced.end()
+            run, end = run + braced[0], braced.end()
         if run in _KEYWORDS and run not in self.scope.roles:
             return self._add(Token(_KEYWORDS[run], run, start, end))
         *leading, last = self._split(run, start, end)
@@ -132,27 +99,24 @@ class _Lexer:
         return self._last_name(Token("NAME", last.name, start + last.offset, end))
 
     def _last_name(self, token: Token) -> int:
-        """The name that ends a run may be a function, or be followed by `(t)`."""
-        role = self.scope.roles.get(token.value)
-        if role is None and token.value in FUNCTIONS:
-            return self._add(Token("FUNCTION", token.value, token.start, token.end))
-        if role and (of_time := _OF_TIME.match(self.text, token.end)):
-            return self._add(Token("NAME", token.value, token.start, of_time.end()))
-        if role in (Role.COMPARTMENT, Role.DEFINITION) and _DELAYED.match(self.text, token.end):
-            advice = " looks like a delay, which is not supported; for a product, write '*'"
-            raise self.source.error("syntax_error", token.start, f"'{token.value}(t - …)'", advice)
-        return self._add(token)
+        """The name that ends a run may be a function, or be written as one."""
+        if token.value in self.scope.roles:
+            return self._add(replace(token, end=self.arguments.after_name(token)))
+        return self._add(replace(token, kind="FUNCTION") if token.value in FUNCTIONS else token)
 
     def _split(self, run: str, start: int, end: int) -> tuple[runs.Piece, ...]:
         if len(run) > limits.NAME_LENGTH:
             advice = f" is longer than the limit of {limits.NAME_LENGTH} characters"
             raise self.source.error("limit_exceeded", start, "the name", advice)
-        following = self._symbol_at(len(self.text) - len(self.text[end:].lstrip()))
+        visible = _VISIBLE.search(self.text, end)
+        following = symbol_at(self.text, visible.start()) if visible else None
         ways = runs.readings(run, self.scope, following.value if following else "")
         if not ways:
             offset, unknown = runs.stumbling_block(run, self.scope)
             is_call = following is not None and following.kind == "OPEN"
             hint = self.scope.hint(unknown, also=FUNCTIONS if is_call else ())
+            if is_call and not hint and unknown.isascii():
+                hint = f"; the functions are {', '.join(FUNCTIONS)}"
             if unknown in FUNCTIONS:
                 hint = f"; a function needs brackets, as in {unknown}(x)"
             raise self.source.error(
@@ -160,7 +124,7 @@ class _Lexer:
             )
         products = ["*".join(piece.name for piece in way) for way in ways]
         if len(ways) > 1:
-            advice = f" could be {products[0]} or {products[1]}; write the one you mean"
+            advice = f" could be {' or '.join(map(shorten, products))}; write the one you mean"
             raise self.source.error("ambiguous_name", start, f"'{run}'", advice)
         if len(ways[0]) > 1 and run.isascii():
             advice = f" is not declared, and is read as {products[0]}"
@@ -173,6 +137,11 @@ class _Lexer:
             if token.kind == "NUMBER":  # a thousands space, or a lost superscript or subscript
                 what = f"an operator is missing before '{shorten(token.value)}'"
                 raise self.source.error("syntax_error", token.start, what)
+            if end := self.arguments.after_operand(self.tokens, token.start):
+                return end
+            if lone := _LONE_NUMBER.match(self.text, token.start):
+                advice = " could be a time or an equation number; for a factor, write '*'"
+                raise self.source.error("syntax_error", token.start, f"'{lone[0]}'", advice)
             self.tokens.append(Token("TIMES", "", previous.end, token.start))
         self._match_bracket(token)
         self.tokens.append(token)

@@ -2,20 +2,26 @@
 
 DOCUMENT_BYTES = 2_000_000
 DOCUMENT_VALUES = 250_000  # scalars, lists and mappings, with YAML aliases written out
+YAML_VALUES = 50_000  # as written: YAML is far slower to read than JSON
 DOCUMENT_DEPTH = 32
+BLOCK_LINES = 20_000
 
 COMPARTMENTS = 500
 PARAMETERS = 5_000
 DEFINITIONS = 2_000
 FLOWS = 5_000
 EVENTS = 200
+SCENARIOS = 200
 SCHEDULE_POINTS = 10_000
 NAME_LENGTH = 64
+RUN_LETTERS = 24  # of a run such as `βSI` that is split into names
 
 EXPRESSION_LENGTH = 20_000  # characters
 EXPRESSION_DEPTH = 40  # as written, and with definitions expanded
 EXPRESSION_SIZE = 10_000  # names and numbers, with definitions expanded
 MODEL_SIZE = 100_000  # the same, over all expressions of a model
+MODEL_TOKENS = 200_000  # names, numbers, operators and brackets, as written
+EQUATION_TERMS = 20_000  # of all equations, multiplied out to find the flows
 
 LARGEST_NUMBER = 1e100  # and its inverse is the smallest, 0 apart
 NUMBER_DIGITS = 400  # of the numerator and denominator of an exact constant

@@ -1,18 +1,34 @@
 """Warnings about a model that is valid but may not be what its author meant."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 import sympy
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from rnought.errors import Notice, shorten
-from rnought.model import spelling
+from rnought.model import runs, spelling
 from rnought.model.core import Flow, Structure
 from rnought.model.functions import TIME, Equal
 from rnought.model.parser import Reader
 from rnought.model.printing import to_text
 from rnought.model.scope import Role
 from rnought.model.terms import terms_of
+
+_MOST_OF_A_KIND = 20
+
+
+def abridged(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """The first warnings of each code, and a count of the rest."""
+    by_code = defaultdict(list)
+    for notice in notices:
+        by_code[notice.code].append(notice)
+    kept: list[Notice] = []
+    for code, alike in by_code.items():
+        kept += alike[:_MOST_OF_A_KIND]
+        if rest := len(alike[_MOST_OF_A_KIND:]):
+            kept.append(Notice(code=code, message=f"and {rest:,} more of this kind"))
+    return tuple(kept)
 
 
 def lint(structure: Structure, reader: Reader, *, recovered: bool) -> Iterator[Notice]:
@@ -26,14 +42,20 @@ def lint(structure: Structure, reader: Reader, *, recovered: bool) -> Iterator[N
     yield from _unused(structure, reader)
     yield from _merged_letters(reader)
     yield from _suspect_constants(structure, reader)
+    yield from _shadowed_constants(structure)
+    yield from _instants(structure)
 
 
 def _gain_from_nowhere(flow: Flow, compartments: set[Symbol]) -> Iterator[Notice]:
     """Births in proportion to a population that includes the recipient are not suspect."""
     terms = [each for each in terms_of(flow.rate, compartments) if each.free_symbols & compartments]
-    own = [each for each in terms if sympy.numer(each).has(flow.target)]
-    per_head = {each.xreplace({flow.target: other}) for each in own for other in compartments}
-    if unpaired := [each for each in terms if each not in per_head]:
+    own = {each for each in terms if sympy.numer(each).has(flow.target)}
+
+    def is_per_head(term: Expr) -> bool:
+        parents = sympy.numer(term).free_symbols & compartments
+        return term in own or any(term.xreplace({each: flow.target}) in own for each in parents)
+
+    if unpaired := [each for each in terms if not is_per_head(each)]:
         gain = sympy.Add(*unpaired)
         drivers = sorted(map(str, sympy.numer(unpaired[0]).free_symbols & compartments))
         message = (
@@ -74,9 +96,34 @@ def _merged_letters(reader: Reader) -> Iterator[Notice]:
 
 
 def _suspect_constants(structure: Structure, reader: Reader) -> Iterator[Notice]:
-    if reader.uses_constant_pi and not any(each.has(TIME) for each in structure.derivatives):
+    """Outside a wave, `π` is more likely a recruitment rate that was left undeclared."""
+    if not reader.uses_constant_pi:
+        return
+    rates = sympy.Tuple(*(flow.rate for flow in structure.flows))
+    waves = dict.fromkeys(rates.atoms(sympy.sin, sympy.cos), TIME)
+    if not rates.has(TIME) or rates.xreplace(waves).has(sympy.pi):
         message = "'pi' is not declared, so it is the constant 3.14159…"
         yield Notice(code="constant_pi", message=message)
+
+
+def _shadowed_constants(structure: Structure) -> Iterator[Notice]:
+    """A paper may use π for recruitment and in `cos(2πt)`, or e for efficacy and in `e^(-μt)`."""
+    rates = sympy.Tuple(*(flow.rate for flow in structure.flows))
+    for symbol in structure.parameters:
+        if spelling.greek(symbol.name) == "π":
+            is_suspect = any(each.has(symbol) for each in rates.atoms(sympy.sin, sympy.cos))
+            advice = "also inside sin and cos; for the constant, rename the parameter"
+        elif symbol.name == runs.EULER_NAME:
+            powers = rates.atoms(sympy.Pow)
+            is_suspect = any(each.base == symbol and each.exp.free_symbols for each in powers)
+            advice = "also as the base of a power; for the exponential, write exp(x)"
+        else:
+            continue
+        if is_suspect:
+            yield Notice(code="shadowed_constant", message=f"'{symbol}' is the parameter, {advice}")
+
+
+def _instants(structure: Structure) -> Iterator[Notice]:
     equalities = set().union(*(each.atoms(Equal) for each in structure.derivatives))
     if any(each.has(TIME) for each in equalities):
         message = "'==' on the time holds for an instant only and has no effect; use an event"

@@ -12,11 +12,16 @@ from sympy.printing.numpy import NumPyPrinter
 
 Array = NDArray[np.float64]
 
-_KINKED = {
+
+def _choice(condition: Array, then: Array, otherwise: Array) -> Any:
+    return np.where(condition != 0, then, otherwise)[()]
+
+
+_KINKED: dict[str, Callable[..., Any]] = {
     "Less": lambda a, b: np.less(a, b) * 1.0,
     "LessEqual": lambda a, b: np.less_equal(a, b) * 1.0,
     "Equal": lambda a, b: np.equal(a, b) * 1.0,
-    "Choice": lambda condition, a, b: np.where(condition != 0, a, b)[()],
+    "Choice": _choice,
     "Least": np.minimum,
     "Greatest": np.maximum,
     "Magnitude": np.abs,

@@ -7,11 +7,13 @@ from sympy import Expr, Symbol
 
 from rnought.errors import Notice, Place, located, refuse, within
 from rnought.model import grammar, limits, runs, spelling
-from rnought.model.arithmetic import Value
+from rnought.model.arithmetic import Value, is_in_range
 from rnought.model.functions import TIME
-from rnought.model.lexer import Token, tokenise
+from rnought.model.lexer import tokenise
 from rnought.model.scope import Role, Scope
 from rnought.model.source import Source
+from rnought.model.tokens import Token
+from rnought.model.typesetting import untypeset
 
 Written = Source | str | float
 
@@ -28,17 +30,23 @@ class Reader:
         self.scope = scope
         self.notices: list[Notice] = []
         self.spellings: dict[str, set[str]] = defaultdict(set)  # of each name that was used
-        self._size = 0
+        self._size = self._tokens = 0
 
     def read(self, written: Written, *place: str | int) -> Expr:
         """An expression in any of the model's names."""
         return self.read_value(written, *place).expression
 
-    def read_value(self, written: Written, *place: str | int) -> Value:
+    def read_amount(self, written: Written, *place: str | int) -> Expr:
+        """As `read`, but `N' = Λ - μN - δI ≤ Λ - μN` is refused, not taken for 1 or 0."""
+        return self.read_value(written, *place, amount=True).expression
+
+    def read_value(self, written: Written, *place: str | int, amount: bool = False) -> Value:
         """As `read`, with the size and depth that count against the limits."""
-        source = _source(written)
         with within(*place):
-            tokens, notices = tokenise(source, self.scope)
+            source = plain_source(written)
+            tokens, notices = self._tokenise(source)
+            if amount:
+                _check_not_compared(tokens, source)
             value, more_notices = grammar.evaluate(tokens, source, self.scope)
             self._size += value.size
             if self._size > limits.MODEL_SIZE:
@@ -47,13 +55,21 @@ class Reader:
                 raise refuse("limit_exceeded", message)
         for token in _names(tokens):
             as_written = source.text[token.start : token.end].split("(")[0].strip()
-            self.spellings[token.value].add(spelling.greek(as_written))
+            self.spellings[token.value].add(spelling.greek(spelling.without_braces(as_written)))
         self.warn(notices + more_notices, place)
         return value
 
+    def _tokenise(self, source: Source) -> tuple[list[Token], list[Notice]]:
+        tokens, notices = tokenise(source, self.scope)
+        self._tokens += len(tokens)
+        if self._tokens > limits.MODEL_TOKENS:
+            limit = f"{limits.MODEL_TOKENS:,} names, numbers, operators and brackets"
+            raise refuse("limit_exceeded", f"the model is past the limit of {limit}")
+        return tokens, notices
+
     def read_fixed(self, written: Written, *place: str | int) -> Expr:
         """An expression in the parameters alone."""
-        expression = self.read(written, *place)
+        expression = self.read_amount(written, *place)
         for symbol in sorted(expression.free_symbols, key=str):
             if self.scope.roles.get(symbol.name) is not Role.PARAMETER:
                 what = "the time" if symbol == TIME else "the compartment"
@@ -63,7 +79,9 @@ class Reader:
 
     def read_number(self, written: Written, *place: str | int) -> float:
         """A number, which may be written as `1/14`."""
-        expression = self.read(written, *place)
+        if isinstance(written, float) and is_in_range(written):
+            return written
+        expression = self.read_amount(written, *place)
         if expression.free_symbols:
             name = min(map(str, expression.free_symbols))
             message = f"must be a number, but depends on '{name}'; a formula goes in 'definitions'"
@@ -78,7 +96,7 @@ class Reader:
     def names_in(self, written: Written, *place: str | int) -> list[str]:
         """The names that an expression uses, without expanding any."""
         with within(*place):
-            return [token.value for token in _names(tokenise(_source(written), self.scope)[0])]
+            return [token.value for token in _names(self._tokenise(plain_source(written))[0])]
 
     def warn(self, notices: Iterable[Notice], place: Place) -> None:
         """Keep warnings about a field."""
@@ -92,10 +110,22 @@ class Reader:
         return runs.PI_NAME in self.spellings and runs.PI_NAME not in self.scope.roles
 
 
-def _source(written: Written) -> Source:
-    if isinstance(written, Source):
-        return written
-    return Source(written if isinstance(written, str) else repr(written))
+def plain_source(written: Written) -> Source:
+    """The expression in the plain syntax, if it is within the limit on length."""
+    source = written if isinstance(written, Source) else Source(str(written))
+    if len(source.text) > limits.EXPRESSION_LENGTH:
+        limit = f"{limits.EXPRESSION_LENGTH:,} characters"
+        raise refuse("limit_exceeded", f"the expression is longer than the limit of {limit}")
+    return untypeset(source)
+
+
+def _check_not_compared(tokens: Iterable[Token], source: Source) -> None:
+    depth = 0
+    for token in tokens:
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+        if token.kind == "COMPARE" and depth == 0:
+            advice = " would make the whole value 1 or 0; put brackets round the comparison"
+            raise source.error("syntax_error", token.start, f"'{token.value}'", advice)
 
 
 def _names(tokens: Iterable[Token]) -> list[Token]:

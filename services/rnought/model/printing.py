@@ -11,10 +11,12 @@ from sympy.printing.str import StrPrinter
 
 from rnought.model import spelling
 from rnought.model.functions import Comparison
+from rnought.model.terms import is_negative
 
 _NAMES = {"Choice": "if", "Least": "min", "Greatest": "max", "Magnitude": "abs"}
 _RELATIONS = {"Less": ("<", "<"), "LessEqual": ("<=", r"\le"), "Equal": ("==", "=")}
-_WORDS = {letter: word for word, letter in spelling.GREEK.items()}
+# Papers write compartments in the order that people pass through them, and the total last.
+_USUAL_ORDER = "MPSUVELAIJQHTRDBCFGKOWXYZN"
 # LaTeX has no command for the Greek letters that look like Latin ones.
 _LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 
@@ -29,23 +31,34 @@ def to_latex(expression: Expr | sympy.MatrixBase) -> str:
     return str(_LatexPrinter({"mat_delim": "(", "order": "none"}).doprint(expression))
 
 
+def _populations(expression: Expr) -> list[int]:
+    """The places in the usual order of the capitals in an expression; `Lambda` is not one."""
+    initials = (spelling.greek(each.name)[:1] for each in expression.free_symbols)
+    return sorted(_USUAL_ORDER.index(each) for each in initials if each and each in _USUAL_ORDER)
+
+
 def _gains_first(expression: Expr) -> list[Expr]:
-    """The terms of a sum, so that it reads `1 - p` and not `-p + 1`."""
-    terms = expression.as_ordered_terms()
-    return sorted(terms, key=lambda term: (term.could_extract_minus_sign(), not term.is_Number))
+    """The terms of a sum, so that it reads `1 - p` and `S + I + R`."""
+    return sorted(
+        expression.args,
+        key=lambda term: (is_negative(term), not term.is_Number, _populations(term), _names(term)),
+    )
 
 
 def _parameters_first(product: Expr) -> tuple[Expr, list[Expr]]:
-    """The coefficient and the factors, as in `beta*S*I*(1 - p)`: small letters, capitals, sums."""
+    """The coefficient and the factors, as in `beta*(1 - p)*S*(I + q*A)`."""
 
-    def rank(factor: Expr) -> int:
+    def rank(factor: Expr) -> tuple[object, ...]:
         base = factor.base if factor.is_Pow else factor
-        if not base.is_Symbol:
-            return 0 if base.is_number else 3
-        return 1 if base.name[0].islower() or base.name in spelling.GREEK else 2
+        places = _populations(base)
+        return not base.is_number, bool(places), not base.is_Symbol, places, _names(factor)
 
     number, rest = product.as_coeff_Mul()
-    return number, sorted(rest.as_ordered_factors(), key=rank)
+    return number, sorted(sympy.Mul.make_args(rest), key=rank)
+
+
+def _names(expression: Expr) -> list[str]:
+    return sorted(each.name for each in expression.free_symbols)
 
 
 def _unevaluated(number: Expr, factors: list[Expr]) -> Expr:
@@ -64,6 +77,9 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
 
     def _print_Rational(self, number: Expr) -> str:
         return _decimal(number) or str(super()._print_Rational(number))
+
+    def _print_Integer(self, number: Expr) -> str:
+        return (abs(number) >= 10**15 and _decimal(number)) or str(number.p)
 
     def _print_Float(self, number: Expr) -> str:
         return repr(float(number))
@@ -112,9 +128,15 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
 
 
 def _latex_word(word: str) -> str:
+    """One letter or a number as it is, and a word in one italic run."""
     word = spelling.GREEK.get(word, word)
-    letters = [
-        _LATIN.get(each) or (rf"\{_WORDS[each]} " if each in _WORDS else each) for each in word
-    ]
-    text = "".join(letters).strip()
+    text = "".join(map(_latex_letter, word)).strip()
     return text if len(word) == 1 or word.isdigit() else rf"\mathit{{{text}}}"
+
+
+def _latex_letter(letter: str) -> str:
+    if letter in spelling.WORDS:
+        return _LATIN.get(letter) or rf"\{spelling.WORDS[letter]} "
+    if not letter.isalnum():  # not from a declared name, and perhaps special to LaTeX
+        return ""
+    return letter if letter.isascii() else rf"\text{{{letter}}}"

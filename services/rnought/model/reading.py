@@ -23,6 +23,7 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_QUOTES = "; check the indentation, and quote text that has ': ' or starts with '[', '*' or '- '"
 _CORE_TAG = "tag:yaml.org,2002:"
 
 
@@ -108,7 +109,7 @@ def _read_yaml(text: str) -> object:
             if isinstance(event, events.DocumentStartEvent)
         ]
     except MarkedYAMLError as error:
-        raise _invalid_yaml(error.problem_mark, str(error.problem)) from None
+        raise _invalid_yaml(error.problem_mark, f"{error.problem}{_QUOTES}") from None
     except InputError:
         raise
     except (YAMLError, ValueError, AssertionError, OverflowError) as error:
@@ -129,8 +130,9 @@ class _YamlStream:
         self.count += 1
         if depth > limits.DOCUMENT_DEPTH:
             raise _too_deep()
-        if self.count > limits.DOCUMENT_VALUES:
-            raise _too_many()
+        if self.count > limits.YAML_VALUES:
+            limit = f"{limits.YAML_VALUES:,} values"
+            raise _past_limit(f"holds more than the limit of {limit} for YAML; send it as JSON")
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
                 raise _invalid_yaml(event.start_mark, f"unknown alias '{shorten(event.anchor)}'")

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
+from rnought.errors import refuse
+from rnought.model import limits
 from rnought.model.core import Flow
-from rnought.model.terms import is_negative, monomials_of, terms_of
+from rnought.model.terms import count_monomials, is_negative, monomials_of, terms_of
 
 Ends = tuple[Symbol | None, Symbol | None]
 Polynomial = dict[Expr, Expr]
@@ -26,6 +28,10 @@ class _Term:
 
 def recover_flows(derivatives: Mapping[Symbol, Expr]) -> tuple[Flow, ...]:
     """One flow for each pair of ends. Summed, they give the derivatives back exactly."""
+    if sum(map(count_monomials, derivatives.values())) > limits.EQUATION_TERMS:
+        limit = f"{limits.EQUATION_TERMS:,} terms"
+        message = f"multiplied out, the equations are past the limit of {limit}; give 'flows'"
+        raise refuse("limit_exceeded", message)
     rates: dict[Ends, list[Expr]] = defaultdict(list)
     terms: list[_Term] = []
     for compartment, derivative in derivatives.items():
@@ -38,6 +44,7 @@ def recover_flows(derivatives: Mapping[Symbol, Expr]) -> tuple[Flow, ...]:
     for group in _sharing_monomials(terms):
         for ends, rate in _pair(group):
             rates[ends].append(rate)
+    _net_backward_terms(rates)
     order = {None: len(derivatives)} | {each: index for index, each in enumerate(derivatives)}
     return tuple(
         Flow(flow_name(*ends), *ends, _collected(rates[ends]))
@@ -55,11 +62,22 @@ def flow_name(source: Symbol | None, target: Symbol | None) -> str:
     return f"out_of_{source}" if target is None else f"{source}_to_{target}"
 
 
+def _net_backward_terms(rates: dict[Ends, list[Expr]]) -> None:
+    """In `(b - a)*I` from I to R, `a*I` makes that flow smaller: it is not a flow out of R."""
+    for source, target in list(rates):
+        terms = rates[source, target]
+        if source is not None and target is not None and rates.get((target, source)):
+            backward = [each for each in terms if each.has(target) and not each.has(source)]
+            rates[source, target] = [each for each in terms if each not in backward]
+            rates[target, source] += [-each for each in backward]
+
+
 def _births_per_head(
     compartment: Symbol, derivative: Expr, compartments: Mapping[Symbol, Expr]
 ) -> tuple[list[Expr], Expr]:
     """Set apart births such as `mu*N`: multiplied out, they would pair with everybody's deaths."""
-    births, rest = [], []
+    births: list[Expr] = []
+    rest: list[Expr] = []
     for term in sympy.Add.make_args(derivative):
         total = term.as_independent(*term.free_symbols & compartments.keys(), as_Add=False)[1]
         is_total = total.is_Add and all(each in compartments for each in total.args)
@@ -79,9 +97,11 @@ def _terms(
             gains.append(term)
     # `eta*E - p*eta*E` in the equation of A is a smaller gain, not a loss from A.
     shares: dict[int, Expr] = defaultdict(lambda: sympy.S.One)
+    in_gains = [gain.free_symbols for gain in gains]
     for loss in [each for each in losses if compartment not in each.free_symbols]:
-        for index, gain in enumerate(gains):
-            share = loss / gain
+        in_loss = loss.free_symbols
+        for index in (index for index, symbols in enumerate(in_gains) if symbols < in_loss):
+            share = loss / gains[index]
             is_share = share.free_symbols and sympy.denom(share).is_number
             if is_share and not share.free_symbols & compartments.keys():
                 shares[index] -= share
@@ -150,7 +170,7 @@ def _plus(a: Polynomial, b: Polynomial, sign: int) -> Polynomial:
 
 
 def _is_nonnegative(polynomial: Polynomial) -> bool:
-    """Whether it is so when every factor is small, as a proportion is: the lowest degree decides."""
+    """Whether it is so when every factor is a small proportion: the lowest degree decides."""
     lowest: Counter[int] = Counter()
     for monomial, coefficient in polynomial.items():
         powers = (each.as_base_exp() for each in sympy.Mul.make_args(monomial) if each != 1)

@@ -1,8 +1,9 @@
 """Splitting a run of letters, such as `βSI`, into declared names."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
-from rnought.model import spelling
+from rnought.model import limits, spelling
 from rnought.model.arithmetic import FUNCTIONS
 from rnought.model.scope import Scope
 
@@ -20,15 +21,19 @@ class Piece:
     offset: int
 
 
+@lru_cache(maxsize=1024)
 def readings(run: str, scope: Scope, following: str) -> list[tuple[Piece, ...]]:
     """Up to two ways to read the run, which stands before the character `following`.
 
-    A run that is one name is not split. Two readings are enough to show an ambiguity.
+    A name as it is declared is not split, but `γI` may be `gamma_I` or `gamma*I`. Two readings are
+    enough to show an ambiguity.
     """
-    if whole := _meanings(run, scope, following):
+    whole = _meanings(run, scope, following)
+    is_certain = any(spelling.plain(name) == spelling.plain(run) for name in whole)
+    cuts = [0, *_cuts(run), len(run)]
+    is_one_letter = not _cuts(spelling.greek(run))
+    if (whole and (is_certain or is_one_letter)) or len(cuts) > limits.RUN_LETTERS + 1:
         return [(Piece(run, name, 0),) for name in whole[:2]]
-    cuts = [index for index, character in enumerate(run) if spelling.starts_name(character)]
-    cuts = [cut for cut in cuts if cut == 0 or run[cut - 1] != "_"] + [len(run)]
     reaching: dict[int, list[tuple[Piece, ...]]] = {0: [()]}
     for index, start in enumerate(cuts):
         for end in cuts[index + 1 :] if start in reaching else []:
@@ -40,6 +45,16 @@ def readings(run: str, scope: Scope, following: str) -> list[tuple[Piece, ...]]:
     return reaching.get(len(run), [])
 
 
+def _cuts(run: str) -> list[int]:
+    """Where another name could start: not at a digit, nor in a subscript such as `_{hv}`."""
+    letters = run.partition("{")[0]
+    return [
+        index
+        for index in range(1, len(letters))
+        if spelling.starts_name(letters[index]) and letters[index - 1] != "_"
+    ]
+
+
 def stumbling_block(run: str, scope: Scope) -> tuple[int, str]:
     """The part of an unreadable run to blame, and its offset.
 
@@ -48,7 +63,7 @@ def stumbling_block(run: str, scope: Scope) -> tuple[int, str]:
     """
     if run.isascii():
         return 0, run
-    cuts = [cut for cut in range(1, len(run)) if spelling.starts_name(run[cut])]
+    cuts = _cuts(run)
     start = max((cut for cut in cuts if readings(run[:cut], scope, "")), default=0)
     ends = (cut for cut in cuts if cut > start and readings(run[cut:], scope, ""))
     return start, run[start : min(ends, default=len(run))]
@@ -56,11 +71,13 @@ def stumbling_block(run: str, scope: Scope) -> tuple[int, str]:
 
 def _meanings(written: str, scope: Scope, following: str) -> list[str]:
     """Declared names come first: a built-in one means nothing in a model that declares it."""
+    written = spelling.without_braces(written)
+    if written in FUNCTIONS and following in ("(", "[", "{"):
+        return [written]
     if declared := scope.matches(written):
         return declared
     plain = spelling.plain(written)
     if plain in (PI_NAME, "π"):
         return [PI_NAME]
-    is_call = plain in FUNCTIONS and following in ("(", "[", "{")
     is_exponential = plain == EULER_NAME and following == "^"
-    return [plain] if plain == TIME_NAME or is_call or is_exponential else []
+    return [plain] if plain == TIME_NAME or is_exponential else []

@@ -58,6 +58,8 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
         case "extra_forbidden":
             name = str(place[-1])
             hint = suggestion(name, _fields_at(schema, place[:-1]))
+            if error["input"] is None and not hint:  # the tail of {rate: max(a, b)}
+                hint = "; inside YAML's { }, text that has a comma needs quotes"
             return Fault("unknown_field", f"unknown field '{shorten(name)}'{hint}", place)
         case "missing":
             return Fault("missing_field", "this field is required", place)

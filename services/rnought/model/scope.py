@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from sympy import Symbol
 
-from rnought.errors import refuse, shorten, suggestion
+from rnought.errors import nearest, refuse, shorten, suggestion
 from rnought.model import spelling
 from rnought.model.arithmetic import Value
 
@@ -23,10 +23,16 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (spelling.plain, spelling.greek, 
 
 
 class Scope:
-    """Declared names with their roles. `expansions` gains each definition as it is read."""
+    """Declared names with their roles. `expansions` gains each definition as it is read.
 
-    def __init__(self, roles: Mapping[str, Role]) -> None:
+    `arguments` holds those of the definitions that are written as functions, such as `λ(S, I)`.
+    """
+
+    def __init__(
+        self, roles: Mapping[str, Role], arguments: Mapping[str, tuple[str, ...]] | None = None
+    ) -> None:
         self.roles = roles
+        self.arguments = arguments or {}
         self.expansions: dict[str, Value] = {}
         self._indexes: list[dict[str, list[str]]] = []
         for spell in _SPELLINGS:
@@ -60,6 +66,9 @@ class Scope:
     def hint(self, written: str, roles: Collection[Role] = (), also: Collection[str] = ()) -> str:
         """A suggestion of the nearest name."""
         names = [name for name, role in self.roles.items() if not roles or role in roles]
-        return suggestion(written, [*also, *names]) or suggestion(
-            spelling.spelled_out(shorten(written)), names
-        )
+        letter_for_letter = suggestion(written, [*also, *names])
+        if written.isascii() and letter_for_letter:
+            return letter_for_letter
+        by_words = {spelling.spelled_out(name): name for name in names}
+        found = nearest(spelling.spelled_out(shorten(written)), by_words)
+        return f"; did you mean '{by_words[found]}'?" if found else letter_for_letter

@@ -19,19 +19,21 @@ _VARIANT = {
     "varpi": "ϖ",
 }
 GREEK = _SMALL | _CAPITAL | _VARIANT
+WORDS = {letter: word for word, letter in GREEK.items()}
 
 _SPELLED = re.compile("(?:^|(?<=_))(" + "|".join(sorted(GREEK, key=len, reverse=True)) + ")")
 _PLAIN_LETTERS = str.maketrans("ϕϑϵϱϰϖς", "φθερκπσ")
-# Symbols that typesetters use in place of the letter they look like.
-_LOOKALIKES = {"∆": "Δ", "∏": "Π", "∧": "Λ", "ɛ": "ε", "ɸ": "ϕ", "ß": "β"}
-SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+# Symbols that typesetters use in place of the letter they look like; then Greek and Cyrillic.
+_LOOKALIKES = {"∆": "Δ", "∏": "Π", "∧": "Λ", "ɛ": "ε", "ɸ": "ϕ", "ß": "β"} | dict(
+    zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧοАВСЕНІКМОРЅТХасеіорх", "ABEZHIKMNOPTXoABCEHIKMOPSTXaceiopx", strict=True)
+)
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂᵅᵝᵞᵟᶿᵠᵡ"
 
 
 def is_name_character(character: str) -> bool:
     """Whether the character can be part of a name."""
-    return character not in SUPERSCRIPTS and (
-        character.isalnum() or character == "_" or character in _LOOKALIKES
-    )
+    raised = unicodedata.decomposition(character).startswith(("<super>", "<fraction>"))
+    return (character.isalnum() and not raised) or character == "_" or character in _LOOKALIKES
 
 
 def is_name(text: str) -> bool:
@@ -41,8 +43,8 @@ def is_name(text: str) -> bool:
 
 def starts_name(character: str) -> bool:
     """Digits and subscripts belong to the name before them."""
-    subscript = unicodedata.decomposition(character).startswith("<sub>")
-    return (character.isalpha() and not subscript) or character in _LOOKALIKES
+    shifted = unicodedata.decomposition(character).startswith(("<sub>", "<super>"))
+    return (character.isalpha() and not shifted) or character in _LOOKALIKES
 
 
 @lru_cache(maxsize=65_536)
@@ -56,7 +58,8 @@ def _plain_character(character: str) -> str:
     if character in _VARIANT.values():
         return character
     codes = [each for each in unicodedata.decomposition(character).split() if each[0] != "<"]
-    return chr(int(codes[0], 16)) if len(codes) == 1 else _LOOKALIKES.get(character, character)
+    letter = chr(int(codes[0], 16)) if len(codes) == 1 else character
+    return _LOOKALIKES.get(letter, letter)
 
 
 @lru_cache(maxsize=65_536)
@@ -70,7 +73,14 @@ def loose(name: str) -> str:
     return greek(name).translate(_PLAIN_LETTERS)
 
 
+def without_braces(name: str) -> str:
+    """`c_{1,2}` is `c_1_2`."""
+    stem, brace, subscript = name.partition("_{")
+    if not brace or not subscript.endswith("}"):
+        return name
+    return stem + "_" + subscript[:-1].replace(" ", "").replace(",", "_")
+
+
 def spelled_out(name: str) -> str:
     """The name with Greek letters as words: `β1` is `beta1`."""
-    words = {letter: word for word, letter in GREEK.items()}
-    return "".join(words.get(character, character) for character in plain(name))
+    return "".join(WORDS.get(character, character) for character in plain(name))

@@ -22,6 +22,12 @@ def monomials_of(expression: Expr) -> dict[Expr, Expr]:
     return dict(term.as_coeff_Mul()[::-1] for term in sympy.Add.make_args(total) if term != 0)
 
 
+def count_monomials(expression: Expr) -> int:
+    """At most how many monomials the terms have, without multiplying anything out."""
+    counts = map(_full_count, sympy.Add.make_args(expression))
+    return sum(count if count <= _MOST_TERMS else 1 for count in counts)
+
+
 def is_negative(term: Expr) -> bool:
     """Whether the term is written with a minus sign."""
     return bool(term.as_coeff_Mul()[0] < 0)
@@ -38,12 +44,18 @@ def is_complement(total: Expr, compartments: Collection[Symbol]) -> bool:
     return bool(whole[0].is_Number) or (fixed == whole and not net)
 
 
+def _full_count(expression: Expr) -> int:
+    if expression.is_Add:
+        return sum(map(_full_count, expression.args))
+    return prod(map(_full_count, expression.args)) if expression.is_Mul else 1
+
+
 def _distribute(expression: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
     if expression.is_Add:
         return [term for each in expression.args for term in _distribute(each, keep)]
-    factors = [_factor_terms(each, keep) for each in sympy.Mul.make_args(expression)]
-    if prod(map(len, factors)) > _MOST_TERMS:
+    if _full_count(expression) > _MOST_TERMS:
         return [expression]
+    factors = [_factor_terms(each, keep) for each in sympy.Mul.make_args(expression)]
     return [_product(each) for each in product(*factors) if 0 not in each]
 
 

@@ -27,6 +27,7 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.sin: elementary.sin,
     sympy.cos: elementary.cos,
     sympy.tanh: elementary.tanh,
+    functions.tanh: elementary.tanh,
     functions.Less: lambda a, b: (a < b).choose(1.0, 0.0),
     functions.LessEqual: lambda a, b: (a <= b).choose(1.0, 0.0),
     functions.Equal: lambda a, b: a.equals(b).choose(1.0, 0.0),

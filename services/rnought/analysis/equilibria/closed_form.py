@@ -1,163 +1,119 @@
-"""Equilibria in closed form: the same elimination, with the parameters left as symbols."""
+"""The closed form of an equilibrium that has been found in numbers."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.budget import symbolic
 from rnought.analysis.calculus import emptied, on_active_branches
-from rnought.analysis.equilibria.elimination import Chain, Elimination, coefficients
+from rnought.analysis.equilibria.derivation import ClosedForm, derive
 from rnought.analysis.equilibria.forces import with_forces
-from rnought.analysis.equilibria.hiding import Hidden
+from rnought.analysis.equilibria.hiding import by_shape, size
 from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
 from rnought.analysis.equilibria.system import Face, System, is_defined
-from rnought.analysis.linear import add
-from rnought.analysis.rational import Field, Fraction, shortest
 from rnought.analysis.siphons import largest_siphon, transfers_of
+from rnought.model.functions import Kinked
+from rnought.model.terms import monomials_of
 
-_SECONDS = 1.5
 _MOST_FORCES = 4
 
 
-@dataclass(frozen=True)
-class Polynomial:
-    """An equation for one `unknown`, which is `meaning` at the equilibrium; highest power first."""
-
-    unknown: Symbol
-    meaning: Expr
-    coefficients: tuple[Expr, ...]
-
-
-@dataclass(frozen=True)
-class ClosedForm:
-    """Each compartment in the parameters and, if there is a `polynomial`, in its unknown.
-
-    `root` is that unknown in the parameters, if the polynomial is a quadratic.
-    """
-
-    state: Mapping[Symbol, Expr]
-    polynomial: Polynomial | None = None
-    root: Expr | None = None
-
-    @property
-    def expressions(self) -> Mapping[Symbol, Expr] | None:
-        """The state in the parameters alone."""
-        if self.polynomial is None:
-            return self.state
-        if self.root is None:
-            return None
-        return {x: y.xreplace({self.polynomial.unknown: self.root}) for x, y in self.state.items()}
-
-
 def closed_form(system: System, face: Face, point: Point) -> ClosedForm | None:
-    """The form that gives this equilibrium; failing that, one for when the zero values are zero."""
+    """The general form that gives this equilibrium, or else one for the parameters that are 0."""
+    if any(abs(weight) != 1 for law in face.laws for weight in law.weights.values()):
+        return None  # Such weights may hold the values of parameters.
     zeros = {p: sympy.S.Zero for p, value in system.model.values.items() if value == 0}
     for special in [{}, zeros] if zeros else [{}]:
         for form in _candidates(system, face, point, special):
-            if _gives(system, form, point):
-                return form
+            known = {**system.parameters, **point}
+            if form.polynomial:
+                unknown = form.polynomial.meaning if form.root is None else form.root
+                with high_precision():
+                    known[form.polynomial.unknown] = evaluator(known)(unknown)
+            if has_values(
+                list(form.state.values()), known, [rounded(point[x]) for x in form.state]
+            ):
+                return _upright_form(form, known)
     return None
+
+
+def has_values(expressions: Sequence[Expr], point: Point, wanted: Sequence[float]) -> bool:
+    """Whether the formulas give the numbers that were found without them."""
+    with high_precision():
+        found = list(map(rounded, map(evaluator(point), expressions)))
+    return bool(np.allclose(found, wanted, rtol=1e-7, atol=0))
+
+
+def upright(expression: Expr, point: Point) -> Expr:
+    """With each factor written the way round in which it is positive at the point."""
+    sign, factors = 1, []
+    with high_precision():
+        value = evaluator(point)
+        for base, power in (each.as_base_exp() for each in sympy.Mul.make_args(expression)):
+            turned = base.is_Add and power.is_Integer and value(base) < 0
+            sign *= (-1) ** (int(power) % 2) if turned else 1
+            factors.append((-base if turned else base) ** power)
+    return sympy.Mul(sign, *factors)
+
+
+def _upright_form(form: ClosedForm, point: Point) -> ClosedForm:
+    """Also with a polynomial whose leading coefficient is positive."""
+    form = replace(form, state={x: upright(each, point) for x, each in form.state.items()})
+    if form.polynomial is None:
+        return form
+    with high_precision():
+        turn = -1 if evaluator(point)(form.polynomial.coefficients[0]) < 0 else 1
+    polynomial = replace(
+        form.polynomial, coefficients=tuple(turn * x for x in form.polynomial.coefficients)
+    )
+    return replace(form, polynomial=polynomial, sign=form.sign and turn * form.sign)
 
 
 def _candidates(
     system: System, face: Face, point: Point, special: Mapping[Symbol, Expr]
 ) -> Iterator[ClosedForm]:
     structure = system.model.structure
-    if any(abs(weight) != 1 for law in face.laws for weight in law.weights.values()):
-        return  # Such weights may hold the values of parameters.
     flows = [replace(flow, rate=flow.rate.xreplace(special)) for flow in structure.flows]
     empty = largest_siphon(face.empty, transfers_of(flows, structure.compartments))
     numbers = {**system.model.values, **{x: rounded(each) for x, each in point.items()}}
 
     def here(expression: Expr) -> Expr:
-        return emptied(on_active_branches(expression.xreplace(special), numbers), empty)
+        general = expression.xreplace(special)
+        return emptied(
+            on_active_branches(general, numbers) if general.has(Kinked) else general, empty
+        )
 
     forced = with_forces(structure)
-    implied = {law.dependent for law in face.laws}
-    unknown = tuple(x for x in system.compartments if x not in empty)
-    rates = [
-        *(here(forced.rates[x]) for x in unknown if x not in implied),
-        *map(here, face.constraints),
-    ]
-    used = set().union(*(each.free_symbols for each in rates))
-    forces = {symbol: here(force) for symbol, force in forced.forces.items() if symbol in used}
+    forces = {symbol: here(force) for symbol, force in forced.forces.items()}
     idle = {symbol: force for symbol, force in forces.items() if force == 0}
-    acting = tuple((symbol, force) for symbol, force in forces.items() if symbol not in idle)
-    if len(acting) <= _MOST_FORCES and all(map(is_defined, [*rates, *forces.values()])):
-        for form in _forms(tuple(each.xreplace(idle) for each in rates), unknown, acting) or ():
-            state = {x: form.state.get(x, sympy.S.Zero) for x in system.compartments}
-            yield replace(form, state=state)
+    rates = {x: here(forced.rates[x]).xreplace(idle) for x in system.compartments if x not in empty}
+    used = set().union(*(each.free_symbols for each in rates.values()))
+    forces = {symbol: force for symbol, force in forces.items() if symbol in used}
+    if len(forces) > _MOST_FORCES or not all(map(is_defined, [*rates.values(), *forces.values()])):
+        return
+    totals = _settled_totals(rates, list(forces.values()))
+    for law in face.laws:
+        shared = {x for other in face.laws if other is not law for x in other.weights}
+        if members := [x for x in law.weights if x in rates and x not in shared]:
+            implied = max(members, key=lambda x: (x not in system.infected, size(rates[x])))
+            totals[here(law.total())] = law.total(face.start)
+            rates[implied] = here(law.total()) - law.total(face.start)
+    acting = tuple((symbol, force.xreplace(totals)) for symbol, force in forces.items())
+    for form in derive(tuple(rates.items()), acting) or ():
+        yield replace(form, state={x: form.state.get(x, sympy.S.Zero) for x in system.compartments})
 
 
-def _gives(system: System, form: ClosedForm, point: Point) -> bool:
-    with high_precision():
-        known = dict(point)
-        if form.polynomial:
-            unknown = form.polynomial.meaning if form.root is None else form.root
-            known[form.polynomial.unknown] = evaluator(point)(system.valued(unknown))
-        value = evaluator(known)
-        found = [rounded(value(system.valued(each))) for each in form.state.values()]
-    return bool(np.allclose(found, [rounded(point[x]) for x in form.state], rtol=1e-9, atol=0))
-
-
-@symbolic(_SECONDS)
-def _forms(
-    rates: tuple[Expr, ...], unknown: tuple[Symbol, ...], forces: tuple[tuple[Symbol, Expr], ...]
-) -> list[ClosedForm]:
-    variables = (*unknown, *dict(forces))
-    hidden = Hidden(frozenset(variables))
-    equations = [hidden.hide(_collected(each, variables)) for each in rates]
-    equations += [symbol - hidden.hide(force) for symbol, force in forces]
-    field = Field([*equations, *variables])
-    if any(not each.is_Symbol and each.has(*variables) for each in field.variables):
-        return []
-    numbers = [field.variables.index(each) for each in variables]
-    elimination = Elimination(numbers, numbers[len(unknown) :], general=True)
-    return [
-        form
-        for chain in elimination.chains([field.fraction(each).numerator for each in equations])
-        if len(chain) == len(variables)
-        for form in _solved(chain, field, hidden, dict(forces))
-    ]
-
-
-def _collected(rate: Expr, variables: Sequence[Symbol]) -> Expr:
-    """With the coefficients of like terms summed, so that each total outflow appears."""
-    sums: dict[Expr, list[Expr]] = defaultdict(list)
-    for term in sympy.Add.make_args(rate):
-        coefficient, shape = term.as_independent(*variables, as_Add=False)
-        sums[shape].append(coefficient)
-    return sympy.Add(
-        *(sympy.Mul(sympy.Add(*parts), shape, evaluate=shape == 1) for shape, parts in sums.items())
-    )
-
-
-def _solved(
-    chain: Chain, field: Field, hidden: Hidden, forces: Mapping[Symbol, Expr]
-) -> Iterator[ClosedForm]:
-    one = field.context.constant(1)
-    values: dict[Symbol, Expr] = {}
-    polynomial = None
-    for index, member in chain:
-        variable, parts = field.variables[index], coefficients(member, index)
-        if len(parts) == 2:
-            step = field.factored(Fraction.reduced(-parts[0], parts[1]))
-            values[variable] = shortest(step.xreplace(values))
-        else:
-            terms = (field.factored(Fraction(each, one)) for each in reversed(parts))
-            meaning = add(sympy.Add.make_args(forces.get(variable, variable)))
-            unknown = sympy.Dummy("root")
-            polynomial = Polynomial(unknown, meaning, tuple(map(hidden.reveal, terms)))
-            values[variable] = unknown
-    state = {x: hidden.reveal(each) for x, each in values.items() if x not in forces}
-    if polynomial and len(polynomial.coefficients) == 3:
-        a, b, c = polynomial.coefficients
-        for sign in (1, -1):
-            root = (sign * sympy.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
-            yield ClosedForm(state, polynomial, root)
-    else:
-        yield ClosedForm(state, polynomial)
+def _settled_totals(rates: Mapping[Symbol, Expr], forces: Sequence[Expr]) -> dict[Expr, Expr]:
+    """Lambda/mu for each population N in the forces that follows N' = Lambda - mu N."""
+    found = {}
+    for total in set().union(*(force.atoms(sympy.Add) for force in forces)):
+        if set(total.args) <= rates.keys():
+            change = monomials_of(sympy.Add(*(rates[x] for x in total.args)))
+            variables = set(rates).union(*(each.atoms(sympy.Dummy) for each in change))
+            shapes = by_shape(sympy.Add(*(x * number for x, number in change.items())), variables)
+            births = shapes.pop(sympy.S.One, 0)
+            if births != 0 and shapes.keys() == set(total.args) and len(set(shapes.values())) == 1:
+                found[total] = -births / shapes[total.args[0]]
+    return found

@@ -6,11 +6,12 @@ from functools import cached_property, lru_cache
 
 from sympy import Expr, Symbol
 
-from rnought.analysis.equilibria.closed_form import ClosedForm, closed_form
+from rnought.analysis.equilibria.closed_form import closed_form
+from rnought.analysis.equilibria.derivation import ClosedForm
 from rnought.analysis.equilibria.precise import rounded
 from rnought.analysis.equilibria.solving import Equilibrium, solve
 from rnought.analysis.equilibria.stability import Linearisation, linearise
-from rnought.analysis.equilibria.system import System
+from rnought.analysis.equilibria.system import System, system_of
 from rnought.analysis.infection import require_infection
 from rnought.analysis.study import Study
 from rnought.errors import Notice
@@ -68,12 +69,6 @@ def endemic_states(study: Study) -> EndemicStates:
     """Raises `InapplicableError` for a model with no infection or with changing coefficients."""
     study.require_autonomous()
     return _endemic_states(study.model)
-
-
-@lru_cache(maxsize=8)
-def system_of(model: Model) -> System:
-    """One system for all sections of a study."""
-    return System(model)
 
 
 @lru_cache(maxsize=8)

@@ -8,6 +8,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr, Symbol
 
+from rnought.analysis.equilibria.hiding import by_shape
 from rnought.analysis.rational import factored
 from rnought.model.core import Structure
 from rnought.model.terms import terms_of
@@ -51,9 +52,9 @@ def with_forces(structure: Structure) -> Forced:
 
 def _in_forces(rate: Expr, forces: dict[Symbol, Expr], compartments: frozenset[Symbol]) -> Expr:
     """The rate as a multiple of a known force, or else as a new one."""
-    shape = _by_shape(rate, compartments)
+    shape = by_shape(rate, compartments)
     for symbol, force in forces.items():
-        known = _by_shape(force, compartments)
+        known = by_shape(force, compartments)
         if known.keys() == shape.keys():
             ratios = {factored(shape[each] / known[each]) for each in shape}
             if len(ratios) == 1:
@@ -61,12 +62,3 @@ def _in_forces(rate: Expr, forces: dict[Symbol, Expr], compartments: frozenset[S
     symbol = sympy.Dummy("force")
     forces[symbol] = rate
     return symbol
-
-
-def _by_shape(rate: Expr, compartments: frozenset[Symbol]) -> dict[Expr, Expr]:
-    """The coefficient of each function of the compartments."""
-    found: dict[Expr, Expr] = defaultdict(lambda: sympy.S.Zero)
-    for term in sympy.Add.make_args(rate):
-        coefficient, shape = term.as_independent(*compartments, as_Add=False)
-        found[shape] += coefficient
-    return {shape: each for shape, each in found.items() if each != 0}

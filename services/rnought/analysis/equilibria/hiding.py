@@ -1,6 +1,9 @@
 """Sums of parameters kept whole during algebra, as a paper names them before it solves."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Symbol
@@ -8,8 +11,7 @@ from sympy import Expr, Symbol
 from rnought.analysis.rational import shortest
 from rnought.model.terms import is_negative
 
-_MOST_SUMS_TO_OPEN = 8
-_MOST_OPERATIONS_TO_OPEN = 250
+_LARGEST_TO_OPEN = 60
 
 
 @dataclass(frozen=True)
@@ -17,31 +19,67 @@ class Hidden:
     """Stands a symbol in for each sum that is free of the `variables`."""
 
     variables: frozenset[Symbol]
-    sums: dict[Expr, Symbol] = field(default_factory=dict)
+    _symbols: dict[Expr, Symbol] = field(default_factory=dict)
+    _sums: dict[Symbol, Expr] = field(default_factory=dict)
 
     def hide(self, expression: Expr) -> Expr:
-        """The expression with its constant sums replaced. Functions are left as they are."""
+        """Like terms are collected first, so that each total outflow is one sum."""
         if expression.is_Add and expression.free_symbols.isdisjoint(self.variables):
-            if all(map(is_negative, expression.args)):
-                return -self.hide(-expression)
-            if expression not in self.sums:
-                self.sums[expression] = Symbol(f"sum {len(self.sums)}")
-            return self.sums[expression]
-        if expression.is_Add or expression.is_Mul:
-            return expression.func(*map(self.hide, expression.args))
+            return self._stand_in(expression)
+        if expression.is_Add:
+            shapes = by_shape(sympy.Add(*map(self.hide, expression.args)), self.variables)
+            return sympy.Add(*(self.hide(each) * shape for shape, each in shapes.items()))
+        if expression.is_Mul:
+            return sympy.Mul(*map(self.hide, expression.args))
         if expression.is_Pow and expression.exp.is_Integer:
             return self.hide(expression.base) ** expression.exp
         return expression
 
     def reveal(self, expression: Expr) -> Expr:
-        """With the sums back in. A factor is multiplied out only if that makes it shorter."""
-        back = {symbol: total for total, symbol in self.sums.items()}
-        factors = []
-        for factor in sympy.Mul.make_args(expression):
-            base, power = factor.as_base_exp()
-            whole = base.xreplace(back)
-            few = len(base.free_symbols & back.keys()) <= _MOST_SUMS_TO_OPEN
-            if base.is_Add and few and sympy.count_ops(whole) <= _MOST_OPERATIONS_TO_OPEN:
-                whole = shortest(whole)
-            factors.append(whole ** power.xreplace(back))
-        return sympy.Mul(*factors)
+        """With the sums back in. A small factor is multiplied out if that makes it shorter."""
+        powers = (each.as_base_exp() for each in sympy.Mul.make_args(expression))
+        return sympy.Mul(
+            *(tidy(base.xreplace(self._sums)) ** n.xreplace(self._sums) for base, n in powers)
+        )
+
+    def _stand_in(self, total: Expr) -> Expr:
+        if all(map(is_negative, total.args)):
+            return -self._stand_in(-total)
+        whole = self.reveal(total)
+        if not whole.is_Add:
+            return self.hide(whole)
+        if whole not in self._symbols:
+            self._symbols[whole] = Symbol(f"sum {len(self._symbols)}")
+            self._sums[self._symbols[whole]] = whole
+        return self._symbols[whole]
+
+
+def by_shape(expression: Expr, variables: Collection[Symbol]) -> dict[Expr, Expr]:
+    """The coefficient of each function of the variables in a sum."""
+    found: dict[Expr, list[Expr]] = defaultdict(list)
+    for term in sympy.Add.make_args(expression):
+        factors = sympy.Mul.make_args(term)
+        varying = [each for each in factors if not each.free_symbols.isdisjoint(variables)]
+        found[sympy.Mul(*varying)].append(sympy.Mul(*(x for x in factors if x not in varying)))
+    sums = {shape: sympy.Add(*parts) for shape, parts in found.items()}
+    return {shape: total for shape, total in sums.items() if total != 0}
+
+
+def root_degree(product: Expr) -> int:
+    """The power that clears the product of roots: 2 for the R0 of hosts and vectors."""
+    powers = (each.as_base_exp()[1] for each in sympy.Mul.make_args(product))
+    return max(int(power.q) if power.is_Rational else 1 for power in powers)
+
+
+@lru_cache(maxsize=4096)
+def tidy(expression: Expr) -> Expr:
+    """The shortest form of a small expression; a large one as it stands."""
+    return shortest(expression) if 1 < size(expression) <= _LARGEST_TO_OPEN else expression
+
+
+@lru_cache(maxsize=65536)
+def size(expression: Expr) -> int:
+    """The names and numbers that it takes to write; quick even if parts are repeated."""
+    if expression.is_Pow and expression.exp == -1:
+        return size(expression.base)
+    return sum(map(size, expression.args)) if expression.args else int(expression != -1)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from functools import reduce
+from math import isfinite
 from operator import add, mul
 from typing import Any
 
@@ -67,3 +68,9 @@ def rounded(ball: arb) -> float:
     if not ball.is_finite():
         return float("nan")
     return 0.0 if ball.contains(0) else float(ball)
+
+
+def reported(number: arb | float) -> float | None:
+    """The number as a result gives it: None if it is not finite."""
+    value = rounded(number) if isinstance(number, arb) else float(number)
+    return value + 0.0 if isfinite(value) else None

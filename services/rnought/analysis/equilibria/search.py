@@ -46,14 +46,14 @@ def search(system: System, face: Face, seconds: float) -> list[Point]:
     for each in logarithms:
         if not any(np.abs(each - other).max() < 1e-5 for other in tried):
             tried.append(each)
-            if (point := refine(equations, face, np.exp(each))) is not None:
+            if (point := refine(equations, face, np.exp(each).tolist())) is not None:
                 found.append(point)
                 if _is_singular(_slopes(imbalance, each[None])[0]):
                     break
     return found
 
 
-def refine(equations: Sequence[Expr], face: Face, values: Array) -> Point | None:
+def refine(equations: Sequence[Expr], face: Face, values: Sequence[float]) -> Point | None:
     """The zero near these values to some 70 digits, or None if there is none.
 
     Residuals are taken in high precision and corrections in floats, which gains digits at each step.
@@ -61,7 +61,7 @@ def refine(equations: Sequence[Expr], face: Face, values: Array) -> Point | None
     if not face.occupied or not equations:
         return on_face(face, map(arb, values))
     flat = array_function(face.occupied, list(jacobian(equations, face.occupied)))(values)
-    slopes = flat.reshape(len(equations), -1) * values
+    slopes = flat.reshape(len(equations), -1) * np.array(values)
     if not np.isfinite(slopes).all():
         return None
     sizes = np.abs(slopes).max(axis=1)

@@ -36,9 +36,10 @@ class Block:
 
 @dataclass(frozen=True)
 class Linearisation:
-    """The blocks of the reduced Jacobian; `smooth` is false where there is no Jacobian."""
+    """The Jacobian's entries, and its blocks once reduced. There is none unless it is `smooth`."""
 
     blocks: tuple[Block, ...]
+    slopes: Entries[arb]
     smooth: bool = True
 
     @property
@@ -64,7 +65,7 @@ def linearise(system: System, face: Face, point: Point) -> Linearisation:
             for (i, j), x in system.slopes.items()
         }
         if not all(each.is_finite() for each in slopes.values()) or _on_kink(system, face, point):
-            return Linearisation((), smooth=False)
+            return Linearisation((), {}, smooth=False)
         weights = {
             (law.dependent, x): value(weight)
             for law in face.laws
@@ -77,7 +78,7 @@ def linearise(system: System, face: Face, point: Point) -> Linearisation:
         for members in blocks(free, [(j, i) for i, j in entries]):
             matrix = arb_mat([[entries.get((i, j), 0) for j in members] for i in members])
             found.append(Block(tuple(members), matrix, _eigenvalues(matrix)))
-    return Linearisation(tuple(found))
+    return Linearisation(tuple(found), slopes)
 
 
 def reduced(slopes: Entries[Entry], weights: Entries[Entry]) -> dict[tuple[Symbol, Symbol], Entry]:

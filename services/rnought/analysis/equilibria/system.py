@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy
@@ -68,6 +68,12 @@ class System:
         with high_precision():
             number = rounded(evaluator({})(constant))
         return exact(number) if np.isfinite(number) else sympy.nan
+
+    @cached_property
+    def parameters(self) -> Point:
+        """The values in high precision."""
+        with high_precision():
+            return {symbol: evaluator({})(each) for symbol, each in self._values.items()}
 
     @cached_property
     def infected(self) -> tuple[Symbol, ...]:
@@ -154,6 +160,12 @@ class System:
                 start[population.naive[0]] += start[x]
                 start[x] = sympy.S.Zero
         return start
+
+
+@lru_cache(maxsize=8)
+def system_of(model: Model) -> System:
+    """One system for all sections of a study."""
+    return System(model)
 
 
 def is_defined(expression: Expr) -> bool:

@@ -1,0 +1,1 @@
+"""Branches of equilibria against a parameter, and the bifurcations on them."""

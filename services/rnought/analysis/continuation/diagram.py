@@ -1,0 +1,149 @@
+"""The bifurcation diagram: every branch that passes through an equilibrium at a sampled value."""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+from sympy import Symbol
+
+from rnought.analysis.continuation.branches import Branch, Row, branch_of
+from rnought.analysis.continuation.curve import Curve, Interval
+from rnought.analysis.continuation.tracing import End, trace
+from rnought.analysis.equilibria.critical import with_value
+from rnought.analysis.equilibria.precise import rounded
+from rnought.analysis.equilibria.solving import Equilibrium, solve
+from rnought.analysis.equilibria.system import System
+from rnought.analysis.study import Study
+from rnought.errors import InapplicableError, Notice
+
+# Shares of the range, coarse to fine. None is round, since round values are often special.
+_SHARES = (np.arange(1, 25) * (np.sqrt(5) - 1) / 2) % 1
+_COARSE = 4
+_EDGES = np.array([1.37e-6, 1 - 1.37e-6])
+_ROUNDS = 3
+_MOST_BRANCHES = 64
+_SECONDS = 60.0
+
+Seed = tuple[System, Equilibrium]
+
+
+def diagram(study: Study, interval: Interval) -> list[Branch]:
+    """Branches without infection come first. The model's own value of the parameter plays no part.
+
+    All equilibria are found at values spread over the range, and then on both sides of and between
+    the bifurcations that their branches show. Each that lies on no known branch starts a new one.
+    """
+    study.require_autonomous()
+    survey = _Survey(study, interval)
+    survey.cover(interval.low + interval.span * _SHARES[:_COARSE], first=True)
+    survey.cover(interval.low + interval.span * np.append(_EDGES, _SHARES[_COARSE:]))
+    if interval.low >= 0 and interval.high > 30 * interval.low:
+        lowest = max(interval.low, 1e-6 * interval.high)
+        survey.cover(lowest * (interval.high / lowest) ** _SHARES[:12])
+    for _ in range(_ROUNDS):
+        survey.cover(_telling_values(survey.branches, interval))
+    branches = sorted(survey.branches, key=_order)
+    points = [row for branch in branches for row in branch.rows if row.type == "transcritical"]
+    if not branches:
+        message = f"no equilibrium was found for any value of {interval.parameter} in the range"
+        study.warn(Notice(code="no_equilibria", message=message))
+    return [_joined(each, points) for each in branches]
+
+
+@dataclass
+class _Survey:
+    study: Study
+    interval: Interval
+    branches: list[Branch] = field(default_factory=list)
+    largest: dict[Symbol, float] = field(default_factory=dict)
+    visited: set[float] = field(default_factory=set)
+    exactly: bool = True
+    deadline: float = field(default_factory=lambda: time.process_time() + _SECONDS)
+
+    def cover(self, values: Iterable[float], *, first: bool = False) -> None:
+        """Trace whatever is new at these values. The first set the scale of each compartment."""
+        seeds = [seed for value in values for seed in self._seeds(value)]
+        if first:
+            self._require_fixed_laws([system for system, _ in seeds])
+            for x, amount in (each for _, found in seeds for each in found.point.items()):
+                self.largest[x] = max(self.largest.get(x, 0), rounded(amount))
+        for system, found in seeds:
+            self._follow(system, found)
+
+    def _seeds(self, value: float) -> list[Seed]:
+        if value in self.visited or not self._has_room():
+            return []
+        self.visited.add(value)
+        system = System(with_value(self.study.model, self.interval.parameter, value))
+        began = time.process_time()
+        solved = solve(system, exactly=self.exactly)
+        if solved.doubt and self.exactly:
+            self.exactly = time.process_time() - began < 1
+            message = f"branches start from a numeric search, and there may be more: {solved.doubt}"
+            self.study.warn(Notice(code="numeric_equilibria", message=message))
+        return [(system, each) for each in solved.found]
+
+    def _follow(self, system: System, found: Equilibrium) -> None:
+        curve, occupied = Curve(system, found.face, self.interval), found.face.occupied
+        amounts = np.array([rounded(found.point[x]) for x in occupied])
+        seed = curve.position(amounts, system.model.values[self.interval.parameter])
+        paths = (each.path for each in self.branches if each.path.curve.face.occupied == occupied)
+        if any(path.holds(seed) for path in paths) or not self._has_room():
+            return
+        typical = np.log(np.maximum(amounts, [self.largest.get(x, 0) for x in occupied]))
+        path = trace(curve, seed, typical)
+        if path is None or len(path.nodes) < 3:
+            message = "some equilibria are not isolated, and so are on no branch"
+            self.study.warn(Notice(code="continuum_of_equilibria", message=message))
+            return
+        self.branches.append(branch_of(path))
+        for end, node in zip(path.ends, (path.nodes[0], path.nodes[-1]), strict=True):
+            if end is End.STALLED:
+                message = (
+                    f"a branch could not be followed past {self.interval.parameter} = "
+                    f"{curve.value(node.position):.6g}: the equations jump or are singular there"
+                )
+                self.study.warn(Notice(code="branch_ends", message=message))
+
+    def _has_room(self) -> bool:
+        if len(self.branches) < _MOST_BRANCHES and time.process_time() < self.deadline:
+            return True
+        message = f"the search stopped at its limit of {_MOST_BRANCHES} branches or {_SECONDS:g} s"
+        self.study.warn(Notice(code="incomplete_diagram", message=message))
+        return False
+
+    def _require_fixed_laws(self, systems: Sequence[System]) -> None:
+        if any(each.laws() != systems[0].laws() for each in systems):
+            message = f"the weights of a conserved sum depend on {self.interval.parameter}"
+            raise InapplicableError(
+                "varying_conservation_law", f"{message}; vary another parameter"
+            )
+
+
+def _telling_values(branches: Sequence[Branch], interval: Interval) -> list[float]:
+    """Next to each bifurcation and each end of a branch, and between neighbouring ones."""
+    special = [row for each in branches for row in each.rows if row.type]
+    ends = [each.rows[i] for each in branches for i in (0, -1)]
+    values = sorted({float(f"{row.value:.6g}") for row in (*special, *ends)})
+    beside = [x + side * 1.37e-3 * interval.magnitude(x) for x in values for side in (-1, 1)]
+    middles = [a + _SHARES[0] * (b - a) for a, b in pairwise(values) if b - a > 1e-4 * abs(a)]
+    return [each for each in (*beside, *middles) if interval.low < each < interval.high]
+
+
+def _order(branch: Branch) -> tuple[bool, float, float]:
+    first = min(branch.rows, key=lambda row: row.value)
+    return branch.infected, float(f"{first.value:.8g}"), -first.state.sum()
+
+
+def _joined(branch: Branch, points: Sequence[Row]) -> Branch:
+    """With each end that lies at another branch's transcritical point exactly on that point."""
+    rows, interval = list(branch.rows), branch.path.curve.interval
+    for index, end in zip((0, -1), branch.path.ends, strict=True):
+        row = rows[index]
+        for point in points if end is End.LIMIT else ():
+            near = abs(point.value - row.value) < 1e-4 * interval.magnitude(row.value)
+            if near and np.allclose(point.state, row.state, rtol=1e-2, atol=0):
+                rows[index] = point
+    return replace(branch, rows=rows)

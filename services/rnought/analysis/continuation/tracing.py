@@ -1,0 +1,144 @@
+"""Pseudo-arclength continuation of one branch (Keller 1977)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+
+import numpy as np
+
+from rnought.analysis.continuation.curve import Curve
+from rnought.model.numeric import Array
+
+_MOST_STEPS = 3_000
+_SHORTEST_STEP = 1e-10
+_LEAST_COSINE = 0.99  # between successive tangents
+_STEPS_ACROSS = 100
+_SAME = 1e-6
+
+
+class End(Enum):
+    """Why a branch stops."""
+
+    RANGE = auto()
+    LOOP = auto()
+    LIMIT = auto()  # compartments go to zero or to infinity, while the parameter settles
+    STALLED = auto()
+
+
+@dataclass(frozen=True)
+class Node:
+    """A point of the curve, and the direction of travel there."""
+
+    position: Array
+    tangent: Array
+
+    def reversed(self) -> "Node":
+        """Facing the other way."""
+        return Node(self.position, -self.tangent)
+
+
+@dataclass(frozen=True)
+class Path:
+    """The nodes of a branch in order, and why it stops before the first and after the last."""
+
+    curve: Curve
+    nodes: Sequence[Node]
+    ends: tuple[End, End]
+
+    def holds(self, position: Array) -> bool:
+        """Whether the branch passes through this equilibrium."""
+        return any(_passes(self.curve, a, b, position) for a, b in pairwise(self.nodes))
+
+
+def trace(curve: Curve, seed: Array, typical: Array) -> Path | None:
+    """Both ways from an equilibrium. `typical` has the logarithms of the largest amounts in sight."""
+    tangent = curve.tangent(seed, np.eye(len(seed))[-1]) if curve.is_isolated else seed * np.nan
+    if not np.isfinite(tangent).all():
+        return None
+    start = Node(seed, tangent)
+    ahead, last = _walk(curve, start, typical)
+    behind, first = ([start], last) if last is End.LOOP else _walk(curve, start.reversed(), typical)
+    return Path(curve, [*(each.reversed() for each in behind[:0:-1]), *ahead], (first, last))
+
+
+def between(curve: Curve, a: Node, b: Node, share: float) -> Array:
+    """The point of the curve that lies so far along the chord."""
+    chord = b.position - a.position
+    guess = a.position + share * chord
+    found = curve.correct(guess, chord / np.linalg.norm(chord))
+    return guess if found is None else found
+
+
+def _walk(curve: Curve, start: Node, typical: Array) -> tuple[list[Node], End]:
+    nodes, length = [start], np.inf
+    while len(nodes) < _MOST_STEPS:
+        last = nodes[-1]
+        length = min(2 * length, _longest(curve, last, typical))
+        while (node := _step(curve, last, length)) is None and length > _SHORTEST_STEP:
+            length /= 2
+        if (node := node or _round_corner(curve, last)) is None:
+            break
+        if len(nodes) > 2 and _passes(curve, last, node, start.position):
+            return [*nodes, start], End.LOOP
+        nodes.append(node)
+        if node.position[-1] in (0, 1):
+            return nodes, End.RANGE
+        if _has_settled(curve, last, node):
+            return nodes, End.LIMIT
+    fading = np.abs(nodes[-1].position[:-1] - typical)[np.abs(nodes[-1].tangent[:-1]) > 0.05]
+    settling = abs(nodes[-1].tangent[-1]) < 1e-4 and (fading > np.log(1e4)).any()
+    return nodes, End.LIMIT if settling else End.STALLED
+
+
+def _longest(curve: Curve, node: Node, typical: Array) -> float:
+    """A step that draws smoothly, and hurries on where compartments are too small to see."""
+    interval = curve.interval
+    distance = np.abs(node.position[:-1] - typical)
+    amounts = np.where(distance > np.log(1e3), 1.5, 0.05 * np.exp(np.minimum(distance, 1.8)))
+    value = (abs(curve.value(node.position)) / interval.span + 1e-3) / 4
+    limits = np.append(amounts, min(value, 1 / _STEPS_ACROSS))
+    return float(1 / np.max(np.abs(node.tangent) / limits))
+
+
+def _step(curve: Curve, node: Node, length: float) -> Node | None:
+    """Predict along the tangent and correct across it; a step beyond the range lands on its end."""
+    guess, normal = node.position + length * node.tangent, node.tangent
+    end = None if 1e-9 < guess[-1] < 1 - 1e-9 else float(guess[-1] > 0.5)
+    if end is not None and 0 < (reach := (end - node.position[-1]) / normal[-1]) <= 1.001 * length:
+        guess, normal = node.position + reach * normal, np.eye(len(guess))[-1]
+    else:
+        end = None
+    position = curve.correct(guess, normal)
+    if position is None or np.linalg.norm(position - guess) > 0.2 * length + 1e-9:
+        return None
+    if end is not None:
+        position[-1] = end
+    tangent = curve.tangent(position, node.tangent)
+    fits = 0 <= position[-1] <= 1 and tangent @ node.tangent > _LEAST_COSINE
+    return Node(position, tangent) if fits else None
+
+
+def _round_corner(curve: Curve, node: Node) -> Node | None:
+    """Where `min`, `max` or `if` switches, the branch goes on along the tangent of the next piece."""
+    beyond = curve.tangent(node.position + 1e-7 * node.tangent, node.tangent)
+    if not beyond @ node.tangent <= _LEAST_COSINE:
+        return None
+    ways = (_step(curve, Node(node.position, sign * beyond), 1e-5) for sign in (1, -1))
+    return next(filter(None, ways), None)
+
+
+def _has_settled(curve: Curve, last: Node, node: Node) -> bool:
+    change = np.abs(node.position - last.position)
+    moved = change[-1] * curve.interval.span / curve.interval.magnitude(curve.value(node.position))
+    extreme = np.abs(node.position[:-1]).max(initial=0) > 300
+    return bool(extreme or (change[:-1].max(initial=0) > 1 and moved < 1e-10))
+
+
+def _passes(curve: Curve, a: Node, b: Node, position: Array) -> bool:
+    chord = b.position - a.position
+    share = float((position - a.position) @ chord / (chord @ chord))
+    off = np.linalg.norm(position - a.position - share * chord)
+    if not -0.1 <= share <= 1.1 or off > 0.2 * np.linalg.norm(chord) + _SAME:
+        return False
+    return bool(np.abs(between(curve, a, b, share) - position).max() < _SAME)

@@ -1,0 +1,187 @@
+"""The bifurcation at R0 = 1, in numbers and, where that is within reach, in symbols."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.analysis.budget import symbolic
+from rnought.analysis.calculus import derivative, jacobian
+from rnought.analysis.equilibria.centre_manifold import CentreManifold, along, centre_manifold
+from rnought.analysis.equilibria.closed_form import has_values, upright
+from rnought.analysis.equilibria.derivation import Pairs, quadratic_root
+from rnought.analysis.equilibria.elimination import coefficients
+from rnought.analysis.equilibria.hiding import Hidden, root_degree, size, tidy
+from rnought.analysis.equilibria.precise import evaluator, high_precision
+from rnought.analysis.equilibria.system import system_of
+from rnought.analysis.formula import Formula
+from rnought.analysis.linear import add, solve_linear
+from rnought.analysis.rational import Field, Fraction, factored, shortest
+from rnought.analysis.study import Study
+
+_LARGEST_DETERMINANT = 4
+_LARGEST_TO_FACTOR = 400
+_SECONDS = 1.5
+
+
+@lru_cache(maxsize=1024)
+def entry(vector: str, compartment: Symbol) -> Symbol:
+    """What stands for an entry of the null vector `w` or `v` in a `Derivation`."""
+    return sympy.Dummy(f"{vector}_{compartment}")
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """As a paper gives it: the parameter means its critical value, and `entries` are in turn."""
+
+    entries: Mapping[Symbol, Expr]
+    a: Expr
+    b: Expr
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """`expressions` has `critical_value`, `a` and `b` in the other parameters alone, if found."""
+
+    numbers: CentreManifold
+
+    @cached_property
+    def critical_expression(self) -> Expr | None:
+        """The critical value."""
+        formula, parameter = self.numbers.study.formula, self.numbers.parameter
+        values = system_of(self.numbers.study.model).parameters
+        for equation in _thresholds(formula) if formula else ():
+            for root in _roots(equation, parameter) or ():
+                if has_values([root], values, [self.numbers.critical_value]):
+                    return upright(root, values)
+        return None
+
+    @cached_property
+    def derivation(self) -> Derivation | None:
+        """The null vectors, a and b; only if they give the numbers."""
+        numbers, study = self.numbers, self.numbers.study
+        state, system = study.disease_free_expressions, system_of(study.model)
+        if state is None or self.critical_expression is None:
+            return None
+        found = _derive(
+            tuple(numbers.equations.items()),
+            tuple((x, state[x]) for x in numbers.equations),
+            (numbers.anchor, *(x for x in system.infected if x != numbers.anchor)),
+            numbers.parameter,
+        )
+        if found is None:
+            return None
+        point = dict(system.parameters)
+        with high_precision():
+            for symbol, each in found.entries.items():
+                point[symbol] = evaluator(point)(each)
+        pairs = ((found.a, numbers.a), (found.b, numbers.b))
+        agree = all(has_values([x], point, [value]) for x, value in pairs if value)
+        return Derivation(found.entries, upright(found.a, point), found.b) if agree else None
+
+    @cached_property
+    def expressions(self) -> Mapping[str, Expr]:
+        """Those that were found."""
+        if self.critical_expression is None:
+            return {}
+        found = {"critical_value": self.critical_expression}
+        if self.derivation:
+            found |= {
+                "a": self.written_out(self.derivation.a),
+                "b": self.written_out(self.derivation.b),
+            }
+        return found
+
+    def written_out(self, expression: Expr) -> Expr:
+        """A formula of the derivation in the other parameters alone."""
+        whole = expression.xreplace(self._meanings)
+        small = size(whole) <= _LARGEST_TO_FACTOR
+        return (_shortest(whole) if small else None) or whole
+
+    @cached_property
+    def _meanings(self) -> Mapping[Symbol, Expr]:
+        meanings = {self.numbers.parameter: self.critical_expression}
+        for symbol, each in (self.derivation.entries if self.derivation else {}).items():
+            meanings[symbol] = tidy(each.xreplace(meanings))
+        return meanings
+
+
+def bifurcation(study: Study, parameter: Symbol | None = None) -> Bifurcation:
+    """Raises `InapplicableError` with the reason where the theorem does not apply."""
+    return Bifurcation(centre_manifold(study, parameter))
+
+
+_shortest = symbolic(0.2)(shortest)
+
+
+def _thresholds(formula: Formula) -> Iterator[Expr]:
+    """Expressions that are zero where R0 is 1."""
+    for rival in formula.rivals:
+        yield formula.written_out(rival ** root_degree(rival)) - 1
+    if (rows := formula.generation.rows) <= _LARGEST_DETERMINANT:
+        names = sympy.Matrix(rows, rows, lambda i, j: sympy.Dummy())
+        values = dict(zip(names, formula.written_out(formula.generation), strict=True))
+        yield (sympy.eye(rows) - names).det(method="laplace").xreplace(values)
+
+
+@symbolic(0.5)
+def _roots(equation: Expr, parameter: Symbol) -> list[Expr]:
+    """Of its linear and quadratic factors."""
+    hidden = Hidden(frozenset([parameter]))
+    whole = sympy.Add(*map(hidden.hide, sympy.Add.make_args(equation)))
+    field = Field([whole, parameter])
+    if any(each != parameter and each.has(parameter) for each in field.variables):
+        return []
+    roots = []
+    for factor, _ in field.fraction(whole).numerator.factor()[1]:
+        parts = coefficients(factor, field.variables.index(parameter))
+        if len(parts) == 2 or (len(parts) == 3 and parts[1].is_zero()):
+            ratio = hidden.reveal(field.factored(Fraction.reduced(-parts[0], parts[-1])))
+            roots.append(ratio if len(parts) == 2 else sympy.sqrt(ratio))
+        elif len(parts) == 3:
+            terms = [hidden.reveal(shortest(field.expanded(each))) for each in reversed(parts)]
+            roots += [quadratic_root(terms, sign) for sign in (1, -1)]
+    return roots
+
+
+@symbolic(_SECONDS)
+def _derive(
+    equations: Pairs, state: Pairs, infected: tuple[Symbol, ...], parameter: Symbol
+) -> Derivation | None:
+    """The first of `infected` is the anchor."""
+    rates, rest = dict(equations), dict(state)
+    anchor, *others = infected
+    healthy = [x for x in rates if x not in infected]
+    hidden = Hidden(frozenset(entry(vector, x) for vector in "wv" for x in rates))
+    sums = {
+        x for rate in rates.values() for x in rate.atoms(sympy.Add) if rest.keys() >= set(x.args)
+    }
+    rest |= {total: tidy(total.xreplace(rest)) for total in sums}
+
+    def slopes(rows: list[Symbol], columns: list[Symbol]) -> sympy.ImmutableMatrix:
+        matrix = jacobian([rates[x] for x in rows], columns)
+        return matrix.applyfunc(
+            lambda x: hidden.hide(tidy(x.xreplace(rest)) if x.has(*rates) else x)
+        )
+
+    w = {x: entry("w", x) for x in rates} | {anchor: sympy.S.One}
+    v = {x: entry("v", x) for x in infected} | {anchor: sympy.S.One}
+    inflow = slopes(healthy, list(infected)) * sympy.Matrix([w[x] for x in infected])
+    entries: dict[Symbol, Expr] = {}
+    with suppress(ZeroDivisionError):
+        for vector, members, matrix, right in (
+            (w, others, slopes(others, others), slopes(others, [anchor])),
+            (w, healthy, slopes(healthy, healthy), inflow),
+            (v, others, slopes(others, others).T, slopes([anchor], others)),
+        ):
+            solution = solve_linear(-matrix, list(right))
+            entries |= {vector[x]: hidden.reveal(y) for x, y in zip(members, solution, strict=True)}
+        first = [v[x] * along(rates[x], w) for x in infected]
+        a = [along(each, w).xreplace(rest) for each in first]
+        b = [derivative(each.xreplace(rest), parameter) for each in first]
+        a_sum, b_sum = (add([factored(hidden.hide(x)) for x in terms]) for terms in (a, b))
+        return Derivation(entries, hidden.reveal(a_sum), hidden.reveal(b_sum))
+    return None

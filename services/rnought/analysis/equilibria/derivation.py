@@ -1,0 +1,156 @@
+"""The algebra of an equilibrium in symbols, done in the order that a paper does it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.analysis.budget import symbolic
+from rnought.analysis.calculus import jacobian
+from rnought.analysis.equilibria.elimination import Chain, Elimination, coefficients
+from rnought.analysis.equilibria.hiding import Hidden, by_shape, size, tidy
+from rnought.analysis.linear import add, solve_linear
+from rnought.analysis.rational import Field, Fraction, factored
+
+Pairs = tuple[tuple[Symbol, Expr], ...]
+
+_SECONDS = 1.5
+_LARGEST_TO_FACTOR = 40
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """An equation for one `unknown`, which is `meaning` at the equilibrium; highest power first."""
+
+    unknown: Symbol
+    meaning: Expr
+    coefficients: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """Each compartment in the parameters and, if there is a `polynomial`, in its unknown.
+
+    If the polynomial is a quadratic, `sign` is that of the square root in its solution.
+    """
+
+    state: Mapping[Symbol, Expr]
+    polynomial: Polynomial | None = None
+    sign: int | None = None
+
+    @property
+    def root(self) -> Expr | None:
+        """The unknown in the parameters."""
+        if self.polynomial is None or self.sign is None:
+            return None
+        return quadratic_root(self.polynomial.coefficients, self.sign)
+
+    @property
+    def expressions(self) -> Mapping[Symbol, Expr] | None:
+        """The state in the parameters alone."""
+        if self.polynomial is None:
+            return self.state
+        if self.root is None:
+            return None
+        return {x: y.xreplace({self.polynomial.unknown: self.root}) for x, y in self.state.items()}
+
+
+def quadratic_root(coefficients: Sequence[Expr], sign: int) -> Expr:
+    """Of a x^2 + b x + c, with this sign before the square root."""
+    a, b, c = coefficients
+    return (sign * sympy.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
+
+
+@symbolic(_SECONDS)
+def derive(equations: Pairs, forces: Pairs) -> list[ClosedForm]:
+    """The general solutions, given one equation for each compartment and what each force is.
+
+    Compartments with linear equations are written in the others first. Their coefficients are then
+    kept whole, which leaves a few short equations however many stages the model has.
+    """
+    variables = (*dict(equations), *dict(forces))
+    hidden = Hidden(frozenset(variables))
+    rates = {x: hidden.hide(each) for x, each in equations}
+    passive = _passive(rates, variables, hidden)
+    core = [x for x in variables if x not in passive]
+    meanings = {symbol: add(sympy.Add.make_args(force)) for symbol, force in forces}
+    rates |= {symbol: symbol - hidden.hide(force) for symbol, force in meanings.items()}
+    reduced = [hidden.hide(_substituted(rates[x], passive)) for x in core]
+    field = Field([*reduced, *core])
+    if any(not each.is_Symbol and each.has(*core) for each in field.variables):
+        return []
+    numbers = {x: field.variables.index(x) for x in core}
+    elimination = Elimination(list(numbers.values()), [numbers[x] for x in meanings], general=True)
+    return [
+        form
+        for chain in elimination.chains([field.fraction(each).numerator for each in reduced])
+        if len(chain) == len(core)
+        for form in _forms(chain, field, hidden, meanings, passive)
+    ]
+
+
+def _passive(
+    rates: Mapping[Symbol, Expr], variables: Sequence[Symbol], hidden: Hidden
+) -> dict[Symbol, Expr]:
+    """Each compartment whose equation is linear, as a sum over the other variables."""
+    shapes = {x: by_shape(rate, variables) for x, rate in rates.items()}
+    members = [x for x in rates if x in shapes[x] and shapes[x].keys() <= {1, *variables}]
+    sources = {each for x in members for each in shapes[x]}.difference(members)
+    matrix = -jacobian([rates[x] for x in members], members)
+    found = dict.fromkeys(members, sympy.S.Zero)
+    for source in sorted(sources, key=sympy.default_sort_key):
+        try:
+            shares = solve_linear(matrix, [shapes[x].get(source, sympy.S.Zero) for x in members])
+        except ZeroDivisionError:
+            return {}
+        for x, share in zip(members, shares, strict=True):
+            found[x] += hidden.hide(share) * source
+    return found
+
+
+def _substituted(expression: Expr, sums: Mapping[Symbol, Expr]) -> Expr:
+    """With each product of a coefficient and one of the sums multiplied out."""
+    if expression.is_Mul:
+        for x in sums.keys() & set(expression.args):
+            rest = _substituted(expression / x, sums)
+            return sympy.Add(*(rest * term for term in sympy.Add.make_args(sums[x])))
+    parts = [_substituted(each, sums) for each in expression.args]
+    return expression.func(*parts) if parts else sums.get(expression, expression)
+
+
+def _primitive(terms: Sequence[Expr]) -> tuple[Expr, ...]:
+    """Without the factors that all share."""
+    terms = [factored(each) if size(each) <= _LARGEST_TO_FACTOR else each for each in terms]
+    factors = (set(sympy.Mul.make_args(each)) for each in terms if each != 0)
+    common = sympy.Mul(*set.intersection(*factors))
+    return tuple(tidy(each / common) for each in terms)
+
+
+def _forms(
+    chain: Chain,
+    field: Field,
+    hidden: Hidden,
+    meanings: Mapping[Symbol, Expr],
+    passive: Mapping[Symbol, Expr],
+) -> Iterator[ClosedForm]:
+    one = field.context.constant(1)
+    values: dict[Symbol, Expr] = {}
+    polynomial = None
+    for index, member in chain:
+        variable, parts = field.variables[index], coefficients(member, index)
+        if len(parts) == 2:
+            step = field.factored(Fraction.reduced(-parts[0], parts[1]))
+            values[variable] = factored(step.xreplace(values))
+        else:
+            terms = (hidden.reveal(field.factored(Fraction(x, one))) for x in reversed(parts))
+            values[variable] = sympy.Dummy("root")
+            meaning = meanings.get(variable, variable)
+            polynomial = Polynomial(values[variable], meaning, _primitive(list(terms)))
+    for x, total in passive.items():
+        values[x] = add([term.xreplace(values) for term in sympy.Add.make_args(total)])
+    state = {x: hidden.reveal(each) for x, each in values.items() if x not in meanings}
+    if polynomial and len(polynomial.coefficients) == 3:
+        yield from (ClosedForm(state, polynomial, sign) for sign in (1, -1))
+    else:
+        yield ClosedForm(state, polynomial)

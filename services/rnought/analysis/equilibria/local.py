@@ -1,0 +1,139 @@
+"""The local stability of one equilibrium, as a section reports it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+import sympy
+from flint import arb, arb_poly
+from sympy import Expr, Symbol
+
+from rnought.analysis.equilibria.characteristic import block_coefficients, jacobian_at
+from rnought.analysis.equilibria.closed_form import has_values
+from rnought.analysis.equilibria.hiding import size
+from rnought.analysis.equilibria.hurwitz import all_hold, conditions
+from rnought.analysis.equilibria.notation import Notation
+from rnought.analysis.equilibria.precise import high_precision, reported, rounded
+from rnought.analysis.equilibria.results import (
+    BlockTest,
+    CharacteristicPolynomial,
+    Coefficient,
+    Jacobian,
+    RouthHurwitz,
+    Written,
+)
+from rnought.analysis.equilibria.solving import Equilibrium
+from rnought.analysis.equilibria.stability import Block, Entries, Linearisation, reduced
+from rnought.analysis.equilibria.system import System
+from rnought.model.printing import to_latex
+
+_MOST_COMPARTMENTS = 60  # for a Jacobian or a polynomial to be given
+_MOST_IN_SYMBOLS = 16
+_LONGEST_COEFFICIENT = 150
+
+
+@dataclass(frozen=True)
+class LocalReport:
+    """Each part is None where the equations have no Jacobian, or the model is too large to read."""
+
+    system: System
+    equilibrium: Equilibrium
+    linearisation: Linearisation
+    expressions: Mapping[Symbol, Expr] | None
+    notation: Notation
+
+    def jacobian(self) -> Jacobian | None:
+        """Before conservation laws are removed."""
+        if not self._readable:
+            return None
+        names, slopes = self.system.compartments, self.linearisation.slopes
+        values = [[reported(slopes.get((i, j), 0.0)) for j in names] for i in names]
+        numbers = Jacobian(compartments=list(map(str, names)), values=values)
+        if self._entries is None:
+            return numbers
+        entries = (self._entries.get((i, j), sympy.S.Zero) for i in names for j in names)
+        matrix = sympy.Matrix(len(names), len(names), self.notation.compact(entries))
+        texts = [list(map(self.notation.text, row)) for row in matrix.tolist()]
+        return numbers.model_copy(update={"compact": texts, "latex": to_latex(matrix)})
+
+    def polynomial(self) -> CharacteristicPolynomial | None:
+        """The product of the blocks' polynomials."""
+        if not self._readable:
+            return None
+        with high_precision():
+            whole = prod((arb_poly([*x[::-1], 1]) for x in self._coefficients), start=arb_poly([1]))
+        return CharacteristicPolynomial(
+            coefficients=[reported(each) for each in reversed(whole.coeffs())],
+            latex="".join(map(_factor_latex, self._coefficients)) or "1",
+        )
+
+    def routh_hurwitz(self) -> RouthHurwitz | None:
+        """The test of each block."""
+        if not self._readable:
+            return None
+        tests = list(map(self._test, self.linearisation.blocks, self._coefficients))
+        return RouthHurwitz(holds=all_hold([each.holds for each in tests]), blocks=tests)
+
+    @property
+    def _readable(self) -> bool:
+        return self.linearisation.smooth and len(self.system.compartments) <= _MOST_COMPARTMENTS
+
+    @cached_property
+    def _coefficients(self) -> list[list[arb]]:
+        with high_precision():
+            return [each.matrix.charpoly().coeffs()[-2::-1] for each in self.linearisation.blocks]
+
+    @cached_property
+    def _entries(self) -> Entries[Expr] | None:
+        if len(self.system.compartments) > _MOST_IN_SYMBOLS:
+            return None
+        entries = jacobian_at(self.system, self.equilibrium.point, self.expressions)
+        if entries is None:
+            return None
+        numbers = [self.linearisation.slopes.get(key, arb(0)) for key in entries]
+        return entries if self._agree(list(entries.values()), numbers) else None
+
+    def _test(self, block: Block, numbers: Sequence[arb]) -> BlockTest:
+        formulas = self._formulas(block, numbers) or [None] * len(numbers)
+        found = conditions(numbers)
+        return BlockTest(
+            compartments=list(map(str, block.compartments)),
+            coefficients=[
+                Coefficient(value=reported(number), formula=formula)
+                for number, formula in zip(numbers, formulas, strict=True)
+            ],
+            conditions=found,
+            holds=all_hold([each.holds for each in found]),
+        )
+
+    def _formulas(self, block: Block, numbers: Sequence[arb]) -> Sequence[Written | None]:
+        if self._entries is None:
+            return []
+        laws = self.equilibrium.face.laws
+        weights = {(law.dependent, x): each for law in laws for x, each in law.weights.items()}
+        whole = block_coefficients(reduced(self._entries, weights), block.compartments)
+        if whole is None or not self._agree(whole, numbers):
+            return []
+        return [
+            self.notation.written(each, short) if size(short) <= _LONGEST_COEFFICIENT else None
+            for each, short in zip(whole, self.notation.compact(whole), strict=True)
+        ]
+
+    def _agree(self, formulas: Sequence[Expr], numbers: Sequence[arb]) -> bool:
+        point = {**self.system.parameters, **self.equilibrium.point}
+        return has_values(formulas, point, list(map(rounded, numbers)))
+
+
+def _factor_latex(coefficients: Sequence[arb]) -> str:
+    def power(n: int) -> str:
+        return f"x^{{{n}}}" if n > 1 else "x" * n
+
+    text = power(len(coefficients))
+    for n, value in zip(
+        reversed(range(len(coefficients))), map(rounded, coefficients), strict=True
+    ):
+        digits, _, exponent = f"{abs(value):.6g}".partition("e")
+        number = rf"{digits} \cdot 10^{{{int(exponent)}}}" if exponent else digits
+        text += f" {'-' if value < 0 else '+'} {number} {power(n)}".rstrip() if value else ""
+    return rf"\left({text}\right)"

@@ -1,0 +1,173 @@
+"""Formulas made short enough to read, by naming R0, the outflows and whatever else is repeated."""
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import count
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.analysis.budget import symbolic
+from rnought.analysis.calculus import derivative
+from rnought.analysis.equilibria.hiding import root_degree, size
+from rnought.analysis.equilibria.results import Written
+from rnought.analysis.rational import factored
+from rnought.analysis.study import Study
+from rnought.errors import InapplicableError
+from rnought.model import spelling
+from rnought.model.printing import to_latex, to_text
+from rnought.model.terms import is_negative
+
+LONGEST = 1_000  # names and numbers in a text
+_LARGEST_IN_R0 = 250
+_SMALLEST_TO_NAME = 3
+
+
+class Notation:
+    """The abbreviations of one section. Those of R0's compact form keep their names."""
+
+    def __init__(self, study: Study) -> None:
+        formula = None
+        with suppress(InapplicableError):
+            formula = study.formula
+        outflows = dict(formula.abbreviations) if formula else {}
+        self._compartments = study.structure.compartments
+        self._taken = {spelling.greek(str(each)) for each in (*study.model.scope.roles, *outflows)}
+        self._names = {total: name for name, total in outflows.items()}
+        self._meanings = dict(outflows)
+        self._defined = {y: x for x, y in study.structure.definitions if y.is_Add}
+        self._used: set[Symbol] = set()
+        self._thresholds: dict[Symbol, Expr] = {}
+        for number, rival in enumerate(formula.rivals if formula else (), 1):
+            if formula and size(rival) <= _LARGEST_IN_R0:
+                name = self.fresh("R0" if len(formula.rivals) == 1 else f"R0_{number}")
+                self._thresholds[name] = formula.written_out(rival)
+                self._meanings[name] = rival
+
+    def fresh(self, wanted: str) -> Symbol:
+        """A name like this that means nothing else."""
+        while spelling.greek(wanted) in self._taken:
+            wanted += "x"
+        self._taken.add(spelling.greek(wanted))
+        return Symbol(wanted)
+
+    def define(self, wanted: str, meaning: Expr) -> Symbol:
+        """A new abbreviation."""
+        meaning = self._short(meaning)
+        name = self.fresh(wanted)
+        self._meanings[name] = meaning
+        return name
+
+    def compact(self, expressions: Iterable[Expr], *, in_r0: bool = True) -> list[Expr]:
+        """The short forms. Sums that occur more than once among them get names."""
+        shorter = [self._in_r0(each) if in_r0 else each for each in expressions]
+        for total in _repeated(shorter):
+            whole = -total if all(map(is_negative, total.args)) else total
+            if whole not in self._names and size(self._short(whole)) >= _SMALLEST_TO_NAME:
+                if whole in self._defined:
+                    self._meanings[self._defined[whole]] = whole
+                    self._names[whole] = self._defined[whole]
+                else:
+                    free = (f"q{n}" for n in count(1) if f"q{n}" not in self._taken)
+                    self._names[whole] = self.define(next(free), whole)
+        return list(map(self._short, shorter))
+
+    def text(self, compact: Expr) -> str:
+        """A compact form as text, with a note of the abbreviations that it needs."""
+        self._used |= compact.free_symbols
+        return to_text(compact)
+
+    def written(self, expression: Expr | None, compact: Expr) -> Written:
+        """The formula for the result."""
+        plain = expression is not None and size(expression) <= LONGEST
+        whole = to_text(expression) if plain and not expression.has(*self._compartments) else None
+        return Written(expression=whole, compact=self.text(compact), latex=to_latex(compact))
+
+    @property
+    def abbreviations(self) -> dict[str, str]:
+        """Those that the texts so far need, each after those that it uses."""
+        needed = set(self._used)
+        for name, meaning in reversed(self._meanings.items()):
+            needed |= meaning.free_symbols if name in needed else set()
+        return {x.name: to_text(y) for x, y in self._meanings.items() if x in needed}
+
+    def _short(self, expression: Expr) -> Expr:
+        known: dict[Expr, Expr] = dict(self._names)
+
+        def short(node: Expr) -> Expr:
+            if node.args and node not in known:
+                negated = node.is_Add and all(map(is_negative, node.args)) and -node in self._names
+                known[node] = -self._names[-node] if negated else node.func(*map(short, node.args))
+            return known.get(node, node)
+
+        return short(expression)
+
+    def _in_r0(self, expression: Expr) -> Expr:
+        """With factors such as beta*Lambda - mu*k1 as mu*k1*(R0 - 1), where that is shorter."""
+        for name, threshold in self._thresholds.items():
+            factors = []
+            for base, power in (each.as_base_exp() for each in sympy.Mul.make_args(expression)):
+                small = base.is_Add and size(base) <= _LARGEST_IN_R0
+                forms = [base, _through(base, name, threshold) if small else None]
+                best = min((x for x in forms if x is not None), key=self._length)
+                factors.append(best**power)
+            expression = min(
+                _without_minus(sympy.Mul(*factors), name), expression, key=self._length
+            )
+        return expression
+
+    def _length(self, expression: Expr) -> int:
+        """A form in R0 may be a little longer, since it shows the threshold."""
+        shows = any(name in expression.free_symbols for name in self._thresholds)
+        return size(self._short(expression)) - 3 * shows
+
+
+@symbolic(0.3)
+def _through(expression: Expr, name: Symbol, threshold: Expr) -> Expr | None:
+    """The expression with a parameter in which R0, or a power of it, is linear replaced by R0."""
+    degree = root_degree(threshold)
+    whole = threshold**degree
+    if not threshold.free_symbols <= expression.free_symbols | _denominators(whole):
+        return None
+    for parameter in sorted(whole.free_symbols & expression.free_symbols, key=str):
+        slope = derivative(whole, parameter)
+        if slope != 0 and not slope.has(parameter):
+            value = (name - whole.xreplace({parameter: sympy.S.Zero})) / slope
+            with suppress(ZeroDivisionError):
+                return factored(expression.xreplace({parameter: value})).xreplace(
+                    {name: name**degree}
+                )
+    return None
+
+
+def _without_minus(product: Expr, name: Symbol) -> Expr:
+    """R0 - 1 in place of -(1 - R0)."""
+    number, factors = product.as_coeff_mul()
+    turnable = [x for x in factors if x.is_Add and x.has(name) and any(map(is_negative, x.args))]
+    if number < 0 and turnable:
+        return sympy.Mul(-number, *(-x if x is turnable[0] else x for x in factors))
+    return product
+
+
+def _denominators(expression: Expr) -> set[Symbol]:
+    below = (each.base for each in expression.atoms(sympy.Pow) if is_negative(each.exp))
+    return set().union(*(each.free_symbols for each in below))
+
+
+def _repeated(expressions: Iterable[Expr]) -> list[Expr]:
+    """The sums that would be written more than once, inner ones first."""
+    seen: Counter[Expr] = Counter()
+    order = []
+
+    def visit(node: Expr) -> None:
+        seen[node] += 1
+        if seen[node] == 1 or not node.is_Add:
+            for each in node.args:
+                visit(each)
+        if seen[node] == 1 and node.is_Add:
+            order.append(node)
+
+    for expression in expressions:
+        visit(expression)
+    return [each for each in order if seen[each] > 1]

@@ -14,7 +14,9 @@ Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
-class _HeldParts:
+class HeldParts:
+    """Parts that are in memory."""
+
     parts: Sequence[Part]
 
     @property
@@ -36,7 +38,7 @@ def run_locally(data: object, progress: Progress = lambda _: None) -> Result:
     for index in range(count):
         parts.append(kind.run_part(model, request, index))
         progress((index + 1) / count)
-    held = _HeldParts(parts)
+    held = HeldParts(parts)
     combined = kind.combine(model, request, held)
     names = dict.fromkeys([*(name for part in parts for name in part.tables), *combined.tables])
     tables = {

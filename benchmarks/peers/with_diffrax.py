@@ -1,0 +1,60 @@
+"""diffrax, compiled by JAX and mapped over the runs with `vmap`."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import diffrax
+import jax
+import numpy as np
+
+from benchmarks.peers.contest import CHECKED_RUNS, Integrator, Variant, join_legs
+from benchmarks.peers.workloads import Workload
+
+jax.config.update("jax_enable_x64", True)
+
+# Wider maps were no faster: they outgrow the cache, and every run waits for the slowest.
+MAPPED_RUNS = CHECKED_RUNS
+TIMED_RUNS = 4 * MAPPED_RUNS
+
+
+def variants(workload: Workload, full: bool) -> list[Variant]:
+    methods = ["Kvaerno5"] if workload.is_stiff else ["Tsit5", "Dopri8"]
+    runs = CHECKED_RUNS if workload.is_stiff else TIMED_RUNS
+    return [Variant(method, partial(_build, workload, full, method), runs) for method in methods]
+
+
+@cache
+def _compile(workload: Workload, full: bool, method: str) -> Callable[..., Any]:
+    term = diffrax.ODETerm(lambda _, y, varied: jax.numpy.stack(workload.derivatives(y, varied)))
+
+    def one(values: Any, tolerance: Any) -> list[Any]:
+        parts = [jax.numpy.asarray(workload.initial[None])]
+        for times, factors in workload.legs(full):
+            solution = diffrax.diffeqsolve(
+                term,
+                getattr(diffrax, method)(),
+                *(times[0], times[-1], None, parts[-1][-1], values * factors),
+                saveat=diffrax.SaveAt(ts=times) if full else diffrax.SaveAt(t1=True),
+                stepsize_controller=diffrax.PIDController(rtol=tolerance, atol=tolerance),
+                adjoint=diffrax.ForwardMode(),
+                max_steps=100_000,
+                throw=False,
+            )
+            parts.append(solution.ys)
+        return parts[1:] if full else parts[-1:]
+
+    mapped = jax.jit(jax.vmap(one, in_axes=(0, None)))
+    compiled: Callable[..., Any] = mapped.lower(workload.values[:MAPPED_RUNS], 1e-6).compile()
+    return compiled
+
+
+def _build(workload: Workload, full: bool, method: str, tolerance: float) -> Integrator:
+    solve = _compile(workload, full, method)
+    return Integrator(
+        lambda values: [
+            jax.block_until_ready(solve(values[at : at + MAPPED_RUNS], tolerance))
+            for at in range(0, len(values), MAPPED_RUNS)
+        ],
+        lambda maps: np.concatenate([join_legs(list(map(np.array, legs)), 1) for legs in maps]),
+    )

@@ -1,0 +1,1 @@
+"""Well-posedness and global stability: a search for proofs, and a checker that is apart from it."""

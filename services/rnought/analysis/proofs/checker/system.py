@@ -1,0 +1,93 @@
+"""The exact equations of a model, and the reading of a certificate's text."""
+
+from collections.abc import Iterable
+
+from flint import fmpq
+from sympy import Symbol
+
+from rnought.analysis.proofs.checker.algebra import (
+    Polynomial,
+    Ratio,
+    UnprovedError,
+    constant_term,
+    require,
+    variables_of,
+)
+from rnought.analysis.proofs.checker.translation import Translation
+from rnought.model.arithmetic import exact
+from rnought.model.core import Model
+from rnought.model.parser import parse
+
+
+class System:
+    """Compartments are known by their positions. Some derivative depends on each of `acting`."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.translate = Translation(model)
+        self.ring = self.translate.ring
+        self.names = [each.name for each in model.structure.compartments]
+        self.derivatives = [self.translate(each) for each in model.structure.derivatives]
+        self.denominators = range(len(self.ring.factors))
+        self.translate.nonzero = list(self.ring.factors)  # those that come later may vanish
+        used = set().union(
+            *(each.variables() for each in self.derivatives), *map(variables_of, self.ring.factors)
+        )
+        self.acting = [
+            index
+            for index, name in enumerate(self.names)
+            if index in used or Symbol(name) in self.translate.hidden
+        ]
+
+    def read(self, text: str) -> Ratio:
+        """An expression at the model's values, which is defined wherever the model is."""
+        value = self.translate(parse(text, self.model.scope))
+        defined = all(index in self.denominators for below in value.parts for index in below)
+        require(defined, f"{text} has a denominator that the model has not")
+        return value
+
+    def number(self, text: str) -> fmpq:
+        """An expression that has one value."""
+        value = self.read(text).constant()
+        if value is None:
+            raise UnprovedError(f"{text} is not a rational constant")
+        return value
+
+    def positive(self, text: str) -> fmpq:
+        """A number above zero."""
+        require((value := self.number(text)) > 0, f"{text} is not positive")
+        return value
+
+    def polynomial(self, text: str) -> Polynomial:
+        """A polynomial in the compartments."""
+        above, below = self.read(text).fraction()
+        require(not below and self.is_plain(variables_of(above)), f"{text} is not a polynomial")
+        return above
+
+    def linear(self, text: str) -> Polynomial:
+        """A weighted sum of compartments."""
+        value = self.polynomial(text)
+        require(value.total_degree() == 1 and constant_term(value) == 0, f"{text} is not linear")
+        return value
+
+    def position(self, name: str) -> int:
+        """Of a compartment."""
+        require(name in self.names, f"{name} is not a compartment")
+        return self.names.index(name)
+
+    def is_plain(self, variables: Iterable[int]) -> bool:
+        """Whether all of them are compartments."""
+        return all(index < len(self.names) for index in variables)
+
+    def rate_of(self, polynomial: Polynomial) -> Ratio:
+        """The derivative along solutions of a polynomial in the compartments."""
+        slopes = (self.derivatives[i] * polynomial.derivative(i) for i in variables_of(polynomial))
+        return self.ring.total(slopes)
+
+    def at_start(self, polynomial: Polynomial) -> fmpq:
+        """Its value at the model's initial state."""
+        model = self.model
+        values = {symbol: exact(value) for symbol, value in model.values.items()}
+        start = {i: model.initial[i].xreplace(values) for i in variables_of(polynomial)}
+        require(all(each.is_Rational for each in start.values()), "the start is not rational")
+        return constant_term(polynomial.subs({i: fmpq(x.p, x.q) for i, x in start.items()}))

@@ -1,0 +1,107 @@
+"""Uniqueness, by Picard and Lindelöf, and positivity, by the sign of each derivative on its face."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import sympy
+from flint import fmpq
+from sympy import Expr, Symbol
+
+from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, factors_of, require
+from rnought.analysis.proofs.checker.certificate import Positivity, Uniqueness
+from rnought.analysis.proofs.checker.system import System
+from rnought.analysis.proofs.checker.translation import Translation
+from rnought.model.parser import parse
+from rnought.model.printing import to_text
+
+
+def divisors(system: System) -> list[Expr]:
+    """What the equations divide by, constants apart."""
+    powers = sympy.Tuple(*system.model.structure.derivatives).atoms(sympy.Pow)
+    values = {symbol: sympy.Float(value) for symbol, value in system.model.values.items()}
+    steady = values.keys() - system.translate.changing
+    bases = {each.base for each in powers if each.exp.xreplace(values).is_negative}
+    return sorted((each for each in bases if not each.free_symbols <= steady), key=to_text)
+
+
+def require_lipschitz(system: System) -> None:
+    """Everything that the translation accepts is locally Lipschitz, but for jumps and roots."""
+    for jump in system.translate.jumps:
+        require(False, f"the equations jump where {to_text(jump)} changes")
+    for root in system.translate.roots:
+        require(False, f"{to_text(root)} has an infinite slope where its base is 0")
+
+
+def check_uniqueness(system: System, certificate: Uniqueness) -> None:
+    """The equations are locally Lipschitz, and the denominators are theirs."""
+    require_lipschitz(system)
+    named = [system.translate(parse(each, system.model.scope)) for each in certificate.denominators]
+    own = [system.translate(each) for each in divisors(system)]
+    same = len(named) == len(own) and all(
+        (a - b).is_zero() for a, b in zip(named, own, strict=True)
+    )
+    require(same, "the denominators are not those of the model")
+
+
+def check_positivity(system: System, certificate: Positivity) -> None:
+    """The faces are the model's, their signs follow from the conditions, and those hold."""
+    model = system.model
+    free = [Symbol(name) for name in certificate.parameters]
+    require(set(free) <= model.values.keys(), "not all of the parameters are the model's")
+    require(list(certificate.faces) == system.names, "there is not one face for each compartment")
+    for text in (*certificate.parameters, *certificate.conditions):
+        require(system.read(text).nonnegative(), f"{text} is negative at these values")
+    conditions = [parse(text, model.scope) for text in certificate.conditions]
+    require(all(each.free_symbols <= set(free) for each in conditions), "a condition is misplaced")
+    for name, text in certificate.faces.items():
+        translate = Translation(model, free, Symbol(name))
+        face = translate(model.structure.equations[Symbol(name)])
+        same = (face - translate(parse(text, model.scope))).is_zero()
+        require(same, f"{name}' is not {text} where {name} is 0")
+        granted = [translate(each) for each in conditions]
+        for needed in conditions_for(face, translate):
+            known = any((translate.ring.ratio(needed) - each).is_zero() for each in granted)
+            require(known, f"{name}' may be negative where {name} is 0")
+    require_positive(system)
+
+
+def require_positive(system: System) -> None:
+    """At the model's values no solution leaves the orthant, and no event takes it out.
+
+    A root of a bare compartment does no harm: it is not defined beyond the face.
+    """
+    model = system.model
+    for root in system.translate.roots:
+        require(root.base.is_Symbol, f"{to_text(root)} has an infinite slope where its base is 0")
+    for symbol, derivative in model.structure.equations.items():
+        face = Translation(model, empty=symbol)(derivative)
+        require(face.nonnegative(), f"{symbol}' may be negative where {symbol} is 0")
+    for symbol, value in system.translate.assignments:
+        if symbol in model.structure.equations:
+            require(system.translate(value).nonnegative(), f"an event may make {symbol} negative")
+
+
+def conditions_for(face: Ratio, translate: Translation) -> Iterator[Polynomial]:
+    """Polynomials in the free parameters: where none is negative, neither is the face."""
+    ring = translate.ring
+    free = range(len(translate.model.structure.compartments), len(translate.symbols))
+    parts = face.cancelled().parts
+    for whole in (*parts.values(), *(ring.factors[index] for below in parts for index in below)):
+        for (piece,) in ring.pieces([whole]):
+            coefficients: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = defaultdict(dict)
+            for powers, number in piece.terms():
+                inside = tuple(n if i in free else 0 for i, n in enumerate(powers))
+                coefficients[(*powers[: free.start], *powers[free.stop :])][inside] = number
+            for terms in coefficients.values():
+                if any(number < 0 for number in terms.values()):
+                    yield from _signed_factors(ring.context.from_dict(terms))
+
+
+def _signed_factors(coefficient: Polynomial) -> list[Polynomial]:
+    """Its factors of mixed sign, as `1 - p` where there is a choice; or -1 if it is negative."""
+    content, factors = factors_of(coefficient)
+    mixed = [each for each, power in factors if power % 2 and min(each.coeffs()) < 0]
+    turned = [each if each.coeffs()[-1] > 0 else -each for each in mixed]
+    if (content > 0) == (sum(a != b for a, b in zip(mixed, turned, strict=True)) % 2 == 0):
+        return turned
+    return [*turned[:-1], -turned[-1]] if turned else [coefficient.context().constant(-1)]

@@ -1,0 +1,151 @@
+"""States that show a property to fail."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from rnought.analysis.equilibria.endemic import EndemicState, EndemicStates
+from rnought.analysis.proofs.results import Counterexample
+from rnought.analysis.proofs.sampling import are_feasible, depends_on_time, evaluate, random_states
+from rnought.analysis.proofs.search.draft import Draft
+from rnought.analysis.proofs.search.simplex import cheapest
+from rnought.analysis.proofs.search.wellposed import face_of
+from rnought.model.core import Model, TimedEvent
+from rnought.model.numeric import Array
+from rnought.model.printing import to_text
+from rnought.model.terms import terms_of
+
+_STATES = 64
+_TIMES = (0.0, *np.geomspace(0.1, 1000, 41))
+_ROUNDING = 1e-9
+
+
+def leaving_the_orthant(model: Model) -> Counterexample | None:
+    """An empty compartment that still loses people, or an event that takes more than there is."""
+    start = model.initial_state()
+    spread = random_states(model, _STATES)
+    sparse = spread * (np.random.default_rng(0).random(spread.shape) < 0.4)
+    states = np.vstack([start, spread, sparse, np.diag(start + 1), 0 * start])
+    changes = [time for schedule in model.schedules.values() for time in schedule.times]
+    for time in (*_TIMES, *changes[:100]) if depends_on_time(model) else (0.0,):
+        for index, symbol in enumerate(model.structure.compartments):
+            face = states * (np.arange(len(start)) != index)
+            if found := _negative_derivative(model, symbol, face[are_feasible(model, face)], time):
+                return found
+    return next(_negative_events(model, states[are_feasible(model, states)]), None)
+
+
+def growth(draft: Draft) -> Counterexample | None:
+    """A total whose derivative has a positive floor while it rises. This needs positivity."""
+    system, model = draft.system, draft.system.model
+    acting = system.acting or range(len(system.names))
+    groups = [[each for each in members if each in acting] for members in draft.populations]
+    for members in filter(None, (*groups, *([each] for each in acting))):
+        total = draft.total(members)
+        powers = [draft.ring.ratio(total**n) for n in range(3)]
+        amounts = cheapest(system.rate_of(total), [-each for each in powers], [-1, -1, -1])
+        floor = sum((x * total**n for n, x in enumerate(amounts or ())), total * 0)
+        if system.at_start(floor) > 0:
+            name, state = draft.text(total), model.initial_state()
+            rates = evaluate(model, list(model.structure.derivatives), state[None])[0]
+            return Counterexample(
+                kind="growth",
+                description=f"from the initial state {name} grows without bound: "
+                f"its derivative is at least {draft.text(floor)}",
+                state=named(model, state),
+                quantity=name,
+                value=rates[members].sum(),
+            )
+    return None
+
+
+def unstable(model: Model, state: Array, eigenvalue: complex, what: str) -> Counterexample:
+    """An equilibrium that nearby solutions leave."""
+    pair = f" ± {abs(eigenvalue.imag):.6g}i" if eigenvalue.imag else ""
+    return Counterexample(
+        kind="unstable_state",
+        description=f"{what} is unstable: the Jacobian there has the eigenvalue "
+        f"{eigenvalue.real:.6g}{pair}",
+        state=named(model, state),
+        eigenvalue=(eigenvalue.real, abs(eigenvalue.imag)),
+    )
+
+
+def other_equilibrium(model: Model, state: Array, what: str) -> Counterexample:
+    """A state that stays where it is."""
+    description = f"the derivatives also vanish at {what}"
+    return Counterexample(
+        kind="other_equilibrium", description=description, state=named(model, state)
+    )
+
+
+def against_endemic(
+    model: Model, found: EndemicStates, infected: Sequence[int]
+) -> Counterexample | None:
+    """No endemic state is stable, or another state holds on to solutions that start positive.
+
+    An unstable state that lacks a strain does not count against one that attracts all the rest.
+    """
+
+    def is_interior(each: EndemicState) -> bool:
+        return bool((each.state[list(infected)] > 0).all())
+
+    *others, best = sorted(
+        found.states, key=lambda each: (each.stable is not False, each.stable or 0)
+    )
+    if best.stable is False:
+        best = max(found.states, key=is_interior)
+        if not (found.complete or is_interior(best)):
+            return None
+        return unstable(model, best.state, best.linearisation.eigenvalues[0], "the endemic state")
+    for each in others:
+        if each.stable or is_interior(each):
+            return other_equilibrium(model, each.state, "a second endemic state")
+    return None
+
+
+def named(model: Model, state: Array) -> dict[str, float | None]:
+    """A state by the names of its compartments."""
+    pairs = zip(model.structure.compartments, state.tolist(), strict=True)
+    return {symbol.name: value if np.isfinite(value) else None for symbol, value in pairs}
+
+
+def _negative_derivative(
+    model: Model, symbol: Symbol, states: Array, time: float
+) -> Counterexample | None:
+    derivative = model.structure.equations[symbol]
+    terms: list[Expr] = terms_of(face_of(derivative, symbol), model.structure.compartments)
+    values = evaluate(model, [derivative, *terms], states, time)
+    for state, (value, *parts) in zip(states, values, strict=True):
+        if np.isfinite(value) and value < -_ROUNDING * np.abs(parts).sum():
+            blamed = [to_text(term) for term, part in zip(terms, parts, strict=True) if part < 0]
+            return Counterexample(
+                kind="negative_derivative",
+                description=f"at {symbol} = 0 its derivative is {value:.6g}, "
+                f"because of {' and '.join(blamed)}",
+                state=named(model, state),
+                time=time if depends_on_time(model) else None,
+                quantity=symbol.name,
+                value=value,
+                terms=blamed,
+            )
+    return None
+
+
+def _negative_events(model: Model, states: Array) -> Iterator[Counterexample]:
+    for event in model.events:
+        for symbol, expression in event.assignments:
+            if isinstance(event, TimedEvent) and symbol in model.structure.equations:
+                time = float(evaluate(model, [event.at], states[:1])[0, 0])
+                values = evaluate(model, [expression], states, time)[:, 0]
+                for index in np.flatnonzero(values < 0):
+                    yield Counterexample(
+                        kind="negative_event",
+                        description=f"the event at t = {time:g} sets {symbol} to "
+                        f"{to_text(expression)}, which is {values[index]:.6g} at this state",
+                        state=named(model, states[index]),
+                        time=time,
+                        quantity=symbol.name,
+                        value=values[index],
+                    )

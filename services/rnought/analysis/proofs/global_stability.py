@@ -1,0 +1,154 @@
+"""The verdicts on global stability: a counterexample, else a proof, else simulation."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from rnought.analysis.equilibria.endemic import EndemicState, endemic_states
+from rnought.analysis.equilibria.rest import disease_free_equilibrium
+from rnought.analysis.equilibria.stability import Linearisation, linearise
+from rnought.analysis.equilibria.system import system_of
+from rnought.analysis.proofs import counterexamples, evidence, narration
+from rnought.analysis.proofs.checker.algebra import UnprovedError, require
+from rnought.analysis.proofs.checker.certificate import DiseaseFree, Endemic, Extinction
+from rnought.analysis.proofs.results import Property
+from rnought.analysis.proofs.search.bounds import guard_denominators
+from rnought.analysis.proofs.search.disease_free import prove_disease_free
+from rnought.analysis.proofs.search.draft import Draft
+from rnought.analysis.proofs.search.limits import settle_compartments, settle_totals
+from rnought.analysis.proofs.search.quadratic import prove_by_squares
+from rnought.analysis.proofs.search.volterra import prove_by_volterra
+from rnought.analysis.proofs.verdicts import proved, refuted, simulated, undecided
+from rnought.analysis.proofs.verification import attempt, verified
+from rnought.analysis.proofs.well_posedness import bounded_draft
+from rnought.analysis.study import Study
+from rnought.errors import ComputeError, InapplicableError
+
+_DISEASE_FREE = "Every solution tends to the disease-free state."
+_EXTINCTION = "The infection dies out along every solution that has the same totals."
+_ENDEMIC = "Every solution that starts with all compartments positive tends to one endemic state."
+_AT_THE_VALUES = "the parameters as given"
+
+
+def disease_free_global(study: Study) -> Property:
+    """Where the disease-free states form a continuum, the property is that infection dies out."""
+    model = study.model
+    try:
+        infected = _infected(study)
+        state, local, continuum = study.disease_free, _at_rest(study), _is_continuum(study)
+        if local.stable is False:
+            growth = local.eigenvalues[0]
+            found = counterexamples.unstable(model, state, growth, "the disease-free state")
+            return refuted(_DISEASE_FREE, found)
+        try:
+            certificate = attempt(lambda: prove_disease_free(_draft(study), infected))
+            enough = continuum or isinstance(certificate, DiseaseFree)
+            require(enough, "the infection dies out, but the uninfected are not shown to settle")
+            return _proved(
+                study, certificate, "a linear Lyapunov function (Castillo-Chavez et al.)"
+            )
+        except UnprovedError as error:
+            unproved = error
+        for each in reversed(endemic_states(study).states):
+            what = f"{'a stable' if each.stable else 'an'} endemic state"
+            return refuted(
+                _DISEASE_FREE, counterexamples.other_equilibrium(model, each.state, what)
+            )
+    except ComputeError as error:
+        return undecided(_DISEASE_FREE, error)
+    watched = infected if continuum else _settling(state)
+    return simulated(
+        _EXTINCTION if continuum else _DISEASE_FREE,
+        unproved,
+        lambda: evidence.converging(model, state, watched, _slowest(local)),
+    )
+
+
+def endemic_global(study: Study) -> Property:
+    """For the solutions that start with every compartment positive."""
+    model = study.model
+    try:
+        infected, found = _infected(study), endemic_states(study)
+    except ComputeError as error:
+        return undecided(_ENDEMIC, error)
+    if not found.states:
+        absent = "there is no endemic state" if found.complete else "no endemic state was found"
+        return undecided(_ENDEMIC, f"{absent} at these values")
+    if against := counterexamples.against_endemic(model, found, infected):
+        return refuted(_ENDEMIC, against)
+    with suppress(ComputeError):
+        if _at_rest(study).stable:
+            what = "the disease-free state, which is stable"
+            return refuted(
+                _ENDEMIC, counterexamples.other_equilibrium(model, study.disease_free, what)
+            )
+    best = max(found.states, key=lambda each: (each.stable is not False, each.stable or False))
+    try:
+        return _proved_endemic(study, infected, best)
+    except UnprovedError as error:
+        state, slowest = best.state, _slowest(best.linearisation)
+        return simulated(
+            _ENDEMIC, error, lambda: evidence.converging(model, state, _settling(state), slowest)
+        )
+
+
+def _proved_endemic(study: Study, infected: Sequence[int], best: EndemicState) -> Property:
+    draft = attempt(lambda: _draft(study))
+    with suppress(UnprovedError):
+        certificate = attempt(lambda: prove_by_volterra(draft, infected, best.state.tolist()))
+        return _proved(study, certificate, "a Goh-Volterra function, AM-GM and LaSalle's principle")
+    with suppress(UnprovedError):
+        certificate = attempt(lambda: prove_by_squares(draft, infected))
+        return _proved(study, certificate, "a Lyapunov function of Volterra terms and squares")
+    raise UnprovedError("neither a Goh-Volterra function nor one with squares fits the model")
+
+
+def _proved(study: Study, certificate: DiseaseFree | Extinction | Endemic, method: str) -> Property:
+    model = study.model
+    return proved(
+        verified(model, certificate),
+        method,
+        region=narration.region_of(certificate.region),
+        conditions=[_AT_THE_VALUES],
+        argument=narration.argument(model, certificate),
+        latex=narration.lyapunov_latex(
+            model, certificate, [x.name for x in study.infection.infected]
+        ),
+    )
+
+
+def _draft(study: Study) -> Draft:
+    """What both proofs start from: bounds, and the limits that do not depend on infection."""
+    draft = bounded_draft(study.model)
+    require(draft.known.bounded.issuperset(draft.system.acting), "boundedness is not proved")
+    settle_totals(draft)
+    guard_denominators(draft)
+    settle_compartments(draft)
+    return draft
+
+
+def _infected(study: Study) -> list[int]:
+    study.require_autonomous()
+    if study.model.events:
+        message = "the model has events, and global stability is a property of equations alone"
+        raise InapplicableError("events", message)
+    return [study.structure.compartments.index(each) for each in study.infection.infected]
+
+
+def _at_rest(study: Study) -> Linearisation:
+    rest = disease_free_equilibrium(study)
+    return linearise(system_of(study.model), rest.face, rest.point)
+
+
+def _is_continuum(study: Study) -> bool:
+    return bool(disease_free_equilibrium(study).face.laws)
+
+
+def _settling(state: np.ndarray) -> list[int]:
+    """The compartments that are not tallies."""
+    return [int(each) for each in np.flatnonzero(np.isfinite(state))]
+
+
+def _slowest(local: Linearisation) -> float:
+    return float(-local.eigenvalues.real.max()) if local.stable and local.eigenvalues.size else 0.0

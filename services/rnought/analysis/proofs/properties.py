@@ -1,0 +1,19 @@
+"""The section of an analysis on well-posedness and global stability."""
+
+from rnought.analysis.proofs.global_stability import disease_free_global, endemic_global
+from rnought.analysis.proofs.results import Properties
+from rnought.analysis.proofs.well_posedness import boundedness, positivity, uniqueness
+from rnought.analysis.study import Study
+
+__all__ = ["Properties", "properties_section"]
+
+
+def properties_section(study: Study) -> Properties:
+    """Every verdict. A property that does not apply to the model is `undecided`, with the reason."""
+    return Properties(
+        uniqueness=uniqueness(study.model),
+        positivity=positivity(study.model),
+        boundedness=boundedness(study),
+        disease_free_global=disease_free_global(study),
+        endemic_global=endemic_global(study),
+    )

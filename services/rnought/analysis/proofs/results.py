@@ -1,0 +1,96 @@
+"""What the section on well-posedness and global stability holds."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from rnought.analysis.proofs.checker.certificate import Certificate
+
+Verdict = Literal["proved", "refuted", "supported", "undecided"]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class Counterexample(_Part):
+    """A state at which anyone can evaluate the equations and see the property fail."""
+
+    kind: Literal[
+        "negative_derivative", "negative_event", "growth", "unstable_state", "other_equilibrium"
+    ]
+    description: str
+    state: dict[str, float | None]
+    """Null for a tally that keeps growing."""
+    time: float | None = None
+    """Where the equations depend on it."""
+    quantity: str | None = None
+    """The compartment that turns negative, or the total that grows."""
+    value: float | None = None
+    """Its derivative at the state, or what the event sets it to."""
+    terms: list[str] = []
+    """The terms of that derivative that are negative at the state."""
+    eigenvalue: tuple[float, float] | None = None
+    """Of the Jacobian at the state: real and imaginary part."""
+
+
+class Property(_Part):
+    """One property and its verdict."""
+
+    verdict: Verdict
+    statement: str
+    """What is proved or supported; otherwise the property that was examined."""
+    method: str
+    region: list[str] = []
+    """The states that the statement is about, besides that none is negative."""
+    conditions: list[str] = []
+    """What it needs of the parameters. All hold at the given values."""
+    argument: list[str] = []
+    """The steps of the certificate, in words."""
+    latex: str | None = None
+    certificate: Certificate | None = None
+    counterexample: Counterexample | None = None
+    reason: str | None = None
+    """Why there is neither a proof nor a counterexample."""
+    starts: int | None = None
+    """How many simulations support it."""
+
+
+class Bound(_Part):
+    """The bound on one population."""
+
+    total: str
+    derivative: str
+    """dN/dt, in the parameters."""
+    bound: str
+    value: float
+    """Of the bound."""
+    initial: float
+    """The total at the model's initial state."""
+    latex: str
+
+
+class BoundednessProperty(Property):
+    """Together, the bounds mark out the invariant region."""
+
+    bounds: list[Bound] = []
+
+
+class Properties(_Part):
+    """Well-posedness and global stability."""
+
+    uniqueness: Property
+    positivity: Property
+    boundedness: BoundednessProperty
+    disease_free_global: Property
+    endemic_global: Property
+
+
+class Check(_Part):
+    """The checker's answer to a certificate."""
+
+    accepted: bool
+    statement: str | None = None
+    """What it proves of the model."""
+    reason: str | None = None
+    """The first step that does not hold."""

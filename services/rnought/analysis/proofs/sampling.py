@@ -1,0 +1,77 @@
+"""States at which to try a model."""
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from rnought.analysis.uninfected import uninfected
+from rnought.model.core import Model
+from rnought.model.functions import TIME
+from rnought.model.numeric import Array, array_function
+from rnought.model.terms import is_complement
+
+_DRAWS_PER_STATE = 20
+_SEED = 0
+
+
+def random_states(model: Model, count: int, around: Array | None = None) -> Array:
+    """Up to `count` positive states, shape (states, compartments), the same on every call.
+
+    Each population's total is shared out at random. It stays that of the initial state, unless the
+    population has births: then it is from a third to three times its total in `around`.
+    """
+    structure, start = model.structure, model.initial_state()
+    random, draws = np.random.default_rng(_SEED), count * _DRAWS_PER_STATE
+    states = np.zeros((draws, len(start)))
+    for population in uninfected(structure).populations:
+        columns = [structure.compartments.index(each) for each in population.members]
+        totals = np.full(draws, start[columns].sum() or 1.0)
+        if around is not None and _is_renewed(model, columns):
+            totals = (np.nansum(around[columns]) or totals) * 3 ** random.uniform(-1, 1, draws)
+        shares = 10 ** random.uniform(-2, 0, (draws, len(columns)))
+        states[:, columns] = totals[:, None] * shares / shares.sum(axis=1, keepdims=True)
+    states[count:] *= np.where(_are_pooled(model), random.uniform(size=(draws - count, 1)) ** 2, 1)
+    return states[are_feasible(model, states)][:count]
+
+
+def are_feasible(model: Model, states: Array) -> np.typing.NDArray[np.bool_]:
+    """Whether what is left of each whole, such as `N - I - R`, is not negative."""
+    values = evaluate(model, pools(model), np.vstack([model.initial_state(), states]))
+    return np.asarray(((values[1:] >= 0) | (values[0] < 0)).all(axis=1))
+
+
+def pools(model: Model) -> list[Expr]:
+    """The factors such as `N - I - R` or `1 - x`, which stand for a class with no compartment."""
+    compartments = model.structure.compartments
+    products = sympy.Tuple(*model.structure.derivatives).atoms(sympy.Mul)
+    sums = {factor for each in products for factor in each.args if factor.has(*compartments)}
+    found = (
+        each
+        for each in sums
+        if is_complement(each, compartments) and not all(x.has(*compartments) for x in each.args)
+    )
+    return sorted(found, key=sympy.default_sort_key)
+
+
+def evaluate(model: Model, expressions: list[Expr], states: Array, time: float = 0.0) -> Array:
+    """Shape (states, expressions), with the parameters as their schedules have them at `time`."""
+    constants = np.tile([*model.parameters_at(time), time], (len(states), 1))
+    return array_function(model.structure.symbols, expressions)(np.hstack([states, constants]))
+
+
+def depends_on_time(model: Model) -> bool:
+    """Through t or through a schedule."""
+    return any(each.has(TIME, *model.schedules) for each in model.structure.derivatives)
+
+
+def _are_pooled(model: Model) -> list[bool]:
+    inside = sympy.Tuple(*pools(model)).free_symbols
+    return [each in inside for each in model.structure.compartments]
+
+
+def _is_renewed(model: Model, columns: list[int]) -> bool:
+    """Whether its total changes at the initial state, or would if everyone were elsewhere in it."""
+    start = model.initial_state()
+    states = np.array([start + 1, 2 * start + 1, start / 2 + np.arange(len(start)) + 1])
+    rates = evaluate(model, list(model.structure.derivatives), states)[:, columns]
+    return bool((np.abs(rates.sum(axis=1)) > 1e-12 * np.abs(rates).sum(axis=1)).any())

@@ -1,0 +1,1 @@
+"""Looks for certificates. Nothing found here counts until the checker has accepted it."""

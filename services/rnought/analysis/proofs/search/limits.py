@@ -1,0 +1,73 @@
+"""Quantities whose equations are linear in the limit, and which therefore converge."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from flint import fmpq
+
+from rnought.analysis.graphs import blocks
+from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, constant_term, variables_of
+from rnought.analysis.proofs.checker.certificate import Comparison
+from rnought.analysis.proofs.search.draft import Draft
+
+
+def settle_totals(draft: Draft) -> None:
+    """Populations that obey N' = a - k N."""
+    acting = set(draft.system.acting)
+    for population in draft.populations:
+        for members in (population, [each for each in population if each in acting]):
+            total = draft.total(members)
+            above, below = draft.system.rate_of(total).fraction()
+            if not below and not draft.known.reduce(total).is_constant():
+                slope = constant_term(above.derivative(members[0]))
+                if (inflow := above - slope * total).is_constant():
+                    draft.add(draft.comparison("=", [total], [[slope]], [constant_term(inflow)]))
+
+
+def settle_compartments(draft: Draft) -> None:
+    """One linear subsystem after another, for as long as there is one."""
+    while any(map(draft.add, _linear_subsystems(draft))):
+        pass
+
+
+def affine(value: Ratio, members: Sequence[int]) -> tuple[list[fmpq], fmpq] | None:
+    """The slopes and the constant, if it is an affine function of these compartments alone."""
+    above, below = value.fraction()
+    if below or above.total_degree() > 1 or not variables_of(above) <= set(members):
+        return None
+    return [constant_term(above.derivative(each)) for each in members], constant_term(above)
+
+
+def constants(draft: Draft) -> dict[int, fmpq]:
+    """The compartments that are known to converge, and their limits."""
+    limits = {index: draft.known.limit_of(index) for index in draft.known.solved}
+    return {index: each for index, each in limits.items() if each is not None}
+
+
+def substituted(value: Ratio, values: Mapping[int, fmpq]) -> Ratio:
+    """With numbers for some compartments."""
+
+    def substitute(polynomial: Polynomial) -> Polynomial:
+        return polynomial.subs(dict(values))
+
+    return value.mapped(substitute) if values else value
+
+
+def _linear_subsystems(draft: Draft) -> Iterator[Comparison | None]:
+    """First as the equations stand, then with a compartment of each known total eliminated."""
+    system, known, limits = draft.system, draft.known, constants(draft)
+    moving = [index for index in system.acting if index not in limits]
+    yield from _steps(draft, {i: substituted(system.derivatives[i], limits) for i in moving})
+    if len(known.solved) > len(limits):
+        free = [index for index in moving if index not in known.solved]
+        yield from _steps(draft, {i: known.in_the_limit(system.derivatives[i]) for i in free})
+
+
+def _steps(draft: Draft, rates: Mapping[int, Ratio]) -> Iterator[Comparison | None]:
+    uses = {index: each.variables() for index, each in rates.items()}
+    edges = [(tail, head) for head, tails in uses.items() for tail in tails if tail in rates]
+    for members in (list(rates), *blocks(list(rates), edges)):
+        if members and all(uses[each] <= set(members) for each in members):
+            rows = [row for each in members if (row := affine(rates[each], members))]
+            if len(rows) == len(members):
+                quantities = [draft.ring.variables[each] for each in members]
+                yield draft.comparison("=", quantities, *zip(*rows, strict=True))

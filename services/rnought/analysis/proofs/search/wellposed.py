@@ -1,0 +1,116 @@
+"""Certificates of uniqueness, positivity and boundedness."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy
+from flint import fmpq
+from sympy import Expr, Symbol
+
+from rnought.analysis.budget import OutOfReachError
+from rnought.analysis.proofs.checker.algebra import UnprovedError
+from rnought.analysis.proofs.checker.certificate import (
+    Boundedness,
+    Comparison,
+    Positivity,
+    Uniqueness,
+)
+from rnought.analysis.proofs.checker.system import System
+from rnought.analysis.proofs.checker.translation import Translation
+from rnought.analysis.proofs.checker.wellposed import conditions_for, divisors
+from rnought.analysis.proofs.search import writing
+from rnought.analysis.proofs.search.draft import Draft
+from rnought.analysis.rational import Field
+from rnought.model.core import Model
+from rnought.model.functions import Kinked
+from rnought.model.parser import parse
+from rnought.model.printing import to_text
+from rnought.model.terms import monomials_of
+
+
+def prove_uniqueness(system: System) -> Uniqueness:
+    """Name the denominators."""
+    return Uniqueness(denominators=[to_text(each) for each in divisors(system)])
+
+
+def prove_positivity(system: System) -> Iterator[Positivity]:
+    """For all values of the parameters under stated conditions; failing that, for their own."""
+    model = system.model
+    faces = {x: face_of(each, x) for x, each in model.structure.equations.items()}
+    texts = {x.name: to_text(each) for x, each in faces.items()}
+    whole = sympy.Tuple(*model.structure.derivatives)
+    fixed = sympy.Tuple(*(each.exp for each in whole.atoms(sympy.Pow))).free_symbols
+    used = whole.free_symbols - fixed
+    free = [x for x in model.values if x in used and system.translate(x).nonnegative()]
+    try:
+        conditions = list(dict.fromkeys(_conditions(model, free)))
+        yield Positivity(parameters=[x.name for x in free], conditions=conditions, faces=texts)
+    except UnprovedError:
+        pass
+    yield Positivity(parameters=[], conditions=[], faces=texts)
+
+
+def face_of(derivative: Expr, compartment: Symbol) -> Expr:
+    """The derivative where the compartment is empty; functions of it are left as they stand."""
+    nodes = derivative.atoms(sympy.Function, sympy.Pow, Kinked)
+    kept = {each: each for each in nodes if not (each.is_Pow and each.exp.is_Integer)}
+    return derivative.xreplace(kept | {compartment: sympy.S.Zero})
+
+
+def prove_boundedness(draft: Draft) -> Boundedness:
+    """From a draft that has bounded what it can."""
+    names = draft.system.names
+    counters = [name for index, name in enumerate(names) if index not in draft.known.bounded]
+    steps = [in_parameters(draft.system, each) for each in draft.steps]
+    return Boundedness(region=draft.region, steps=steps, counters=counters)
+
+
+def total_derivative(model: Model, quantity: Expr) -> Expr:
+    """Of a linear quantity, in the parameters, with the flows within it cancelled."""
+    equations = model.structure.equations
+    whole = sympy.Add(
+        *(equations[x] * weight for x, weight in quantity.as_coefficients_dict().items())
+    )
+    expanded = sympy.Add(*_terms(whole))
+    if len(quantity.free_symbols) == 1:
+        return whole
+    try:
+        field = Field([expanded])
+        fraction = field.fraction(expanded)
+    except (ZeroDivisionError, OutOfReachError):
+        return expanded
+    return field.expanded(fraction.numerator) if fraction.denominator.is_one() else expanded
+
+
+def in_parameters(system: System, step: Comparison) -> Comparison:
+    """The step with `Lambda/mu` for its limit and `-mu` for its rate, where those are its numbers."""
+    (row, *others), model = step.rows, system.model
+    quantity = parse(row.quantity, model.scope)
+    if others or row.because or step.relation == ">=":
+        return step
+    derivative, symbols = total_derivative(model, quantity), quantity.free_symbols
+    nobody = dict.fromkeys(model.structure.compartments, sympy.S.Zero)
+    inflow = sympy.Add(*(x for x in _terms(derivative) if x.free_symbols.isdisjoint(nobody)))
+    for symbol in sorted(symbols, key=str):
+        linear = (term / symbol for term in _terms(derivative))
+        rate = sympy.Add(*(x for x in linear if x.free_symbols.isdisjoint(nobody)))
+        if rate != 0 and _has_value(system, rate, system.number(row.rates[row.quantity])):
+            if _has_value(system, inflow / -rate, system.number(row.limit)):
+                update = {"limit": to_text(inflow / -rate), "rates": {row.quantity: to_text(rate)}}
+                return Comparison(relation=step.relation, rows=[row.model_copy(update=update)])
+    return step
+
+
+def _terms(expression: Expr) -> list[Expr]:
+    return [term * number for term, number in monomials_of(expression).items()]
+
+
+def _has_value(system: System, expression: Expr, value: fmpq) -> bool:
+    steady = system.model.values.keys() - system.translate.changing
+    return expression.free_symbols <= steady and system.translate(expression).constant() == value
+
+
+def _conditions(model: Model, free: Sequence[Symbol]) -> Iterator[str]:
+    for symbol, derivative in model.structure.equations.items():
+        translate = Translation(model, free, symbol)
+        for each in conditions_for(translate(derivative), translate):
+            yield writing.polynomial(each, [x.name for x in translate.symbols])

@@ -1,0 +1,59 @@
+"""The four verdicts."""
+
+from collections.abc import Callable, Sequence
+
+from rnought.analysis.proofs.checker.algebra import UnprovedError
+from rnought.analysis.proofs.results import Counterexample, Property
+from rnought.analysis.proofs.verification import Proof, attempt
+
+
+def proved(
+    proof: Proof,
+    method: str,
+    *,
+    region: Sequence[str] = (),
+    conditions: Sequence[str] = (),
+    argument: Sequence[str] = (),
+    latex: str | None = None,
+) -> Property:
+    """The statement is the checker's own."""
+    return Property(
+        verdict="proved",
+        statement=proof.statement,
+        method=method,
+        region=list(region),
+        conditions=list(conditions),
+        argument=list(argument),
+        latex=latex,
+        certificate=proof.certificate,
+    )
+
+
+def refuted(statement: str, counterexample: Counterexample) -> Property:
+    """The statement is false."""
+    return Property(
+        verdict="refuted",
+        statement=statement,
+        method="counterexample",
+        counterexample=counterexample,
+    )
+
+
+def simulated(statement: str, unproved: Exception, starts: Callable[[], int]) -> Property:
+    """`supported` if the simulations bear the statement out, otherwise `undecided`."""
+    try:
+        count = attempt(starts)
+    except UnprovedError as error:
+        return undecided(statement, f"no proof: {unproved}; and no support: {error}")
+    return Property(
+        verdict="supported",
+        statement=statement,
+        method=f"simulation from {count} starts",
+        reason=f"no proof: {unproved}",
+        starts=count,
+    )
+
+
+def undecided(statement: str, reason: Exception | str) -> Property:
+    """Nothing is known."""
+    return Property(verdict="undecided", statement=statement, method="none", reason=str(reason))

@@ -1,0 +1,59 @@
+"""The only way to the verdict `proved`: through the checker."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from rnought.analysis.budget import SECONDS, OutOfReachError, run_within
+from rnought.analysis.infection import find_infection
+from rnought.analysis.proofs.checker.algebra import UnprovedError
+from rnought.analysis.proofs.checker.certificate import Certificate
+from rnought.analysis.proofs.checker.claims import check
+from rnought.analysis.proofs.results import Check
+from rnought.errors import InputError, located
+from rnought.model.core import Model
+
+Value = TypeVar("Value")
+
+_CERTIFICATE: TypeAdapter[Certificate] = TypeAdapter(Certificate)
+_RECHECK_SECONDS = 30.0
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A certificate that the checker has accepted, and what it proves."""
+
+    certificate: Certificate
+    statement: str
+
+
+def check_certificate(model: Model, certificate: object) -> Check:
+    """Verify a certificate, given as JSON data, against the model's equations and values."""
+    try:
+        proof = verified(model, _CERTIFICATE.validate_python(certificate), _RECHECK_SECONDS)
+    except ValidationError as error:
+        first = error.errors()[0]
+        return Check(accepted=False, reason=located(first["loc"], first["msg"]))
+    except UnprovedError as error:
+        return Check(accepted=False, reason=str(error))
+    return Check(accepted=True, statement=proof.statement)
+
+
+def verified(model: Model, certificate: Certificate, seconds: float = SECONDS) -> Proof:
+    """The proof, or `UnprovedError`."""
+
+    def verify() -> str:
+        infection = find_infection(model.structure)
+        return check(model, certificate, [x.name for x in infection.infected] if infection else [])
+
+    return Proof(certificate, attempt(verify, seconds))
+
+
+def attempt(work: Callable[[], Value], seconds: float = SECONDS) -> Value:
+    """The value of `work`; running out of time, or past a limit, is an `UnprovedError`."""
+    try:
+        return run_within(seconds, work)
+    except (OutOfReachError, InputError) as error:
+        raise UnprovedError(str(error)) from None

@@ -1,0 +1,164 @@
+"""The verdicts on uniqueness, positivity and boundedness."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy
+
+from rnought.analysis.proofs import counterexamples, evidence, narration
+from rnought.analysis.proofs.checker.algebra import UnprovedError, require
+from rnought.analysis.proofs.checker.certificate import Boundedness, Positivity
+from rnought.analysis.proofs.checker.system import System
+from rnought.analysis.proofs.checker.wellposed import divisors, require_positive
+from rnought.analysis.proofs.results import Bound, BoundednessProperty, Property
+from rnought.analysis.proofs.sampling import evaluate
+from rnought.analysis.proofs.search import wellposed
+from rnought.analysis.proofs.search.bounds import bound_populations
+from rnought.analysis.proofs.search.draft import Draft
+from rnought.analysis.proofs.verdicts import proved, refuted, simulated, undecided
+from rnought.analysis.proofs.verification import attempt, verified
+from rnought.analysis.study import Study
+from rnought.errors import Notice
+from rnought.model.core import Model
+from rnought.model.parser import parse
+from rnought.model.printing import to_latex, to_text
+from rnought.model.terms import is_negative
+
+_UNIQUE = "Exactly one solution passes through each state."
+_POSITIVE = "A solution that starts with no negative compartment never has one."
+_BOUNDED = "Every solution is bounded."
+
+
+def uniqueness(model: Model) -> Property:
+    """By Picard and Lindelöf, on the region where no denominator vanishes."""
+    try:
+        system = attempt(lambda: System(model))
+        proof = verified(model, wellposed.prove_uniqueness(system))
+        below = divisors(system)
+        at_start = evaluate(model, below, model.initial_state()[None])[0]
+        for each in (x for x, value in zip(below, at_start, strict=True) if value == 0):
+            require(False, f"the denominator {to_text(each)} is 0 at the initial state")
+    except UnprovedError as error:
+        return undecided(_UNIQUE, error)
+    return proved(
+        proof,
+        "the equations are locally Lipschitz (Picard-Lindelöf)",
+        region=[f"{to_text(each)} != 0" for each in below],
+        latex=r", \quad ".join(rf"{to_latex(each)} \ne 0" for each in below) or None,
+    )
+
+
+def positivity(model: Model) -> Property:
+    """By the sign of each derivative where its compartment is empty."""
+    try:
+        return _proved_positive(model)
+    except UnprovedError as error:
+        with suppress(UnprovedError):
+            if found := attempt(lambda: counterexamples.leaving_the_orthant(model)):
+                return refuted(_POSITIVE, found)
+        return simulated(_POSITIVE, error, lambda: evidence.staying_positive(model))
+
+
+def boundedness(study: Study) -> BoundednessProperty:
+    """By the derivative of each population's total. Warns of a start outside the bounds."""
+    model = study.model
+    try:
+        draft = attempt(lambda: bounded_draft(model))
+        certificate = attempt(lambda: wellposed.prove_boundedness(draft))
+        proof = verified(model, certificate)
+        bounds = attempt(lambda: list(_bounds(model, certificate)))
+    except UnprovedError as error:
+        return BoundednessProperty(**dict(_unproved_bound(model, error)))
+    for each in bounds:
+        if each.initial > each.value * (1 + 1e-12):
+            message = (
+                f"{each.total} starts at {each.initial:,.9g}, outside the invariant region, "
+                f"where it is at most {each.value:,.9g}; it only approaches the region"
+            )
+            study.warn(Notice(code="outside_invariant_region", message=message))
+    limits = [f"{x.quantity} <= {x.limit}" for step in certificate.steps for x in step.rows]
+    result = proved(
+        proof,
+        "the derivative of each population's total, and Grönwall's inequality",
+        region=[*narration.region_of(certificate.region), *limits],
+        argument=narration.argument(model, certificate),
+        latex=r" \\ ".join(each.latex for each in bounds),
+    )
+    return BoundednessProperty(**dict(result), bounds=bounds)
+
+
+def bounded_draft(model: Model) -> Draft:
+    """The start of every proof about the long run: positivity, and what bounds there are."""
+    draft = Draft(System(model))
+    try:
+        require_positive(draft.system)
+    except UnprovedError as error:
+        raise UnprovedError(f"positivity is not proved: {error}") from None
+    bound_populations(draft)
+    return draft
+
+
+def _proved_positive(model: Model) -> Property:
+    *general, special = attempt(lambda: list(wellposed.prove_positivity(System(model))))
+    for certificate in general:
+        with suppress(UnprovedError):
+            return _positive(model, certificate)
+    return _positive(model, special)
+
+
+def _positive(model: Model, certificate: Positivity) -> Property:
+    proof = verified(model, certificate)
+    used = sympy.Tuple(*model.structure.derivatives).free_symbols
+    fixed = [x for x in model.values if x in used and x.name not in certificate.parameters]
+    conditions = [_condition(model, each) for each in certificate.conditions]
+    if certificate.parameters:
+        conditions.append(f"{', '.join(certificate.parameters)} >= 0")
+    if fixed:
+        conditions.append(f"{', '.join(map(str, fixed))} as given")
+    faces = [
+        (to_latex(sympy.Symbol(x)), parse(y, model.scope)) for x, y in certificate.faces.items()
+    ]
+    return proved(
+        proof,
+        "no derivative is negative where its compartment is empty",
+        conditions=conditions,
+        argument=[f"Where {x} = 0, {x}' = {each} >= 0." for x, each in certificate.faces.items()],
+        latex=r" \\ ".join(
+            rf"\left.\frac{{d{x}}}{{dt}}\right|_{{{x} = 0}} = {to_latex(y)} \ge 0" for x, y in faces
+        ),
+    )
+
+
+def _condition(model: Model, text: str) -> str:
+    """`p <= 1` for `1 - p`."""
+    terms = sympy.Add.make_args(parse(text, model.scope))
+    losses = sympy.Add(*(-each for each in terms if is_negative(each)))
+    return f"{to_text(losses)} <= {to_text(sympy.Add(*terms) + losses)}"
+
+
+def _bounds(model: Model, certificate: Boundedness) -> Iterator[Bound]:
+    limits = [(each.quantity, each.relation, each.value) for each in certificate.region]
+    limits += [(x.quantity, "<=", x.limit) for step in certificate.steps for x in step.rows]
+    start = dict(zip(model.structure.compartments, model.initial_state(), strict=True))
+    for text, relation, limit in limits:
+        total, bound = parse(text, model.scope), parse(limit, model.scope)
+        derivative = wellposed.total_derivative(model, total)
+        yield Bound(
+            total=text,
+            derivative=to_text(derivative),
+            bound=limit,
+            value=narration.value_of(model, limit),
+            initial=float(total.xreplace(start)),
+            latex=rf"\frac{{d}}{{dt}}\left({to_latex(total)}\right) = {to_latex(derivative)}, "
+            rf"\qquad {narration.relation_latex(total, relation, bound)}",
+        )
+
+
+def _unproved_bound(model: Model, error: UnprovedError) -> Property:
+    watched = list(range(len(model.structure.compartments)))
+    with suppress(UnprovedError):
+        draft = attempt(lambda: bounded_draft(model))
+        watched = draft.system.acting
+        if not model.events and (found := attempt(lambda: counterexamples.growth(draft))):
+            return refuted(_BOUNDED, found)
+    return simulated(_BOUNDED, error, lambda: evidence.staying_bounded(model, watched))

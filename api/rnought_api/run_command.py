@@ -20,7 +20,7 @@ from rnought_api.terminal.summary import summarise
 def run_file(path: Path, *, as_json: bool, output: Path | None) -> None:
     """The summary or the JSON goes to standard output, and all else to standard error."""
     if output:
-        check_destination(output)
+        check_destination(output, path)
     request = _read_request(path)
     aside = Console(stderr=True)
     result = _with_progress(request, aside)

@@ -10,13 +10,15 @@ _WRITERS = {".csv": as_csv, ".json": as_json, ".parquet": as_parquet}
 _ROWS_AT_ONCE = 50_000
 
 
-def check_destination(path: Path) -> None:
+def check_destination(path: Path, request: Path) -> None:
     """Refuse a path that cannot work, before any time is spent on the job."""
     if path.suffix.lower() not in _WRITERS:
         message = f"'{path}' should end in one of {', '.join(_WRITERS)}"
         raise refuse("invalid_value", message, "--output")
     if not path.parent.is_dir():
         raise refuse("invalid_value", f"there is no folder '{path.parent}'", "--output")
+    if path.resolve() == request.resolve():
+        raise refuse("invalid_value", f"'{path}' is the request itself", "--output")
 
 
 def write_tables(result: Result, path: Path) -> dict[str, Path]:

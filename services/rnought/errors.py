@@ -101,7 +101,9 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word most like this one, if any is near. Case only decides between equals."""
     word, names = shorten(word), list(known)
     cutoff = 0.5 if len(word) <= 3 else 0.6
-    close = get_close_matches(word.lower(), {name.lower() for name in names}, 1, cutoff)
+    folded = {name.lower() for name in names}
+    transposed = {each for each in folded if sorted(each) == sorted(word.lower())}
+    close = get_close_matches(word.lower(), transposed or folded, 1, cutoff)
     cases = [name for name in names if name.lower() in close]
     return get_close_matches(word, cases, 1, 0)[0] if cases else None
 

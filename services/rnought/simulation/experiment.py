@@ -54,7 +54,7 @@ class Experiment:
     @cached_property
     def probes(self) -> Sequence[Probe]:
         """What the engine records, each thing once."""
-        wanted = [*self.series, *(each for each in self.metrics if isinstance(each, Reduction))]
+        wanted: list[Series | Reduction] = [*self.series, *self._reductions]
         return list(dict.fromkeys(p for each in wanted for p in each.probes(self.model.structure)))
 
     @cached_property
@@ -102,8 +102,7 @@ class Experiment:
         }
         reduced = {
             each.name: each.values(structure, readings, count, self.times)
-            for each in self.metrics
-            if isinstance(each, Reduction)
+            for each in self._reductions
         }
         flags = {**self._negative(outcome), **_undefined(series | reduced, outcome, count)}
         if len(reduced) < len(self.metrics):
@@ -111,6 +110,10 @@ class Experiment:
             flags |= caveats
             reduced = {each.name: reduced.get(each.name, r0) for each in self.metrics}
         return Observed(series, reduced, outcome.failures, flags, outcome.methods, outcome.solver)
+
+    @property
+    def _reductions(self) -> list[Reduction]:
+        return [each for each in self.metrics if isinstance(each, Reduction)]
 
     @property
     def _span(self) -> TimeSpec:
@@ -127,7 +130,7 @@ class Experiment:
         if runs.initial.min() >= 0 and runs.initial.max() < np.inf:
             return integrate(self.model, runs, self.times, self.probes, self.solver)
         impossible = ~((runs.initial >= 0) & (runs.initial < np.inf))
-        refused = impossible.any(axis=1)
+        refused = np.asarray(impossible.any(axis=1))
         emptied = Runs(runs.parameters, np.where(refused[:, None], 0.0, runs.initial))
         outcome = integrate(self.model, emptied, self.times, self.probes, self.solver)
         failures = dict(outcome.failures)
@@ -147,7 +150,7 @@ class Experiment:
             if schedule.linear or schedule.times[0] <= start:
                 parameters[:, structure.parameters.index(symbol)] = schedule.value_at(start, np.nan)
         found = basic_reproduction(structure, parameters, runs.initial, start)
-        present = np.flatnonzero(np.bincount(found.caveats))
+        present = np.flatnonzero(np.bincount(found.caveats)).tolist()
         return found.values, {
             Caveat(each).notice: found.caveats == each for each in present if each
         }
@@ -169,7 +172,7 @@ def _undefined(values: Mapping[str, Array], outcome: Outcome, count: int) -> Fla
     """The runs that did not fail, and still have a value that is no number."""
     flags = {}
     for name, array in values.items():
-        undefined = ~np.isfinite(array.reshape(count, -1)).all(axis=1)
+        undefined = np.asarray(~np.isfinite(array.reshape(count, -1)).all(axis=1))
         undefined[list(outcome.failures)] = False
         if undefined.any():
             message = f"'{shorten(name)}' has values that are infinite or undefined; they are null"

@@ -94,4 +94,4 @@ def _days_to_months(first: date, count: int) -> Array:
     """The days from `first` to the same day of each month, or to the last day of a shorter one."""
     beginnings = (np.datetime64(first, "M") + np.arange(count + 1)).astype("datetime64[D]")
     offsets = (beginnings - np.datetime64(first)).astype(float)
-    return np.minimum(offsets[:-1] + first.day - 1, offsets[1:] - 1)
+    return np.asarray(np.minimum(offsets[:-1] + first.day - 1, offsets[1:] - 1))

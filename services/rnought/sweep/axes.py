@@ -42,7 +42,7 @@ class Range(Strict):
             values = self.low ** (1 - shares) * self.high**shares
         else:
             values = self.low * (1 - shares) + self.high * shares
-        return np.clip(values, *sorted((self.low, self.high)))
+        return np.clip(values, min(self.low, self.high), max(self.low, self.high))
 
     def spaced(self, positions: Array, count: int) -> Array:
         """Some of `count` evenly spaced values. They are rounded, so that 0.3 is found as 0.3."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from rnought.model.numeric import Array
 
-MOST_CELLS = 20_000
-EXACT_VALUES = 8_000_000  # over all cells
+MOST_CELLS = 10_000
+EXACT_VALUES = 5_000_000  # over all cells
 
 _THINNED_VALUES = 1_000_000
 _FEWEST_RANKS, _MOST_RANKS = 200, 2_000
@@ -64,20 +64,35 @@ class Sketch:
 
 @dataclass
 class Gatherer:
-    """Takes sketches one after another, and thins them when they would not fit."""
+    """Takes sketches one after another, and thins them when they would not fit.
 
-    _held: list[Sketch] = field(default_factory=list)
+    Each thinning blurs a little, so sketches of like weight are joined, as the digits of a binary
+    counter carry: a run is then thinned a few times, and not once for each that comes after it.
+    """
+
+    _thinned: list[Sketch] = field(default_factory=list)
+    _exact: list[Sketch] = field(default_factory=list)
 
     def add(self, sketch: Sketch) -> None:
         """Take in more runs."""
-        if self._held and sum(each.values.size for each in (*self._held, sketch)) > EXACT_VALUES:
-            self._held = [each.thinned() for each in (*self._held, sketch)]
-            if sum(each.values.size for each in self._held) > EXACT_VALUES // 2:
-                self._held = [self.whole().thinned()]
-        else:
-            self._held.append(sketch)
+        if not sketch.is_exact:
+            self._carry(sketch)
+            return
+        if sum(each.values.size for each in (*self._exact, sketch)) > EXACT_VALUES and self._exact:
+            self._carry(_joined(self._exact).thinned())
+            self._exact = []
+        self._exact.append(sketch)
 
     def whole(self) -> Sketch:
         """All that was added."""
-        values, weights = zip(*((each.values, each.weights) for each in self._held), strict=True)
-        return Sketch(np.hstack(values), np.concatenate(weights))
+        return _joined([*self._thinned, *self._exact])
+
+    def _carry(self, sketch: Sketch) -> None:
+        while self._thinned and self._thinned[-1].weights.sum() < 1.5 * sketch.weights.sum():
+            sketch = _joined([self._thinned.pop(), sketch]).thinned()
+        self._thinned.append(sketch)
+
+
+def _joined(sketches: Sequence[Sketch]) -> Sketch:
+    values, weights = zip(*((each.values, each.weights) for each in sketches), strict=True)
+    return Sketch(np.hstack(values), np.concatenate(weights))

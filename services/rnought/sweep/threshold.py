@@ -1,7 +1,6 @@
 """The values of one axis at which a metric meets a target."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -9,52 +8,80 @@ from pydantic import BaseModel
 
 from rnought.model.numeric import Array
 
-_RELATIVE = 1e-11
-_JUMP = 1e-3  # of the metric's change between two points of the scan
+Excess = Callable[[Array], Array]
+Direction = Literal["rising", "falling", "level"]
+
+# Runs are cheapest in batches, so a stretch is cut in many pieces at once, and not in two.
+_PIECES = np.linspace(0, 1, 17)
+_ROUNDS = 9
+_CLOSER_LOOKS = 4
+_MOST_TURNS = 32
+_JUMP = 1e-3  # of the metric's change over the stretch that was narrowed
 
 
 class Crossing(BaseModel):
     """A value at which the metric meets the target."""
 
     value: float
-    direction: Literal["rising", "falling", "level"]
+    direction: Direction
     """What the metric does there as the value grows; `level` if it does not pass the target."""
-    jumps: bool = False
+    jumps: bool
     """Whether the metric jumps over the target without taking its value."""
 
 
-def find_crossings(excess: Callable[[Array], Array], points: Array, scan: Array) -> list[Crossing]:
+def find_crossings(excess: Excess, points: Array, scan: Array) -> list[Crossing]:
     """The zeros of `excess`, whose values at the increasing `points` are `scan`.
 
-    Each change of sign is narrowed by Chandrupatla's method, all of them in one batch of runs.
+    Where it is zero along a stretch, the crossing is the stretch's first end within the range.
     """
+    if not scan.any():
+        return [Crossing(value=points[0], direction="level", jumps=False)]
+    for _ in range(_CLOSER_LOOKS):
+        points, scan = _look_closer(excess, points, scan)
     signs = np.sign(scan)
-    brackets = np.flatnonzero(signs[:-1] * signs[1:] < 0)
-    found = _narrowed(excess, points, scan, brackets) if brackets.size else []
-    edges = np.flatnonzero(np.diff(signs == 0, prepend=False, append=False))
-    for first, after in list(pairwise(edges))[::2]:
-        below, above = signs[max(first - 1, 0)], signs[min(after, len(signs) - 1)]
-        # On a stretch that equals the target, the crossing is where the metric leaves or joins it.
-        where = after - 1 if first == 0 and after < len(signs) else first
-        found.append(Crossing(value=points[where], direction=_direction(above - below)))
-    return sorted(found, key=lambda crossing: crossing.value)
+    changes = np.flatnonzero(np.abs(np.diff(signs)) > 0)
+    # A change that leaves zero ends the stretch that the change before it began.
+    firsts = changes[(signs[changes] != 0) | (np.arange(len(changes)) == 0)]
+    ends = np.stack([firsts, firsts + 1], axis=1)
+    values, gaps = _narrow(excess, points[ends], scan[ends])
+    found = []
+    for first, value, gap in zip(firsts, values, gaps, strict=True):
+        beyond = signs[first + 1 :][signs[first + 1 :] != 0][:1].sum()
+        jumps = gap > _JUMP * abs(scan[first + 1] - scan[first])
+        found.append(
+            Crossing(value=value, direction=_direction(beyond - signs[first]), jumps=jumps)
+        )
+    return found
 
 
-def _narrowed(
-    excess: Callable[[Array], Array], points: Array, scan: Array, brackets: np.ndarray
-) -> list[Crossing]:
-    from scipy.optimize.elementwise import find_root  # It takes a while to import.
-
-    ends = points[brackets], points[brackets + 1]
-    tolerances = {"xrtol": _RELATIVE, "xatol": _RELATIVE * float(np.min(ends[1] - ends[0]))}
-    roots = find_root(excess, ends, tolerances=tolerances)
-    rises = scan[brackets + 1] - scan[brackets]
-    return [
-        Crossing(value=value, direction=_direction(rise), jumps=abs(left) > _JUMP * abs(rise))
-        for value, left, rise, success in zip(roots.x, roots.f_x, rises, roots.success, strict=True)
-        if success
-    ]
+def _look_closer(excess: Excess, points: Array, scan: Array) -> tuple[Array, Array]:
+    """Add points where the metric turns back near the target, and may have crossed it twice."""
+    before, here, after = (each * np.sign(scan[1:-1]) for each in (scan[:-2], scan[1:-1], scan[2:]))
+    near = (here > 0) & (here < before) & (here <= after) & (2 * here < np.maximum(before, after))
+    turns = np.flatnonzero(near)[:_MOST_TURNS]
+    if not turns.size:
+        return points, scan
+    more = _cut(points[turns], points[turns + 2])[:, 1:-1].ravel()
+    merged, order = np.unique(np.concatenate([points, more]), return_index=True)
+    return merged, np.concatenate([scan, excess(more)])[order]
 
 
-def _direction(change: float) -> Literal["rising", "falling", "level"]:
+def _narrow(excess: Excess, ends: Array, values: Array) -> tuple[Array, Array]:
+    """For stretches of shape (n, 2): where the sign first changes, and by what step."""
+    rows = np.arange(len(ends))[:, None]
+    for _ in range(_ROUNDS if len(ends) else 0):
+        points = _cut(*ends.T)
+        found = np.column_stack([values[:, 0], excess(points[:, 1:-1]), values[:, 1]])
+        changed = (np.sign(found) != np.sign(values[:, :1])).argmax(axis=1)
+        pair = np.stack([changed - 1, changed], axis=1)
+        ends, values = points[rows, pair], found[rows, pair]
+    nearer = np.nan_to_num(np.abs(values), nan=np.inf).argmin(axis=1)
+    return ends[rows[:, 0], nearer], np.nan_to_num(np.abs(np.diff(values)[:, 0]), nan=np.inf)
+
+
+def _cut(low: Array, high: Array) -> Array:
+    return low[:, None] * (1 - _PIECES) + high[:, None] * _PIECES
+
+
+def _direction(change: float) -> Direction:
     return "rising" if change > 0 else "falling" if change < 0 else "level"

@@ -1,0 +1,75 @@
+import json
+import subprocess
+import sys
+from datetime import date
+
+import numpy as np
+import polars as pl
+import pytest
+
+import rnought
+from tests.local import BLOW_UP, DECAY
+
+
+def test_a_model_loads_from_a_name_a_mapping_text_or_a_file(tmp_path):
+    sir = rnought.load("sir")
+    path = tmp_path / "sir.json"
+    path.write_text(json.dumps(sir.document))
+    for source in (sir.document, path.read_text(), path, str(path)):
+        model = rnought.load(source)
+        assert model.compartments == {"S": 990, "I": 10, "R": 0}
+        assert model.parameters == {"beta": 0.3, "gamma": 0.1}
+
+
+def test_a_call_gives_what_its_request_gives():
+    request = {"kind": "simulation", "model": "sir", "time": {"end": 9}, "initial": {"I": 3}}
+    called = rnought.load("sir").simulate(9, initial={"I": 3})
+    assert called.to_json() == rnought.run(request).to_json()
+
+
+def test_arguments_may_be_arrays_ranges_series_and_dates():
+    vary = {"k": np.linspace(0, 1, 3), "X": range(1, 3), "Y": pl.Series([7])}
+    time = {"end": np.int64(1), "start_date": date(2026, 1, 1)}
+    result = rnought.load(DECAY).sweep(vary, ("final(X)",), time, trajectories=True)
+    assert result.table()["k", "X", "Y"].rows() == [(k, x, 7) for k in (0, 0.5, 1) for x in (1, 2)]
+    assert result.table("trajectories")["date"][1] == date(2026, 1, 2)
+
+
+def test_a_threshold_is_a_call():
+    found = rnought.load("sir").threshold({"beta": {"from": 0.01, "to": 1}}, "r0", 2)
+    assert found.value == pytest.approx(0.2)
+
+
+def test_warnings_are_raised_at_the_callers_line():
+    with pytest.warns(rnought.RnoughtWarning, match="not_finite") as caught:
+        rnought.load("sir").simulate(5, outputs=["I/R"])
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: rnought.load("sri"), "did you mean 'sir'"),
+        (lambda: rnought.load("missing.yaml"), "cannot read missing.yaml"),
+        (lambda: rnought.load("sir").simulate(5, paramters={}), "did you mean 'parameters'"),
+        (lambda: rnought.load("sir").simulate(5, parameters={"beta": np.nan}), "parameters.beta"),
+        (lambda: rnought.load("sir").simulate(5, initial=object()), "cannot hold"),
+        (lambda: rnought.load("sir").simulate(5).table("runs"), "the result has trajectory"),
+    ],
+)
+def test_bad_input_is_an_input_error(call, words):
+    with pytest.raises(rnought.InputError, match=words):
+        call()
+
+
+def test_a_run_with_no_answer_is_a_compute_error():
+    with pytest.raises(rnought.ComputeError, match="grows without bound"):
+        rnought.load(BLOW_UP).simulate(2)
+
+
+def test_the_library_loads_no_server_or_database():
+    code = "import sys, rnought; rnought.load('sir').simulate(1); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"celery", "fastapi", "sqlalchemy"} & set(loaded.stdout.split())

@@ -1,0 +1,94 @@
+import json
+import math
+from pathlib import Path
+
+import polars as pl
+import pytest
+from typer.testing import CliRunner
+
+from rnought.jobs.registry import KINDS
+from rnought_api.cli import app
+from tests.local import BLOW_UP, DECAY
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+SIMULATION = {"kind": "simulation", "model": DECAY, "time": {"end": 10}}
+
+
+def command(request, *options):
+    return CliRunner().invoke(app, ["run", "-", *map(str, options)], input=json.dumps(request))
+
+
+@pytest.mark.parametrize(
+    "path", sorted(EXAMPLES.rglob("*.yaml")), ids=lambda path: str(path.relative_to(EXAMPLES))
+)
+def test_every_example_runs_and_is_summarised(path):
+    outcome = CliRunner().invoke(app, ["run", str(path)], catch_exceptions=False)
+    assert outcome.exit_code == 0, outcome.stderr
+    assert outcome.stdout.strip()
+
+
+def test_every_kind_has_an_example():
+    texts = "".join(path.read_text() for path in EXAMPLES.rglob("*.yaml"))
+    assert [kind for kind in KINDS if f"kind: {kind}\n" not in texts] == []
+
+
+def test_the_summary_gives_each_series_final_value():
+    row = next(line for line in command(SIMULATION).stdout.splitlines() if line.startswith("X"))
+    assert row.split() == ["X", "100", "100", "0", "36.7879"]
+
+
+def test_json_is_all_that_is_printed():
+    result = json.loads(command(SIMULATION, "--json").stdout)
+    assert result["tables"]["trajectory"]["columns"]["X"][-1] == pytest.approx(100 / math.e)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "read"),
+    [
+        ("csv", pl.read_csv),
+        ("parquet", pl.read_parquet),
+        ("json", lambda path: pl.DataFrame(json.loads(path.read_text())["columns"])),
+    ],
+)
+def test_each_table_goes_to_a_file(suffix, read, tmp_path):
+    request = SIMULATION | {"kind": "sweep", "vary": {"k": [0.1, 0.2]}, "trajectories": True}
+    assert command(request, "-o", tmp_path / f"out.{suffix}").exit_code == 0
+    assert read(tmp_path / f"out.{suffix}")["k"].to_list() == [0.1, 0.2]
+    assert read(tmp_path / f"out.trajectories.{suffix}")["X"][-1] == pytest.approx(100 / math.e**2)
+
+
+def test_the_model_may_be_a_file_beside_the_request(tmp_path):
+    (tmp_path / "decay.json").write_text(json.dumps(DECAY))
+    (tmp_path / "job.yaml").write_text("{kind: simulation, model: decay.json, time: {end: 10}}")
+    assert "36.7879" in CliRunner().invoke(app, ["run", str(tmp_path / "job.yaml")]).stdout
+
+
+def test_a_table_never_replaces_the_request(tmp_path):
+    path = tmp_path / "job.json"
+    path.write_text(json.dumps(SIMULATION))
+    outcome = CliRunner().invoke(app, ["run", str(path), "-o", str(path)])
+    assert (outcome.exit_code, json.loads(path.read_text())) == (1, SIMULATION)
+
+
+def test_users_text_is_neither_markup_nor_a_terminal_code():
+    name = "[red]a\x1b[2J"
+    events = [{"name": name, "at": 1, "set": {"k": 0}}]
+    request = {"kind": "sweep", "events": events, "vary": {name: [1]}, "metrics": ["final(X)"]}
+    assert "[red]a\\x1b[2J" in command(SIMULATION | request).stdout
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "words"),
+    [
+        ({"parameters": {"kk": 1}}, [], "parameters.kk: unknown parameter 'kk'; did you mean 'k'?"),
+        ({"model": BLOW_UP}, [], "grows without bound"),
+        ({"model": "gone.yaml"}, [], "model: cannot read gone.yaml"),
+        ({}, ["-o", "out.xlsx"], "should end in one of .csv, .json, .parquet"),
+        ({}, ["-o", "nowhere/out.csv"], "there is no folder 'nowhere'"),
+    ],
+)
+def test_an_error_is_one_line_and_status_1(changes, options, words):
+    outcome = command(SIMULATION | changes, *options)
+    assert (outcome.exit_code, outcome.stdout) == (1, "")
+    assert words in outcome.stderr
+    assert outcome.stderr.count("\n") == 1

@@ -741,3 +741,13 @@ LOTKA_VOLTERRA = document(
     "x=10 y=5", "a=1 b=0.1 c=1.5 d=0.075", "x' = a*x - b*x*y \n y' = d*x*y - c*y"
 )
 DECAY = document("A=100 B=0", "k=0.1 m=0.2", "A' = -k*A \n B' = k*A - m*B")
+
+# The four papers' R0, with their slips put right.
+PRINTED = {
+    "seiihr": "(1 - sigma)*chi*(p*gamma/(k1*k2) + c1*gamma*((1 - p)*k2 + p*psi)/(k1*k2*k3)"
+    " + c2*phi*(gamma + k3)/(k1*k3*k4))",
+    "seqir": "psi_se/k1 + psi_si*(gamma*k2 + alpha*phi)/(k1*k2*k3)",
+    "seihr": "Lambda*beta/(mu*N*(mu + alpha + theta))",
+    "pseaiqhrcd": "beta*delta*eta*((mu + gamma + psi)*p + (q*(mu + varphi) + psi)*(1 - p))"
+    "/((mu + eta)*(mu + gamma + psi)*(mu + varphi)*(mu + delta))",
+}

@@ -6,14 +6,16 @@ from typing import Any
 from rich.console import RenderableType
 
 from rnought.jobs.kind import Result
-from rnought_api.terminal import continuation, runs
+from rnought_api.terminal import analysis, check, continuation, runs
 from rnought_api.terminal.layout import heading, plain
 
 SUMMARIES: Mapping[str, Callable[[Any], Iterable[RenderableType]]] = {
     "simulation": runs.simulation,
     "sweep": runs.sweep,
     "threshold": runs.threshold,
+    "analysis": analysis.analysis,
     "continuation": continuation.continuation,
+    "check": check.check,
 }
 
 

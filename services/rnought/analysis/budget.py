@@ -1,17 +1,22 @@
 """Symbolic work under a time budget, cached per model structure."""
 
 import ctypes
+import logging
 import threading
 import time
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
+from rnought.errors import ComputeError, Notice
+
 Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 
 SECONDS = 4.0
 _POLL_SECONDS = 0.05
+
+_log = logging.getLogger(__name__)
 
 
 class OutOfReachError(Exception):
@@ -53,6 +58,22 @@ def run_within(seconds: float, work: Callable[[], Value]) -> Value:
         raise OutOfReachError(f"it took more than {seconds:g} s") from None
     except RecursionError:
         raise OutOfReachError("its expressions are nested too deeply") from None
+
+
+def attempt(seconds: float, work: Callable[[], Value]) -> Value | Notice:
+    """The value, or the reason that there is none: trouble in one part must not lose the others."""
+    try:
+        return run_within(seconds, work)
+    except ComputeError as error:
+        return Notice(code=error.code, message=error.message)
+    except OutOfReachError as error:
+        return Notice(code="out_of_reach", message=str(error))
+    except MemoryError:
+        return Notice(code="out_of_reach", message="it ran out of memory")
+    except Exception as error:
+        _log.exception("a part of an analysis failed")
+        message = f"an unexpected {type(error).__name__}; the log has the details"
+        return Notice(code="internal_error", message=message)
 
 
 def symbolic(

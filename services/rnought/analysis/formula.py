@@ -10,9 +10,9 @@ from sympy import Expr, Symbol
 
 from rnought.analysis.graphs import blocks, reachable
 from rnought.analysis.linear import add, solve_linear
-from rnought.analysis.tidying import tidied
 from rnought.analysis.next_generation import Matrices
 from rnought.analysis.rational import is_zero
+from rnought.analysis.tidying import tidied
 from rnought.model import spelling
 from rnought.model.functions import Greatest
 

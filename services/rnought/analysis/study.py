@@ -22,7 +22,7 @@ from rnought.analysis.tidying import tidied
 from rnought.errors import InapplicableError, Notice
 from rnought.model.arithmetic import exact
 from rnought.model.core import Model, Structure
-from rnought.model.functions import TIME
+from rnought.model.functions import TIME, Kinked
 from rnought.model.numeric import Array, array_function
 
 
@@ -78,6 +78,11 @@ class Study:
             advice = "" if TIME in used else ", which a number in 'parameters' gives"
             message = f"the equations depend on {what}; R0 and equilibria need constants{advice}"
             raise InapplicableError("time_dependent", message)
+
+    @cached_property
+    def has_kinks(self) -> bool:
+        """Whether formulas may hold only on the branches of `if`, `min` or `max` now in force."""
+        return any(each.has(Kinked) for each in self.structure.derivatives)
 
     @property
     def infection(self) -> Infection:

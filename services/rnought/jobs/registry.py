@@ -5,7 +5,7 @@ from typing import Any
 
 from rnought.errors import refuse, shorten, suggestion, within
 from rnought.jobs.kind import Kind, Request
-from rnought.jobs.kinds import continuation, simulation, sweep, threshold
+from rnought.jobs.kinds import analysis, check, continuation, simulation, sweep, threshold
 from rnought.model.building import build_model
 from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
@@ -16,7 +16,9 @@ _ALL: tuple[Kind[Any, Any], ...] = (
     simulation.KIND,
     sweep.KIND,
     threshold.KIND,
+    analysis.KIND,
     continuation.KIND,
+    check.KIND,
 )
 KINDS = {kind.name: kind for kind in _ALL}
 

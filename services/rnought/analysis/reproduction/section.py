@@ -20,13 +20,16 @@ from rnought.analysis.reproduction.immunity import (
 )
 from rnought.analysis.reproduction.written import Part, Quantity, latex_of, text_of
 from rnought.analysis.study import Study
+from rnought.analysis.tidying import size
 from rnought.errors import Notice
-from rnought.model.numeric import array_function
+from rnought.model.numeric import Array, array_function
 from rnought.model.printing import to_latex, to_text
 
 Texts = list[list[str]]
 
-_LARGEST_TYPESET = 40  # rows of a matrix
+_LARGEST = 10_000  # names and numbers in a matrix
+_MOST_ROWS_TYPESET = 40
+_ON_BRANCHES = "; on the branches of if, min, max and abs that hold at these values"
 
 
 class Matrix(Part):
@@ -34,8 +37,15 @@ class Matrix(Part):
 
     compartments: list[str]
     values: list[list[float]]
-    latex: str | None
+    compact: Texts | None
     """It may use the abbreviations."""
+    latex: str | None
+
+    @staticmethod
+    def of(names: list[str], values: Array, symbols: sympy.ImmutableMatrix | None) -> "Matrix":
+        """With the symbols printed."""
+        texts, latex = _printed(symbols)
+        return Matrix(compartments=names, values=values.tolist(), compact=texts, latex=latex)
 
 
 class R0Section(Part):
@@ -62,7 +72,7 @@ class R0Section(Part):
     """In the parameters alone. Rows and columns are the infected compartments."""
     V: Texts | None = None
     matrices: dict[Literal["F", "V", "K"], Matrix]
-    """In numbers and LaTeX. K is F V^-1 on the compartments that receive new infections."""
+    """In numbers too. K is F V^-1 on the compartments that receive new infections."""
     conditions: list[Condition]
     growth_rate: float
     """Of a small outbreak, per unit of time."""
@@ -75,7 +85,7 @@ class R0Section(Part):
 
 def r0_section(study: Study) -> R0Section:
     """R0 in numbers, and in symbols as far as they reach."""
-    value, formula, matrices = study.r0, study.formula, study.matrices
+    value, formula, matrices = study.r0, study.formula, _matrices(study)
     conditions = check_conditions(study)
     for condition in conditions:
         if not condition.holds:
@@ -85,13 +95,13 @@ def r0_section(study: Study) -> R0Section:
     section = R0Section(
         value=value,
         method="numeric" if text_of(closed) is None else "symbolic",
-        derivation=_derivation(study),
+        derivation=_derivation(study) + _ON_BRANCHES * (closed is not None and study.has_kinks),
         new_infections={
             x.name: to_text(rate) for x, rate in study.infection.new_infections.items()
         },
-        F=matrices and _texts(matrices.f),
-        V=matrices and _texts(matrices.v),
-        matrices=_matrices(study),
+        F=matrices["F"].compact,
+        V=matrices["V"].compact,
+        matrices=matrices,
         conditions=conditions,
         growth_rate=growth_rate(study),
         herd_immunity_threshold=herd_immunity_threshold(value),
@@ -155,23 +165,20 @@ def _matrices(study: Study) -> dict[Literal["F", "V", "K"], Matrix]:
     if formula and formula.receiving:  # Leave out those whose new infections vanish at this state.
         kept = [receiving.index(names.index(each.name)) for each in formula.receiving]
         receiving, k = [receiving[each] for each in kept], k[np.ix_(kept, kept)]
-    typeset = _latex(formula.generation) if formula and formula.receiving else None
+    generation = formula.generation if formula and formula.receiving else None
     return {
-        "F": Matrix(compartments=names, values=f.tolist(), latex=symbols and _latex(symbols.f)),
-        "V": Matrix(compartments=names, values=v.tolist(), latex=symbols and _latex(symbols.v)),
-        "K": Matrix(compartments=[names[i] for i in receiving], values=k.tolist(), latex=typeset),
+        "F": Matrix.of(names, f, symbols and symbols.f),
+        "V": Matrix.of(names, v, symbols and symbols.v),
+        "K": Matrix.of([names[each] for each in receiving], k, generation),
     }
 
 
 @lru_cache(maxsize=256)
-def _texts(matrix: sympy.ImmutableMatrix) -> Texts:
-    return [["0" if each == 0 else to_text(each) for each in row] for row in matrix.tolist()]
-
-
-@lru_cache(maxsize=256)
-def _latex(matrix: sympy.ImmutableMatrix) -> str | None:
-    short = matrix.rows <= _LARGEST_TYPESET and all(map(latex_of, matrix.values()))
-    return to_latex(matrix) if short else None
+def _printed(matrix: sympy.ImmutableMatrix | None) -> tuple[Texts | None, str | None]:
+    if matrix is None or sum(map(size, matrix.values())) > _LARGEST:
+        return None, None
+    texts = [["0" if each == 0 else to_text(each) for each in row] for row in matrix.tolist()]
+    return texts, to_latex(matrix) if matrix.rows <= _MOST_ROWS_TYPESET else None
 
 
 def _warn_of_special_case(study: Study, expression: Expr) -> None:

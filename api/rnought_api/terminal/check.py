@@ -1,0 +1,41 @@
+"""The summary of a check of claims."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.padding import Padding
+
+from rnought.analysis.claims.spec import CheckedClaim
+from rnought.jobs.kinds.check import CheckResult
+from rnought_api.terminal.layout import cell, heading, plain
+
+_STYLES = {"confirmed": "green", "refuted": "bold red", "undecided": "yellow"}
+_INDENT = (0, 0, 0, 11)
+
+
+def check(result: CheckResult) -> Iterator[RenderableType]:
+    """Each claim in a line, and under a wrong one what is right."""
+    counts = Counter(each.verdict for each in result.claims)
+    yield heading("Claims: " + ", ".join(f"{counts[x]} {x}" for x in _STYLES if counts[x]))
+    for claim in result.claims:
+        label = f"  ({claim.label})" if claim.label else ""
+        text = f"{claim.quantity} = {_shown(claim.claimed)}{label}"
+        yield plain(f"{claim.verdict:<11}", _STYLES[claim.verdict]) + plain(text)
+        for line in _details(claim):
+            yield Padding(plain(line), _INDENT, expand=False)
+
+
+def _details(claim: CheckedClaim) -> Iterator[str]:
+    if claim.verdict == "confirmed":
+        return
+    if claim.actual is not None:
+        yield f"the model gives {_shown(claim.actual)}"
+    if claim.verdict == "undecided" or claim.actual != claim.actual_value or claim.actual is None:
+        yield claim.reason
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    return str(value).lower() if isinstance(value, bool) else cell(value)

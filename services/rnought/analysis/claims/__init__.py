@@ -1,0 +1,1 @@
+"""Checking the figures and formulas that a paper claims for its model."""

@@ -1,0 +1,138 @@
+"""Reading a list of claims, and giving the verdict on each."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from pydantic import JsonValue
+from sympy import Expr, Symbol
+
+from rnought.analysis.budget import attempt
+from rnought.analysis.claims.formulas import R0, judge_formula
+from rnought.analysis.claims.observations import Measure
+from rnought.analysis.claims.quantities import Quantity, Sort, read_quantity
+from rnought.analysis.claims.spec import CheckedClaim, Claim, Finding
+from rnought.analysis.claims.values import Test, judge_value, read_value
+from rnought.analysis.study import Study
+from rnought.errors import Notice, refuse, shorten, within
+from rnought.model import limits, spelling
+from rnought.model.arithmetic import Value
+from rnought.model.core import Model
+from rnought.model.declarations import Entry
+from rnought.model.definitions import read_definitions
+from rnought.model.document import Expression
+from rnought.model.functions import TIME
+from rnought.model.overrides import override
+from rnought.model.parser import Reader
+from rnought.model.scope import Role, Scope
+
+CLAIM_SECONDS = 30.0
+CHECK_SECONDS = 180.0
+
+
+@dataclass(frozen=True)
+class Question:
+    """A claim that has been read: `judge` gives the verdict at the values of `study`."""
+
+    claim: Claim
+    study: Study
+    judge: Callable[[], Finding]
+
+
+class ClaimReader:
+    """Reads claims about one model, and keeps the warnings about their text."""
+
+    def __init__(
+        self,
+        model: Model,
+        abbreviations: Mapping[str, Expression],
+        parameter: Symbol | None,
+        measure: Measure,
+    ) -> None:
+        """`measure` gives a metric of one run; a bifurcation is against `parameter`."""
+        self._study, self._parameter, self._measure = Study(model), parameter, measure
+        scope = model.scope
+        if not _extended(scope, list(abbreviations)).matches("R0"):
+            scope = _extended(scope, ["R0"])
+            scope.expansions["R0"] = Value(R0)
+        shared = _with_abbreviations(scope, abbreviations)
+        self._scope, self.notices = shared.scope, shared.notices
+
+    def read(self, claim: Claim) -> Question:
+        """Raises `InputError` for a claim that cannot be understood."""
+        study = self._study
+        if claim.scenario or claim.parameters or claim.initial:
+            study = Study(
+                override(
+                    study.model,
+                    scenario=claim.scenario,
+                    parameters=claim.parameters,
+                    initial=claim.initial,
+                )
+            )
+        with within("quantity"):
+            scope = study.model.scope
+            quantity = read_quantity(claim.quantity, scope, self._parameter, self._measure)
+        if claim.value is not None:
+            with within("value"):
+                test = read_value(claim.value, quantity.sort)
+            return Question(claim, study, partial(_judge_value, claim, test, quantity, study))
+        if quantity.sort is not Sort.NUMBER:
+            message = f"this quantity has no formula; give a 'value': {quantity.sort.value}"
+            raise refuse("invalid_value", message, "expression")
+        return Question(claim, study, partial(judge_formula, self._formula(claim), quantity, study))
+
+    def _formula(self, claim: Claim) -> Expr:
+        reader = _with_abbreviations(self._scope, claim.abbreviations)
+        formula = reader.read(str(claim.expression), "expression")
+        if formula.has(TIME):
+            raise refuse("wrong_role", "a claimed formula cannot depend on the time", "expression")
+        self.notices += reader.notices
+        return formula
+
+
+def check(questions: Sequence[Question]) -> list[CheckedClaim]:
+    """A claim that cannot be settled, or not in time, is undecided, and the others stand."""
+    deadline = time.process_time() + CHECK_SECONDS
+    checked = []
+    for question in questions:
+        left = min(deadline - time.process_time(), CLAIM_SECONDS)
+        late = Notice(code="out_of_reach", message=f"the check took more than {CHECK_SECONDS:g} s")
+        found = attempt(left, question.judge) if left > 0 else late
+        if isinstance(found, Notice):
+            found = Finding(verdict="undecided", reason=found.message)
+        claim = question.claim
+        about = {"quantity": claim.quantity, "label": claim.label, "claimed": _claimed(claim)}
+        checked.append(CheckedClaim.model_validate(about | dict(found)))
+    return checked
+
+
+def _judge_value(claim: Claim, test: Test, quantity: Quantity, study: Study) -> Finding:
+    return judge_value(_claimed(claim), test, quantity.observe(study), study)
+
+
+def _claimed(claim: Claim) -> JsonValue:
+    data = claim.model_dump(mode="json")
+    claimed: JsonValue = data["expression" if claim.value is None else "value"]
+    return claimed
+
+
+def _with_abbreviations(scope: Scope, given: Mapping[str, Expression]) -> Reader:
+    for name in given:
+        if not spelling.is_name(name) or len(name) > limits.NAME_LENGTH or name == TIME.name:
+            raise refuse(
+                "invalid_name", f"'{shorten(name)}' cannot be a name", "abbreviations", name
+            )
+        if name in scope.roles:
+            message = f"'{name}' is already a {scope.roles[name]}"
+            raise refuse("duplicate_name", message, "abbreviations", name)
+    reader = Reader(_extended(scope, list(given)) if given else scope)
+    read_definitions([Entry(x, text, ("abbreviations", x)) for x, text in given.items()], reader)
+    return reader
+
+
+def _extended(scope: Scope, definitions: Sequence[str]) -> Scope:
+    wider = Scope({**scope.roles, **dict.fromkeys(definitions, Role.DEFINITION)}, scope.arguments)
+    wider.expansions |= scope.expansions
+    return wider

@@ -1,0 +1,145 @@
+"""The verdict on a claimed formula: it must hold for all values, not only for those given."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from rnought.analysis.claims.identity import has_roots, vanishes
+from rnought.analysis.claims.observations import Observation
+from rnought.analysis.claims.points import other_values, population_sizes
+from rnought.analysis.claims.quantities import Quantity
+from rnought.analysis.claims.spec import Counterexample, Finding
+from rnought.analysis.claims.values import is_known
+from rnought.analysis.reproduction.section import r0_expression
+from rnought.analysis.reproduction.written import text_of
+from rnought.analysis.study import Study
+from rnought.errors import ComputeError
+from rnought.model.numeric import array_function
+
+# What R0 in a claimed formula is read as. No model can declare this name.
+R0 = Symbol("<R0>")
+
+_FEWEST_POINTS = 6
+_LOST = 1e-8  # to cancellation, as a claimed formula is evaluated
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The claimed formula's value beside the model's, at the values of `study`."""
+
+    study: Study
+    seen: Observation
+    claimed: float
+
+    @property
+    def gap(self) -> float:
+        return float(abs(self.claimed - self.seen.value))
+
+    @property
+    def agrees(self) -> bool:
+        return self.gap <= self.seen.error(self.seen.value) + _LOST * abs(self.seen.value)
+
+
+def judge_formula(claimed: Expr, quantity: Quantity, study: Study) -> Finding:
+    """Refuted by a point where it differs; confirmed by algebra, or else by many points."""
+    given = quantity.observe(study)
+    trials = _trials(claimed, quantity, study, given)
+    first = next(trials, None)
+    if first is None:
+        reason = "no values were found at which both the formula and the quantity are defined"
+        return Finding(verdict="undecided", reason=reason)
+    known = [each for each in given if is_known(each)]
+    value = first.seen.value if first.study is study else known[0].value if known else None
+    right = text_of(first.seen.formula())
+    found = Finding(
+        verdict="confirmed",
+        reason="it equals the model's formula exactly",
+        actual=right or value,
+        actual_value=value,
+        exact=True,
+    )
+    difference = _difference(claimed, first.seen)
+    exact = difference is not None and vanishes(difference, lambda x: _value(x, first.seen) > 0)
+    # With a root or a kink, the algebra holds on one side of it, and the points try the others.
+    if exact and not has_roots(difference) and not study.has_kinks:
+        return found
+    count = 0
+    for trial in chain([first], trials):
+        if not trial.agrees:
+            return found.model_copy(update=_refutation(claimed, trial, first))
+        count += 1
+    if exact:
+        return found
+    verdict = "confirmed" if count >= _FEWEST_POINTS else "undecided"
+    reason = f"it agrees with the model in numbers at all {count} points that could be tried"
+    return found.model_copy(update={"verdict": verdict, "reason": reason, "exact": False})
+
+
+def _trials(
+    claimed: Expr, quantity: Quantity, study: Study, given: Sequence[Observation]
+) -> Iterator[_Trial]:
+    """At the given values, then at others where the model is of the same kind."""
+    yield from _nearest(claimed, study, given)
+    for values in other_values(study):
+        other = study.at(values)
+        try:
+            seen = quantity.observe(other)
+            alike = other.settled == study.settled
+        except ComputeError:
+            continue
+        # A formula for one of several endemic states need not hold where that state is gone.
+        if alike and len(seen) >= len(given):
+            yield from _nearest(claimed, other, seen)
+
+
+def _nearest(claimed: Expr, study: Study, seen: Sequence[Observation]) -> Iterator[_Trial]:
+    """The trial of the state that agrees best, unless an unknown one might agree better."""
+    trials = [_Trial(study, each, _value(claimed, each)) for each in seen if is_known(each)]
+    defined = [each for each in trials if np.isfinite(each.claimed)]
+    if defined:
+        best = min(defined, key=lambda each: (not each.agrees, each.gap))
+        if best.agrees or len(trials) == len(seen):
+            yield best
+
+
+def _value(claimed: Expr, seen: Observation) -> float:
+    study = seen.study
+    r0 = study.r0 if claimed.has(R0) else np.nan
+    arguments = np.concatenate([np.asarray(seen.state), study.model.parameter_vector, [0.0, r0]])
+    return float(array_function((*study.structure.symbols, R0), [claimed])(arguments)[0])
+
+
+def _difference(claimed: Expr, seen: Observation) -> Expr | None:
+    """The claimed formula less the model's, in the same symbols, if the model has one."""
+    study, actual = seen.study, seen.formula()
+    r0 = r0_expression(study) if claimed.has(R0) else R0
+    if actual is None or r0 is None:
+        return None
+    sizes = {each: study.exact_values[each] for each in population_sizes(study)}
+    return (claimed.xreplace({R0: r0}).xreplace(seen.meanings()) - actual).xreplace(sizes)
+
+
+def _refutation(claimed: Expr, trial: _Trial, first: _Trial) -> dict[str, object]:
+    actual, compartments = float(trial.seen.value), trial.study.structure.compartments
+    state = zip(compartments, np.asarray(trial.seen.state), strict=True)
+    formula = trial.seen.formula()
+    used = claimed.free_symbols | (set() if formula is None else formula.free_symbols)
+    reason = f"it gives {trial.claimed:.8g} where the model gives {actual:.8g}"
+    if trial is not first:
+        reason += "; it agrees at some other values, but a formula must hold for all"
+    elif np.isclose(trial.claimed, actual**2, rtol=1e-9, atol=0):
+        reason += ", of which it is the square"
+    return {
+        "verdict": "refuted",
+        "reason": reason,
+        "exact": False,
+        "counterexample": Counterexample(
+            parameters={x.name: value for x, value in trial.study.model.values.items()},
+            state={x.name: value for x, value in state if x in used},
+            claimed=trial.claimed,
+            actual=actual,
+        ),
+    }

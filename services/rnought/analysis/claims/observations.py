@@ -1,0 +1,187 @@
+"""What the model says about each quantity that can be claimed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.analysis.equilibria.bifurcation import bifurcation
+from rnought.analysis.equilibria.endemic import EndemicState, endemic_states
+from rnought.analysis.equilibria.sections import disease_free_section
+from rnought.analysis.proofs.properties import properties_section
+from rnought.analysis.reproduction.section import r0_expression
+from rnought.analysis.reproduction.sensitivity import sensitivity_indices
+from rnought.analysis.study import Study
+from rnought.errors import InapplicableError
+from rnought.model.core import Model
+from rnought.model.numeric import Array
+
+Meanings = Mapping[Symbol, Expr]
+Measure = Callable[[Model, str], float]
+
+_ROUNDING = 1e-13
+_ALGEBRAIC = 1e-9
+_BY_DIFFERENCES = 1e-6
+_INTEGRATED = 1e-5
+
+
+@dataclass(frozen=True)
+class Observation:
+    """The value of a quantity, None if it is unknown, to a relative `accuracy` and a `floor`.
+
+    A claimed formula is evaluated at the values of `study` and at `state`. In symbols, the quantity
+    is `formula` and the state is `meanings`; they are worked out only when asked for.
+    """
+
+    value: Any
+    study: Study
+    state: Array | None = None
+    formula: Callable[[], Expr | None] = field(default=lambda: None)
+    meanings: Callable[[], Meanings] = dict
+    accuracy: float = _ALGEBRAIC
+    floor: float = 0.0
+
+    def error(self, value: float) -> float:
+        """How far the value, or a part of it, may be out."""
+        return self.accuracy * abs(value) + self.floor
+
+
+def r0(study: Study) -> list[Observation]:
+    """R0."""
+    return [_at_rest(study, study.r0, lambda: r0_expression(study))]
+
+
+def disease_free(compartment: Symbol, study: Study) -> list[Observation]:
+    """One compartment of the disease-free state."""
+    value = study.disease_free[study.structure.compartments.index(compartment)]
+    return [_at_rest(study, value, lambda: _rest(study).get(compartment))]
+
+
+def sensitivity(parameter: Symbol, study: Study) -> list[Observation]:
+    """The normalised index of R0."""
+    index = sensitivity_indices(study)[parameter]
+    floor = _BY_DIFFERENCES if index.expression is None else _ROUNDING
+    return [_at_rest(study, index.value, lambda: index.expression, floor=floor)]
+
+
+def endemic(compartment: Symbol, study: Study) -> list[Observation]:
+    """One compartment, in each endemic state."""
+    position = study.structure.compartments.index(compartment)
+
+    def observed(found: EndemicState) -> Observation:
+        def meanings() -> Meanings:
+            return found.expressions or {}
+
+        value = found.state[position]
+        return Observation(value, study, found.state, lambda: meanings().get(compartment), meanings)
+
+    return [observed(each) for each in endemic_states(study).states] + _perhaps_more(study)
+
+
+def endemic_stable(study: Study) -> list[Observation]:
+    """Local stability, of each endemic state."""
+    states = endemic_states(study).states
+    return [Observation(each.stable, study) for each in states] + _perhaps_more(study)
+
+
+def endemic_eigenvalues(study: Study) -> list[Observation]:
+    """Of each endemic state."""
+    found = [
+        _spectrum(study, each.linearisation.eigenvalues.tolist(), len(each.equilibrium.face.laws))
+        for each in endemic_states(study).states
+    ]
+    return found + _perhaps_more(study)
+
+
+def disease_free_stable(study: Study) -> list[Observation]:
+    """Local stability."""
+    return [Observation(disease_free_section(study).stable, study)]
+
+
+def disease_free_eigenvalues(study: Study) -> list[Observation]:
+    """With the zeros of the conservation laws."""
+    section = disease_free_section(study)
+    values = [complex(*each) for each in section.eigenvalues]
+    return [_spectrum(study, values, len(section.conservation_laws))]
+
+
+def critical_eigenvalues(parameter: Symbol | None, study: Study) -> list[Observation]:
+    """Of the disease-free state where R0 is 1."""
+    return disease_free_eigenvalues(bifurcation(study, parameter).numbers.study)
+
+
+def critical_value(parameter: Symbol | None, study: Study) -> list[Observation]:
+    """The value of the parameter at which R0 is 1."""
+    found = bifurcation(study, parameter)
+    return [_at_rest(study, found.numbers.critical_value, lambda: found.critical_expression)]
+
+
+def centre_manifold(
+    name: str, compartment: Symbol | None, parameter: Symbol | None, study: Study
+) -> list[Observation]:
+    """`a`, `b`, `direction`, or an entry of `right` or `left`; all are at the critical value."""
+    found = bifurcation(study, parameter)
+    value, critical = getattr(found.numbers, name), found.numbers.study
+
+    def meanings() -> Meanings:
+        if found.critical_expression is None:
+            return {}
+        moved = {found.numbers.parameter: found.critical_expression}
+        return {x: each.xreplace(moved) for x, each in _rest(critical).items()} | moved
+
+    if compartment is not None:
+        value = value.get(compartment)
+    state = critical.before_infection
+    return [Observation(value, critical, state, lambda: found.expressions.get(name), meanings)]
+
+
+def equation(compartment: Symbol, study: Study) -> list[Observation]:
+    """The derivative, at a state of no special kind that changes with the parameters."""
+    study.require_autonomous()
+    model, derivative = study.model, study.structure.equations[compartment]
+    draws = np.random.default_rng(model.parameter_vector.view(np.uint64)).uniform(
+        size=len(model.initial)
+    )
+    state = np.array([float(f"{each:.3g}") for each in draws * (model.initial_state().max() or 1)])
+    terms = study.evaluate(sympy.Add.make_args(derivative), state)
+    floor = _ROUNDING * np.abs(terms).sum()
+    return [Observation(terms.sum(), study, state, lambda: derivative, floor=floor)]
+
+
+def proved(name: str, study: Study) -> list[Observation]:
+    """True for a property that is proved, and false for one that is refuted."""
+    found = getattr(properties_section(study), name)
+    if found.verdict not in ("proved", "refuted"):
+        message = f"it is neither proved nor refuted, but {found.verdict}: {found.method}"
+        raise InapplicableError("undecided", message)
+    return [Observation(found.verdict == "proved", study)]
+
+
+def metric(measure: Measure, text: str, study: Study) -> list[Observation]:
+    """Of one run from the initial state, which is what compartments in a formula then mean."""
+    value = measure(study.model, text)
+    return [Observation(value, study, study.model.initial_state(), accuracy=_INTEGRATED)]
+
+
+def _at_rest(
+    study: Study, value: float | None, formula: Callable[[], Expr | None], floor: float = 0.0
+) -> Observation:
+    state = study.before_infection
+    return Observation(value, study, state, formula, partial(_rest, study), floor=floor)
+
+
+def _rest(study: Study) -> Meanings:
+    return (study.settled and study.disease_free_expressions) or {}
+
+
+def _perhaps_more(study: Study) -> list[Observation]:
+    return [] if endemic_states(study).complete else [Observation(None, study)]
+
+
+def _spectrum(study: Study, values: list[complex], zeros: int) -> Observation:
+    floor = _ROUNDING * max(map(abs, values), default=0)
+    return Observation([*values, *[0j] * zeros] or None, study, floor=floor)

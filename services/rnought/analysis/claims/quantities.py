@@ -1,0 +1,88 @@
+"""The names of the quantities that can be claimed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+
+from sympy import Symbol
+
+from rnought.analysis.claims import observations
+from rnought.analysis.claims.observations import Measure, Observation
+from rnought.analysis.study import Study
+from rnought.errors import refuse, shorten, suggestion
+from rnought.model.scope import Role, Scope
+
+_PROPERTIES = ("uniqueness", "positivity", "boundedness", "disease_free_global", "endemic_global")
+_OF_A_NAME = {
+    "disease_free": (observations.disease_free, Role.COMPARTMENT),
+    "endemic": (observations.endemic, Role.COMPARTMENT),
+    "sensitivity": (observations.sensitivity, Role.PARAMETER),
+    "equation": (observations.equation, Role.COMPARTMENT),
+}
+_VECTORS = ("bifurcation.right", "bifurcation.left")
+
+
+class Sort(Enum):
+    """The sort of value that a quantity has, as an error describes it."""
+
+    NUMBER = "a number, 'positive' or 'negative'"
+    TRUTH = "true or false"
+    DIRECTION = "'forward' or 'backward'"
+    SPECTRUM = "a list of eigenvalues, each a number or [real, imaginary]"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`observe` gives one observation, or one for each endemic state."""
+
+    sort: Sort
+    observe: Callable[[Study], list[Observation]]
+
+
+def is_metric(text: str) -> bool:
+    """Whether the quantity is one of a simulation, such as `peak(H)`."""
+    return "(" in text
+
+
+def read_quantity(text: str, scope: Scope, parameter: Symbol | None, measure: Measure) -> Quantity:
+    """The quantity that the text names; a bifurcation is against `parameter`."""
+    name, fixed = text.strip(), _fixed(parameter)
+    if name in fixed:
+        return fixed[name]
+    if is_metric(name):
+        return Quantity(Sort.NUMBER, partial(observations.metric, measure, text))
+    head, _, last = name.rpartition(".")
+    if head in _OF_A_NAME:
+        observe, role = _OF_A_NAME[head]
+        return Quantity(Sort.NUMBER, partial(observe, scope.symbol(last, role)))
+    if head in _VECTORS:
+        entry = head.removeprefix("bifurcation."), scope.symbol(last, Role.COMPARTMENT)
+        return Quantity(Sort.NUMBER, partial(observations.centre_manifold, *entry, parameter))
+    known = [*fixed, *(f"{each}.{last or 'X'}" for each in (*_OF_A_NAME, *_VECTORS))]
+    hint = suggestion(name, known) or "; such as r0, endemic.I, sensitivity.beta or peak(I)"
+    raise refuse("unknown_quantity", f"unknown quantity '{shorten(text)}'{hint}")
+
+
+def _fixed(parameter: Symbol | None) -> Mapping[str, Quantity]:
+    def at_threshold(sort: Sort, name: str) -> Quantity:
+        return Quantity(sort, partial(observations.centre_manifold, name, None, parameter))
+
+    critical = partial(observations.critical_value, parameter)
+    spectrum = partial(observations.critical_eigenvalues, parameter)
+    return {
+        **dict.fromkeys(("R0", "r0"), Quantity(Sort.NUMBER, observations.r0)),
+        "disease_free.stable": Quantity(Sort.TRUTH, observations.disease_free_stable),
+        "disease_free.eigenvalues": Quantity(Sort.SPECTRUM, observations.disease_free_eigenvalues),
+        "endemic.stable": Quantity(Sort.TRUTH, observations.endemic_stable),
+        "endemic.eigenvalues": Quantity(Sort.SPECTRUM, observations.endemic_eigenvalues),
+        "bifurcation.critical_value": Quantity(Sort.NUMBER, critical),
+        "bifurcation.a": at_threshold(Sort.NUMBER, "a"),
+        "bifurcation.b": at_threshold(Sort.NUMBER, "b"),
+        "bifurcation.direction": at_threshold(Sort.DIRECTION, "direction"),
+        "bifurcation.eigenvalues": Quantity(Sort.SPECTRUM, spectrum),
+        **{
+            f"properties.{name}": Quantity(Sort.TRUTH, partial(observations.proved, name))
+            for name in _PROPERTIES
+        },
+    }

@@ -1,0 +1,67 @@
+"""The `analysis` kind: what a modelling paper derives by hand, in symbols and in numbers."""
+
+from typing import Literal
+
+from pydantic import Field
+from sympy import Symbol
+
+from rnought.analysis.sections import SECTIONS, SectionName, Sections, analyse
+from rnought.analysis.study import Study
+from rnought.errors import within
+from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Request, Result
+from rnought.model.core import Model
+from rnought.model.scope import Role
+
+
+class BifurcationRequest(Request):
+    """A request that may concern the bifurcation at R0 = 1."""
+
+    bifurcation_parameter: str | None = None
+    """By default the transmission rate."""
+
+    def parameter(self, model: Model) -> Symbol | None:
+        """The bifurcation parameter, if one is named."""
+        if self.bifurcation_parameter is None:
+            return None
+        with within("bifurcation_parameter"):
+            return model.scope.symbol(self.bifurcation_parameter, Role.PARAMETER)
+
+
+class AnalysisRequest(BifurcationRequest):
+    """Find R0, the equilibria, their stability and the bifurcation, with proofs."""
+
+    kind: Literal["analysis"]
+    sections: list[SectionName] = Field(list(SECTIONS), min_length=1)
+
+
+class AnalysisResult(Result, Sections):
+    """A section is null if it was not asked for, or if `skipped` gives the reason."""
+
+
+def _plan(model: Model, request: AnalysisRequest) -> int:
+    request.parameter(request.apply(model))
+    return 1
+
+
+def _run_part(base: Model, request: AnalysisRequest, _: int) -> Part:
+    model = request.apply(base)
+    study = Study(model, list(model.warnings))
+    sections = analyse(study, request.sections, request.parameter(model))
+    provenance = Provenance(model_hash=model.digest, seed=request.seed)
+    result = AnalysisResult(**dict(sections), warnings=study.notices, provenance=provenance)
+    return Part(notes=result.model_dump(mode="json", by_alias=True))
+
+
+def _combine(_: Model, __: AnalysisRequest, parts: FinishedParts) -> Combined[AnalysisResult]:
+    return Combined(AnalysisResult.model_validate(parts.notes[0]))
+
+
+KIND = Kind(
+    name="analysis",
+    request=AnalysisRequest,
+    result=AnalysisResult,
+    example={"kind": "analysis", "model": "seihr", "bifurcation_parameter": "beta"},
+    plan=_plan,
+    run_part=_run_part,
+    combine=_combine,
+)

@@ -31,15 +31,20 @@ def cluster(tmp_path_factory, postgres):
 
 
 @pytest.fixture(params=MODES)
-def service(request):
-    """A service that all tests share, and that must be left running."""
-    return request.getfixturevalue(request.param)
+def mode(request):
+    return request.param
 
 
-@pytest.fixture(params=MODES)
-def backing(request):
+@pytest.fixture
+def service(request, mode):
+    """A service with two compute processes that all tests share, and that must be left running."""
+    return request.getfixturevalue(mode)
+
+
+@pytest.fixture
+def backing(request, mode):
     """The settings of each mode, with an empty database and a broker of the test's own."""
-    if request.param == "embedded":
+    if mode == "embedded":
         yield {}
         return
     database_url = request.getfixturevalue("postgres").new_database()

@@ -131,6 +131,16 @@ class Deployment:
     def read(self, job_id):
         return self.client.get(f"/v1/jobs/{job_id}").raise_for_status().json()
 
+    def wait_until(self, job_id, check):
+        """Return once `check` holds of the job, which must not end before that."""
+
+        def holds():
+            job = self.read(job_id)
+            assert not job["finished_at"], job
+            return check(job)
+
+        eventually(holds)
+
     def wait(self, job_id):
         """The job, once it has ended."""
 

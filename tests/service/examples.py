@@ -14,5 +14,14 @@ def sweep(betas, gammas=1, **fields):
 
 
 SEVERAL_PARTS = sweep(1000, 100)
-# Takes far longer than any test that uses it, which cancels it.
-ENDLESS = sweep(2000, 1000, time={"end": 3650}, metrics=["peak(I)", "integral(I*sin(t))"])
+# Hundreds of short parts: it takes far longer than any test that uses it, which cancels it.
+ENDLESS = sweep(200_000, 200)
+SAMPLED = sweep(
+    2,
+    vary={"beta": {"from": 0.2, "to": 0.8}, "gamma": {"from": 0.05, "to": 0.2}},
+    design={"method": "lhs", "samples": 5000},
+    seed=7,
+    time={"end": 100, "step": 20},
+    quantiles={"levels": [0.1, 0.9]},
+    sensitivity="prcc",
+)

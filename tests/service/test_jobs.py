@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from tests.service.deployment import eventually
+from rnought.jobs.local import run_locally
 from tests.service.examples import ENDLESS, SEVERAL_PARTS, SIMULATION, sweep
 
 BLOW_UP = {
@@ -21,7 +21,7 @@ BLOW_UP = {
 def endless(service):
     """The id of a job that has stored some parts and has many to go."""
     job_id = service.submit(ENDLESS)
-    eventually(lambda: service.read(job_id)["progress"] > 0)
+    service.wait_until(job_id, lambda job: job["progress"] > 0)
     yield job_id
     service.client.delete(f"/v1/jobs/{job_id}")
 
@@ -101,6 +101,42 @@ def test_a_failed_run_marks_its_row_only(service):
     columns = job["result"]["tables"]["runs"]["columns"]
     assert columns["final(I)"] == [pytest.approx(2), None, 1]
     assert columns["status"][0] == columns["status"][2] != columns["status"][1]
+
+
+def downloads(service, table, **query):
+    """A table in each format, as columns of JSON's types."""
+
+    def fetch(format):
+        response = service.client.get(table["url"], params=query | {"format": format})
+        return response.raise_for_status().content
+
+    frames = pl.read_csv(fetch("csv")), pl.read_parquet(fetch("parquet"))
+    plain = (frame.cast({pl.Date: pl.String}).to_dict(as_series=False) for frame in frames)
+    return [json.loads(fetch("json"))["columns"], *plain]
+
+
+@pytest.mark.parametrize("runs", [4, 1000], ids=["one part", "several parts"])
+def test_every_table_of_a_sweep_is_the_librarys_in_every_format(service, runs):
+    # Only the last two runs blow up, so only the last part has `failures`.
+    request = {
+        "kind": "sweep",
+        "model": BLOW_UP,
+        "time": {"end": 2, "start_date": "2020-02-28"},
+        "vary": {"a": {"values": [run / runs / 4 for run in range(runs - 2)] + [1, 2]}},
+        "metrics": ["final(I)"],
+        "trajectories": True,
+        "quantiles": {"levels": [0, 1]},
+    }
+    tables = service.run(request)["result"]["tables"]
+    expected = json.loads(run_locally(request).to_json())["tables"]
+    assert tables.keys() == {"runs", "trajectories", "failures", "quantiles"}
+    assert tables["failures"]["columns"]["run"] == [runs - 2, runs - 1]
+    assert tables["quantiles"]["columns"]["date"] == ["2020-02-28", "2020-02-29", "2020-03-01"] * 2
+    for name, table in tables.items():
+        assert table == expected[name] | {"url": table["url"]}
+        assert downloads(service, table) == [table["columns"]] * 3
+        no_rows = {column: [] for column in table["columns"]}
+        assert downloads(service, table, offset=table["rows"]) == [no_rows] * 3
 
 
 def test_a_small_job_does_not_wait_for_a_large_sweep(service, endless):

@@ -11,7 +11,7 @@ import pytest
 import redis
 
 from tests.service.deployment import Deployment, eventually, is_gone, running
-from tests.service.examples import SEVERAL_PARTS, SIMULATION
+from tests.service.examples import ENDLESS, SAMPLED, SIMULATION
 from tests.service.servers import throwaway_redis
 
 
@@ -20,13 +20,16 @@ def hold_a_step(service, request):
     (child,) = service.compute_processes()
     child.suspend()
     job_id = service.submit(request)
-    eventually(lambda: service.read(job_id)["status"] == "running")
+    service.wait_until(job_id, lambda job: job["status"] == "running")
     return child, job_id
 
 
-def table(service, job_id):
-    assert service.wait(job_id)["status"] == "succeeded"
-    return service.client.get(f"/v1/jobs/{job_id}/tables/runs?format=csv").content
+def outcome(service, job_id):
+    """The result of a job with small tables, without their addresses."""
+    job = service.wait(job_id)
+    assert job["status"] == "succeeded", job["error"]
+    tables = job["result"]["tables"]
+    return job["result"] | {"tables": {name: tables[name]["columns"] for name in tables}}
 
 
 def test_a_stop_leaves_no_process_and_a_restart_keeps_results_and_resumes_work(tmp_path, backing):
@@ -41,38 +44,42 @@ def test_a_stop_leaves_no_process_and_a_restart_keeps_results_and_resumes_work(t
 
         service.start()
         assert service.read(finished["id"]) == finished
-        assert service.wait(unfinished)["result"]["provenance"] == finished["result"]["provenance"]
+        assert outcome(service, unfinished) == outcome(service, finished["id"])
         assert "Traceback" not in "".join(command.output for command in service.commands)
 
 
-def test_a_job_outlives_its_compute_process_and_its_worker(tmp_path, backing):
-    with running(tmp_path, workers=1, lease_seconds=2, attempts=10, **backing) as service:
-        undisturbed = table(service, service.submit(SEVERAL_PARTS))
-
-        child, job_id = hold_a_step(service, SEVERAL_PARTS)
+def test_a_result_is_the_same_on_one_process_as_on_two_even_after_kills(tmp_path, backing, service):
+    on_two = outcome(service, service.submit(SAMPLED))
+    with running(tmp_path, workers=1, lease_seconds=2, attempts=10, **backing) as single:
+        child, job_id = hold_a_step(single, SAMPLED)
         child.kill()
-        assert table(service, job_id) == undisturbed
+        assert outcome(single, job_id) == on_two
 
-        child, job_id = hold_a_step(service, SEVERAL_PARTS)
-        service.worker().kill()
+        child, job_id = hold_a_step(single, SAMPLED)
+        single.worker().kill()
         eventually(lambda: is_gone(child))
-        if service.is_cluster:
-            service.celery = service.launch("rnought-worker")
-        assert table(service, job_id) == undisturbed
+        if single.is_cluster:
+            single.celery = single.launch("rnought-worker")
+        assert outcome(single, job_id) == on_two
 
 
-def test_a_step_is_killed_on_cancel_and_at_its_deadline(tmp_path, backing):
-    with running(tmp_path, workers=1, step_seconds=5, lease_seconds=2, **backing) as service:
-        service.wait(service.submit(SIMULATION))
-        child, job_id = hold_a_step(service, SIMULATION)
-        error = service.wait(job_id)["error"]
-        assert (error["code"], "5 s" in error["message"]) == ("time_limit", True)
+def test_a_small_job_passes_a_long_step_which_is_killed_on_cancel(tmp_path, backing):
+    with running(tmp_path, workers=1, **backing) as service:
+        child, large = hold_a_step(service, ENDLESS)
+        service.run(SIMULATION)
+        assert (service.read(large)["progress"], is_gone(child)) == (0, False)
+        service.client.post(f"/v1/jobs/{large}/cancel")
+        eventually(lambda: is_gone(child))
+
+
+@pytest.mark.xdist_group("embedded")
+def test_a_step_is_killed_at_its_deadline(tmp_path):
+    # No model compiles this fast. The time that a process takes to start does not count.
+    with running(tmp_path, workers=1, step_seconds=0.001) as service:
+        (child,) = service.compute_processes()
+        error = service.wait(service.submit(ENDLESS))["error"]
+        assert (error["code"], "0.001 s" in error["message"]) == ("time_limit", True)
         assert is_gone(child)
-
-        # The new process froze while it was starting, so the deadline is not what ends it.
-        child, job_id = hold_a_step(service, SIMULATION)
-        service.client.post(f"/v1/jobs/{job_id}/cancel")
-        eventually(lambda: is_gone(child))
 
 
 @pytest.mark.xdist_group("embedded")

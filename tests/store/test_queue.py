@@ -68,6 +68,13 @@ def test_a_small_job_passes_a_large_one(database):
     assert [part.job_id, steps.claim(database, LONG).job_id] == ["small", "small"]
 
 
+def test_the_spare_process_gets_only_small_jobs_that_have_waited(database):
+    add(database, "large", parts=9)
+    add(database, "small", parts=8)
+    assert steps.claim_small(database, LONG, parts=8, age=LONG) is None
+    assert steps.claim_small(database, LONG, parts=8, age=OVER).job_id == "small"
+
+
 def test_a_worker_that_lost_its_lease_stores_nothing(database):
     add(database)
     first = steps.claim(database, OVER)

@@ -2,7 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from queue import LifoQueue
 
 from rnought.jobs.attempt import Attempt
@@ -10,7 +11,11 @@ from rnought.jobs.child import ComputeChild
 from rnought.settings import Settings
 from rnought.store import steps
 from rnought.store.database import Database, UnavailableError
+from rnought.store.records import Lease
 
+_SMALL_JOB_PARTS = 8
+_SMALL_JOB_WAIT_SECONDS = 1.0
+_LOOK_SECONDS = 0.25
 _log = logging.getLogger(__name__)
 
 
@@ -33,6 +38,8 @@ class Slots:
         self._idle: LifoQueue[ComputeChild] = LifoQueue()
         for _ in range(settings.workers):
             self._idle.put(ComputeChild(settings))
+        self._spare = threading.Thread(target=self._let_small_jobs_pass, name="spare", daemon=True)
+        self._spare.start()
 
     @property
     def idle(self) -> int:
@@ -46,28 +53,52 @@ class Slots:
         slot of every worker. The database decides what runs, so a message too many is harmless.
         """
         child = self._idle.get()
-        try:
+        with _surviving_errors():
             if steps.count_queued(self._database, job_id) > 1 and not self.stopping.is_set():
                 self._publish(job_id)
-            while not self.stopping.is_set() and self._run_next(child):
-                pass
-        except UnavailableError as error:
-            _log.warning("the database is unavailable: %s", error)
-        except Exception:
-            _log.exception("a step was dropped; it runs again when its lease ends")
-        finally:
-            self._idle.put(child)
+            while lease := self._claim():
+                self._attempt(lease, child)
+        self._idle.put(child)
 
     def close(self) -> None:
         """Let the running steps finish or go back to the queue, and end the processes."""
         self.stopping.set()
         for _ in range(self._settings.workers):
             self._idle.get().close()
+        self._spare.join()
 
-    def _run_next(self, child: ComputeChild) -> bool:
-        lease = steps.claim(self._database, self._settings.lease_seconds)
-        if lease is None:
-            return False
+    def _let_small_jobs_pass(self) -> None:
+        """Long steps may hold every slot. One more process, started on first need, is for that."""
+        child = None
+        while not self.stopping.wait(_LOOK_SECONDS):
+            with _surviving_errors():
+                while not self.idle and (lease := self._claim_small()):
+                    child = child or ComputeChild(self._settings)
+                    self._attempt(lease, child)
+        if child:
+            child.close()
+
+    def _claim(self) -> Lease | None:
+        if self.stopping.is_set():
+            return None
+        return steps.claim(self._database, self._settings.lease_seconds)
+
+    def _claim_small(self) -> Lease | None:
+        if self.stopping.is_set():
+            return None
+        seconds = self._settings.lease_seconds
+        return steps.claim_small(self._database, seconds, _SMALL_JOB_PARTS, _SMALL_JOB_WAIT_SECONDS)
+
+    def _attempt(self, lease: Lease, child: ComputeChild) -> None:
         Attempt(self._database, self._settings, lease, self.stopping).run(child)
         self._announce(lease.job_id)
-        return True
+
+
+@contextmanager
+def _surviving_errors() -> Iterator[None]:
+    try:
+        yield
+    except UnavailableError as error:
+        _log.warning("the database is unavailable: %s", error)
+    except Exception:
+        _log.exception("a step was dropped; it runs again when its lease ends")

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import groupby
@@ -12,7 +12,8 @@ import polars as pl
 
 from rnought.errors import ComputeError, InputError
 from rnought.jobs.child import Outcome, Setback
-from rnought.jobs.kind import Kind, Request
+from rnought.jobs.kind import Kind, Request, Result, Tables
+from rnought.jobs.local import HeldParts
 from rnought.jobs.refusals import NotFoundError, no_such_job
 from rnought.jobs.registry import KINDS, read_request
 from rnought.jobs.stored_tables import read_chunk, to_chunks
@@ -59,9 +60,11 @@ class StoredParts:
 
 
 def compute(database: Database, lease: Lease) -> Outcome:
-    """Run a part, or combine the parts. Whatever goes wrong comes back as a value."""
+    """Run a part, combine the parts, or both. Whatever goes wrong comes back as a value."""
     try:
         job = _load(database, lease.job_id)
+        if job.parts == 1:
+            return _run_whole(job)
         if lease.step < job.parts:
             part = job.kind.run_part(job.model, job.request, lease.step)
             return PartOutput(json.loads(json.dumps(dict(part.notes))), to_chunks(part.tables))
@@ -85,10 +88,20 @@ def _load(database: Database, job_id: str) -> _Job:
     return _Job(KINDS[request.kind], load_document(stored.model), request, stored.parts)
 
 
+def _run_whole(job: _Job) -> JobOutput:
+    """A lone part needs no second trip through the queue."""
+    part = job.kind.run_part(job.model, job.request, 0)
+    combined = job.kind.combine(job.model, job.request, HeldParts([part]))
+    return _output(combined.result, {**part.tables, **combined.tables})
+
+
 def _combine(job: _Job, parts: StoredParts) -> JobOutput:
     combined = job.kind.combine(job.model, job.request, parts)
-    shapes = {shape.name: shape for shape in parts.shapes()}
-    for name, frame in combined.tables.items():
-        shapes[name] = TableShape(name, frame.height, frame.columns)
-    result = json.loads(combined.result.model_dump_json(by_alias=True, exclude={"tables"}))
-    return JobOutput(result, tuple(shapes.values()), to_chunks(combined.tables))
+    return _output(combined.result, combined.tables, parts.shapes())
+
+
+def _output(result: Result, new: Tables, stored: Iterable[TableShape] = ()) -> JobOutput:
+    shapes = {shape.name: shape for shape in stored}
+    shapes |= {name: TableShape(name, frame.height, frame.columns) for name, frame in new.items()}
+    data = json.loads(result.model_dump_json(by_alias=True, exclude={"tables"}))
+    return JobOutput(data, tuple(shapes.values()), to_chunks(new))

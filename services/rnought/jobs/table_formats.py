@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from io import StringIO
+from io import BytesIO, StringIO
 from itertools import chain
 from tempfile import SpooledTemporaryFile, TemporaryFile
 
@@ -29,25 +29,27 @@ def finite_or_null(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def as_json(frames: Frames) -> Iterator[bytes]:
-    """`{"columns": {name: [...]}}`. Frames hold rows, so the text is sorted out in a file."""
-    spans: dict[str, list[tuple[int, int]]] = {}
+    """`{"columns": {name: [...]}}`. Frames hold rows, so all columns but one wait in a file."""
+    first = next(frames)
+    leading, *others = first.columns
+    spans: dict[str, list[tuple[int, int]]] = {name: [] for name in others}
     with SpooledTemporaryFile(8 * _BLOCK_BYTES) as file:
-        for frame in frames:
-            for column in frame:
-                own = spans.setdefault(column.name, [])
-                values = (b"," if own else b"") + to_json(column.to_list())[1:-1]
-                own.append((file.tell(), file.write(values)))
-        text = bytearray(b'{"columns":{')
-        for index, (name, own) in enumerate(spans.items()):
-            text += (b"," if index else b"") + to_json(name) + b":["
+        opening = b'{"columns":{' + to_json(leading) + b":["
+        for frame in chain([first], frames):
+            comma = b"" if frame is first else b","
+            for name, own in spans.items():
+                own.append((file.tell(), file.write(comma + _listed(frame[name]))))
+            yield (comma or opening) + _listed(frame[leading])
+        text = bytearray()
+        for name, own in spans.items():
+            text += b"]," + to_json(name) + b":["
             for start, length in own:
                 file.seek(start)
                 text += file.read(length)
                 if len(text) >= _BLOCK_BYTES:
                     yield bytes(text)
                     text.clear()
-            text += b"]"
-        yield bytes(text + b"}}")
+        yield bytes(text + b"]}}")
 
 
 def as_csv(frames: Frames) -> Iterator[bytes]:
@@ -57,8 +59,9 @@ def as_csv(frames: Frames) -> Iterator[bytes]:
     csv.writer(header).writerow(_defused(pl.Series(first.columns)))
     yield header.getvalue().removesuffix("\r\n").encode() + b"\n"
     for frame in chain([first], frames):
-        safe = pl.DataFrame([_defused(column) for column in frame])
-        yield safe.write_csv(include_header=False).encode()
+        text = BytesIO()
+        pl.DataFrame([_defused(column) for column in frame]).write_csv(text, include_header=False)
+        yield text.getvalue()
 
 
 def as_parquet(frames: Frames) -> Iterator[bytes]:
@@ -71,6 +74,11 @@ def as_parquet(frames: Frames) -> Iterator[bytes]:
         file.seek(0)
         while block := file.read(_BLOCK_BYTES):
             yield block
+
+
+def _listed(column: pl.Series) -> bytes:
+    """The values as JSON, with commas between them."""
+    return to_json(column.to_list())[1:-1]
 
 
 def _defused(column: pl.Series) -> pl.Series:

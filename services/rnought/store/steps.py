@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, func, select, update
+from sqlalchemy import ColumnElement, Connection, Select, and_, func, select, update
 
 from rnought.store import chunks
 from rnought.store import jobs as job_rows
@@ -34,8 +34,18 @@ _NEXT = (
 
 def claim(database: Database, seconds: float) -> Lease | None:
     """Take the queued step whose turn it is, if there is one."""
+    return _claim(database, seconds, _NEXT)
+
+
+def claim_small(database: Database, seconds: float, parts: int, age: float) -> Lease | None:
+    """As `claim`, among the jobs of at most `parts` parts that came `age` seconds ago or more."""
+    small = _NEXT.where(jobs.c.parts <= parts, jobs.c.created_at <= Now() - age)
+    return _claim(database, seconds, small)
+
+
+def _claim(database: Database, seconds: float, query: Select[*tuple[Any, ...]]) -> Lease | None:
     with database.writing() as connection:
-        row = connection.execute(_NEXT).first()
+        row = connection.execute(query).first()
         if row is None:
             return None
         lease = Lease(row.job, row.id, row.step, secrets.token_hex(16), row.attempts + 1)
@@ -82,7 +92,7 @@ def finish_part(database: Database, lease: Lease, output: PartOutput) -> bool:
 
 
 def finish_job(database: Database, lease: Lease, output: JobOutput) -> bool:
-    """Store the result if the lease on the combining step still holds."""
+    """Store the result if the lease on the combining step, or on the only part, still holds."""
     with database.writing() as connection:
         if not _lock(connection, lease):
             return False

@@ -17,15 +17,19 @@ from rnought.model.scope import Scope
 from rnought.model.source import Source
 from rnought.model.tokens import Token
 
+# A leading minus takes the whole product, so that `-(1 - p)*S` keeps its `1 - p`.
 _GRAMMAR = """
 ?start: either
 ?either: both (_OR both)*
 ?both: comparison (_AND comparison)*
 ?comparison: sum (COMPARE sum)*
-?sum: product (SIGN product)*
-?product: factor (TIMES factor)*
+?sum: term (SIGN term)*
+?term: SIGN term -> signed
+     | product
+?product: raised (TIMES factor)*
 ?factor: SIGN factor -> signed
-       | atom POWER factor -> power
+       | raised
+?raised: atom POWER factor -> power
        | atom
 ?atom: NUMBER -> number
      | NAME -> name

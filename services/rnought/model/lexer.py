@@ -11,6 +11,7 @@ from rnought.model.arithmetic import FUNCTIONS
 from rnought.model.scope import Scope
 from rnought.model.source import Source
 from rnought.model.tokens import Token, symbol_at
+from rnought.model.typesetting import check_numbers
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _KEYWORDS = {"and": "_AND", "or": "_OR"}
@@ -33,6 +34,7 @@ _STARTS_OPERAND = ("NAME", "NUMBER", "FUNCTION", "OPEN")
 
 def tokenise(source: Source, scope: Scope) -> tuple[list[Token], list[Notice]]:
     """The tokens of an expression, and warnings about any reading that may not be meant."""
+    check_numbers(source)
     lexer = _Lexer(source, scope)
     position = 0
     while position < len(source.text):

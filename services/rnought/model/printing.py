@@ -54,6 +54,8 @@ def _parameters_first(product: Expr) -> tuple[Expr, list[Expr]]:
         return not base.is_number, bool(places), not base.is_Symbol, places, _names(factor)
 
     number, rest = product.as_coeff_Mul()
+    if _is_decimal(number):
+        number = sympy.Float(number)
     return number, sorted(sympy.Mul.make_args(rest), key=rank)
 
 
@@ -88,10 +90,12 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
         return "exp(1)"
 
     def _print_Mul(self, product: Expr) -> str:
-        number, factors = _parameters_first(product)
-        if number.is_Rational and number.q > 4 and _decimal(number):
-            number = sympy.Float(number)
-        return str(super()._print_Mul(_unevaluated(number, factors)))
+        return str(super()._print_Mul(_unevaluated(*_parameters_first(product))))
+
+
+def _is_decimal(number: Expr) -> bool:
+    """Whether it reads better as a decimal: 0.98, but 1/2."""
+    return bool(number.is_Rational and number.q > 4 and _decimal(number))
 
 
 def _decimal(number: Expr) -> str | None:
@@ -108,6 +112,22 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
     def _print_Mul(self, product: Expr) -> str:
         return str(super()._print_Mul(_unevaluated(*_parameters_first(product))))
 
+    def _print_Float(self, number: Expr) -> str:
+        digits, _, exponent = repr(float(number)).partition("e")
+        return rf"{digits} \cdot 10^{{{int(exponent)}}}" if exponent else digits
+
+    def _print_Rational(self, number: Expr) -> str:
+        return (
+            self._print_Float(number)
+            if _is_decimal(number)
+            else str(super()._print_Rational(number))
+        )
+
+    def _print_Pow(self, power: Expr) -> str:
+        if _is_decimal(power.exp):  # or I^0.9 would be a tenth root
+            power = sympy.Pow(power.base, sympy.Float(power.exp), evaluate=False)
+        return str(super()._print_Pow(power))
+
     def _print_Symbol(self, symbol: Symbol, style: str = "plain") -> str:
         head, _, subscript = spelling.plain(symbol.name).partition("_")
         stem = re.split(r"(?=\d)", head, maxsplit=1)[0]
@@ -117,13 +137,11 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
 
     def _print_Function(self, call: Expr, exp: str | None = None) -> str:
         name = type(call).__name__
-        if name not in _NAMES and name not in _RELATIONS:
-            return str(super()._print_Function(call, exp))
         arguments = [self._print(each) for each in call.args]
         if name in _RELATIONS:
             text = r"\left[" + f" {_RELATIONS[name][1]} ".join(arguments) + r"\right]"
         else:
-            text = rf"\operatorname{{{_NAMES[name]}}}\left({', '.join(arguments)}\right)"
+            text = rf"\operatorname{{{_NAMES.get(name, name)}}}\left({', '.join(arguments)}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
 

@@ -19,6 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCED = re.compile(r"```\w*(\r?\n.*\n)```", re.DOTALL)  # as copied from Markdown
+# Text from a web page is indented with no-break spaces, which YAML would take into the key.
+_HARD_INDENT = re.compile(r"(?:^|(?<=[-:,{]))[ \xa0]+", re.MULTILINE)
+_JSON = re.compile(r'\s*+(?://.*+\s*+)*+\{\s*+(?:"|//|/\*)')
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
@@ -32,6 +36,8 @@ def read_data(content: bytes | str) -> object:
     if len(content) > limits.DOCUMENT_BYTES:
         raise _past_limit(f"is longer than the limit of {limits.DOCUMENT_BYTES:,} bytes")
     text = (content if isinstance(content, str) else _decode(content)).lstrip("\ufeff")
+    if fenced := _FENCED.fullmatch(text.rstrip()):
+        text = fenced[1]
     if not text.strip():
         raise refuse("unreadable_document", "the document is empty")
     try:
@@ -39,12 +45,22 @@ def read_data(content: bytes | str) -> object:
     except RecursionError:
         raise _too_deep() from None
     except json.JSONDecodeError as error:
-        if re.match(r'\s*\{\s*"', text):  # Broken JSON is often valid YAML of another meaning.
+        if _JSON.match(text):  # Broken JSON is often valid YAML of another meaning.
             where = f"line {error.lineno}, column {error.colno}"
-            raise refuse("unreadable_document", f"invalid JSON at {where}: {error.msg}") from None
-        data = _read_yaml(text)
+            problem = _json_problem(error)
+            raise refuse("unreadable_document", f"invalid JSON at {where}: {problem}") from None
+        data = _read_yaml(_HARD_INDENT.sub(lambda spaces: " " * len(spaces[0]), text))
     _check(data)
     return data
+
+
+def _json_problem(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if before.endswith(",") and after.startswith(("}", "]")):
+        return "a comma cannot follow the last item"
+    return error.msg
 
 
 def _decode(content: bytes) -> str:
@@ -109,7 +125,8 @@ def _read_yaml(text: str) -> object:
             if isinstance(event, events.DocumentStartEvent)
         ]
     except MarkedYAMLError as error:
-        raise _invalid_yaml(error.problem_mark, f"{error.problem}{_QUOTES}") from None
+        advice = "; indent with spaces, not tabs" if r"'\t'" in str(error.problem) else _QUOTES
+        raise _invalid_yaml(error.problem_mark, f"{error.problem}{advice}") from None
     except InputError:
         raise
     except (YAMLError, ValueError, AssertionError, OverflowError) as error:

@@ -74,7 +74,8 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
             message = "should be a list"
         case _:
             message = error["msg"].removeprefix("Input ")
-    return Fault("invalid_value", f"{message}, but is {shorten(repr(error['input']), 40)}", place)
+    found = "empty" if error["input"] is None else shorten(repr(error["input"]), 40)
+    return Fault("invalid_value", f"{message}, but is {found}", place)
 
 
 def _fields_at(schema: type[BaseModel], place: tuple[str | int, ...]) -> list[str]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from rnought.errors import shorten
 from rnought.model import spelling
 from rnought.model.arithmetic import FUNCTIONS
 from rnought.model.source import Edit, Source
@@ -31,6 +32,21 @@ _FRACTION = re.compile(r"\\[dt]?frac\s*(?=\{)")
 _NEXT_BRACE = re.compile(r"\s*\{")
 _RAISED = re.compile(f"[{spelling.SUPERSCRIPTS}]+")
 _ROOT = re.compile(r"√(?=\s*[({\[])")
+_RAISED_WAVE = re.compile(r"(?:(?<=sin)|(?<=cos))\^(?:\d|\(\d\)|\{\d\})\s*(?=[(\[{])")
+_MISPRINTS = (
+    (
+        re.compile(r"[×·⋅]\s*10(?:[-−–]\d+|[1-9])(?![\d.])|^\s*10[-−–]\d+\s*$"),
+        " looks like a power of ten that has lost its superscript; write 10^-5, or use '*'",
+    ),
+    (
+        re.compile(r"(?<![\w.^])\d+·(?!10\^)\d+"),
+        " could be a decimal or a product; write '.' or '*'",
+    ),
+    (
+        re.compile(r"^\s*[\d.]+–[\d.]+\s*$"),
+        " looks like a range; give one value, and the ends as 'range'",
+    ),
+)
 
 
 def untypeset(source: Source) -> Source:
@@ -42,22 +58,47 @@ def untypeset(source: Source) -> Source:
         source = source.replaced(_SPACED_SUBSCRIPT, lambda _: "_")
     source = source.replaced(_BRACED_LETTER, lambda braced: braced[1])
     source = source.replaced(_ROOT, lambda _: " sqrt")
-    return source.replaced(_RAISED, lambda up: f"^({unicodedata.normalize('NFKC', up[0])})")
+    source = source.replaced(_RAISED, lambda up: f"^({unicodedata.normalize('NFKC', up[0])})")
+    return source.edited(_raised_waves(source.text))
+
+
+def check_numbers(source: Source) -> None:
+    """Refuse a printed number that would be read as arithmetic."""
+    for pattern, advice in _MISPRINTS:
+        if found := pattern.search(source.text):
+            what = f"'{shorten(found[0].strip())}'"
+            raise source.error("ambiguous_number", found.start(), what, advice)
 
 
 def _fractions(text: str) -> Iterator[Edit]:
     """A fraction without its two pairs of braces is left, for the lexer to refuse."""
-    ends: dict[int, int] = {}
-    opened: list[int] = []
-    for index, character in enumerate(text):
-        if character == "{":
-            opened.append(index)
-        elif character == "}" and opened:
-            ends[opened.pop()] = index + 1
+    ends = _bracket_ends(text)
     for fraction in _FRACTION.finditer(text):
         bar = ends.get(fraction.end())
         below = _NEXT_BRACE.match(text, bar) if bar else None
         if below and (end := ends.get(below.end() - 1)):
             yield fraction.start(), fraction.end(), "("
             yield below.start(), below.end(), "/{"
-            yield end - 1, end, "})"
+            yield end, end, ")"
+
+
+def _raised_waves(text: str) -> Iterator[Edit]:
+    """`sin²(x)` is `sin(x)^2`."""
+    waves = list(_RAISED_WAVE.finditer(text))
+    ends = _bracket_ends(text) if waves else {}
+    for wave in waves:
+        if end := ends.get(wave.end()):
+            yield wave.start(), wave.end(), ""
+            yield end, end, wave[0]
+
+
+def _bracket_ends(text: str) -> dict[int, int]:
+    """For each opening bracket, the position after its closing one."""
+    ends: dict[int, int] = {}
+    opened: list[int] = []
+    for index, character in enumerate(text):
+        if character in "([{":
+            opened.append(index)
+        elif character in ")]}" and opened:
+            ends[opened.pop()] = index + 1
+    return ends

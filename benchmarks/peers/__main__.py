@@ -35,7 +35,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workloads", nargs="*", choices=known, default=list(known))
     parser.add_argument("--peers", nargs="*", choices=CONTENDERS, default=list(CONTENDERS))
-    parser.add_argument("--outputs", nargs="*", choices=["full", "final"], default=["full", "final"])
+    parser.add_argument(
+        "--outputs", nargs="*", choices=["full", "final"], default=["full", "final"]
+    )
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

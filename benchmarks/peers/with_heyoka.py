@@ -15,7 +15,9 @@ def variants(workload: Workload, full: bool) -> list[Variant]:
     lanes = heyoka.recommended_simd_size()
     runs, multiples = (CHECKED_RUNS, [1]) if workload.is_stiff else (RUNS, [1, 2, 4])
     return [
-        Variant(f"batch {lanes * multiple}", partial(_build, workload, full, lanes * multiple), runs)
+        Variant(
+            f"batch {lanes * multiple}", partial(_build, workload, full, lanes * multiple), runs
+        )
         for multiple in multiples
     ]
 

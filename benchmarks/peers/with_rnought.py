@@ -7,7 +7,7 @@ from sympy import Symbol
 
 from benchmarks.peers.contest import Integrator, Variant
 from benchmarks.peers.workloads import RUNS, Workload
-from rnought.engine.control import RK_RTOL
+from rnought.engine.control import RTOL
 from rnought.engine.integration import integrate
 from rnought.engine.interface import Outcome, Probe, Reading, Runs, Solver
 from rnought.model.document import EventSpec
@@ -17,7 +17,7 @@ from rnought.model.overrides import override
 
 def default_variants(workload: Workload, full: bool) -> list[Variant]:
     """No settings at all."""
-    return [Variant("default", lambda _: build(workload, full, None), RUNS, [RK_RTOL])]
+    return [Variant("default", lambda _: build(workload, full, None), RUNS, [RTOL["taylor"]])]
 
 
 def variants(workload: Workload, full: bool) -> list[Variant]:

@@ -82,9 +82,7 @@ def workloads() -> dict[str, Workload]:
         return Workload(title, model, tuple(ranges), values, np.arange(end + 1.0))
 
     ranges = {"chi": (0.05, 1.5), "sigma": (0.0, 0.9)}
-    short = draw(
-        "pseaiqhrcd, 101 outputs", "pseaiqhrcd", 100, beta=(0.1, 1.2), varphi=(0.03, 0.3)
-    )
+    short = draw("pseaiqhrcd, 101 outputs", "pseaiqhrcd", 100, beta=(0.1, 1.2), varphi=(0.03, 0.3))
     long = draw("seiihr, 731 outputs", "seiihr", 730, **ranges)
     stiff = draw("seiihr, a tenth stiff", "seiihr", 730, **ranges, gamma=(0.1, 0.3))
     stiff.values[::10, 2] = 10 ** random.uniform(2, 4, RUNS // 10)

@@ -2,8 +2,7 @@
 
 # Error is measured against each compartment's current size, since an outbreak that returns from a
 # trough of 1e-40 keeps the relative error that it had there.
-RK_RTOL = 1e-8
-SCIPY_RTOL = 1e-10
+RTOL = {"taylor": 1e-7, "rk": 1e-10, "rosenbrock": 1e-8, "lsoda": 1e-10, "radau": 1e-9}
 LEAST_RTOL = 1e-13
 GREATEST_RTOL = 1e-2
 
@@ -12,7 +11,7 @@ GREATEST_RTOL = 1e-2
 EMPTY_SHARE = 1e-20
 # The size that stands in where steps can get no shorter, as at the start of `sqrt(t)`.
 LAST_RESORT_SHARE = 1e-6
-SMALLEST_SIZE = 1e-280
+SMALLEST_SIZE = 1e-250
 # Rounding errors that the tolerances allow for, per unit of `calculus.Rounding`.
 NOISE = 2.0**-48
 
@@ -30,11 +29,14 @@ EVENT_ROUNDS = 100
 CHATTER_COUNT = 100
 CHATTER_SHARE = 1e-4
 
-RK_STEPS = 3_000_000
+KERNEL_STEPS = 3_000_000
 SCIPY_STEPS = 300_000
 GSS1_STEPS = 1_000_000
 # Steps allowed on top for each point of a schedule, where a multistep method starts afresh.
 STEPS_PER_STOP = 50
-# Under `auto`, a run goes to SciPy when its last window of steps predicts this many more.
-STIFF_STEPS = 400_000
-STIFF_WINDOW = 2_000
+# Under `auto` a run is stiff when a step changes no compartment by more than this share, and its
+# last window of steps predicts more of them than the next method would be worth.
+STIFF_CHANGE = 0.1
+STIFF_WINDOW = 64
+STIFF_STEPS = 2_000
+STIFF_STEPS_FOR_SCIPY = 100_000

@@ -1,4 +1,4 @@
-"""What a solver's settings must satisfy, and their defaults."""
+"""What a solver's settings must satisfy."""
 
 import math
 
@@ -16,14 +16,6 @@ def check_solver(model: Model, times: Array, solver: Solver) -> None:
             _check_fixed_step(times, solver)
         else:
             _check_adaptive(solver)
-
-
-def with_defaults(solver: Solver) -> Solver:
-    """`atol` has no default: without it the error is purely relative."""
-    if solver.method == "gss1" or solver.rtol is not None:
-        return solver
-    rtol = control.RK_RTOL if solver.method in ("auto", "rk") else control.SCIPY_RTOL
-    return Solver(solver.method, rtol, solver.atol)
 
 
 def _check_adaptive(solver: Solver) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy
 from sympy import Expr, Symbol
@@ -62,6 +62,17 @@ class System:
     @property
     def first_switch(self) -> int:
         return self.first_peak + self.peaks
+
+    @cached_property
+    def directions(self) -> tuple[Symbol, ...]:
+        """A symbol for a change in each state, and one for a change in time."""
+        return tuple(Symbol(f"#along{index}") for index in range(len(self.states) + 1))
+
+    @cached_property
+    def tangents(self) -> tuple[Expr, ...]:
+        """The Jacobian of the slopes times `directions`, which is no larger than a few slopes."""
+        along = Derivative(dict(zip((*self.states, TIME), self.directions, strict=True)))
+        return tuple(map(along, self.slopes))
 
     @property
     def variables(self) -> tuple[Symbol, ...]:

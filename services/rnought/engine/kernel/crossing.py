@@ -2,7 +2,7 @@
 
 from rnought.engine.kernel.ir import TRUTH, Value, Variable
 from rnought.engine.kernel.memory import Memory, Rows
-from rnought.engine.kernel.pair import Step, summit, watch_at
+from rnought.engine.kernel.step import Step, summit, watch_at
 
 # After so many secant steps every other one is a bisection, which bounds the search.
 SECANT_STEPS = 12
@@ -19,21 +19,21 @@ def moved(memory: Memory) -> Value:
 
 
 def first_crossing(memory: Memory, step: Step, lanes: Value) -> Value:
-    """The share of the step just after the first crossing, or infinity where there is none.
+    """The elapsed time just after the first crossing, or infinity where there is none.
 
     `seen` holds the values at the end of the step. A switch that moves and moves back within the
     step is caught at the summit of its excess.
     """
     code, system = memory.code, memory.system
-    after = Variable((lanes & moved(memory)).choose(1.0, float("inf")))
+    after = Variable((lanes & moved(memory)).choose(step.size, float("inf")))
     _keep(memory, memory.after, lanes)
     with code.count(system.peaks, len(system.watched)) as row:
         turning = lanes & (memory.turning[row] > 0.0)
         with code.when(turning):
-            share = summit(memory, row + system.first_peak)
-            watch_at(memory, step, share)
-            earlier = turning & moved(memory) & (share < after.value)
-            after.value = earlier.choose(share, after.value)
+            elapsed = summit(memory, step, row + system.first_peak)
+            watch_at(memory, step, elapsed)
+            earlier = turning & moved(memory) & (elapsed < after.value)
+            after.value = earlier.choose(elapsed, after.value)
             _keep(memory, memory.after, earlier)
     with code.when(after.value.finite()):
         _narrow(memory, step, after)
@@ -44,7 +44,7 @@ def _narrow(memory: Memory, step: Step, after: Variable) -> None:
     """Close in on the crossing by regula falsi with the Illinois rule, on all switches at once."""
     code, system = memory.code, memory.system
     switches = len(system.switches)
-    width = memory.argument("resolution") / (8.0 * step.size)
+    width = code.spread(memory.argument("resolution") * 0.125)
     before, last_side = Variable(code.constant(0.0)), Variable(code.constant(0.0))
     with code.count(0, switches) as row:
         memory.before[row] = memory.state[row + system.first_switch]
@@ -58,10 +58,10 @@ def _narrow(memory: Memory, step: Step, after: Variable) -> None:
             near, far = memory.before[row], memory.after[row]
             secant.value = (far > 0.0).choose(near / (near - far), 2.0).at_most(secant.value)
         trusted = (secant.value <= 1.0) & ((attempt < SECANT_STEPS) | (attempt & 1).equals(0))
-        share = low + (high - low) * trusted.choose(secant.value, 0.5)
-        share = share.at_least(low + 0.5 * width).at_most(high - 0.5 * width)
+        elapsed = low + (high - low) * trusted.choose(secant.value, 0.5)
+        elapsed = elapsed.at_least(low + 0.5 * width).at_most(high - 0.5 * width)
 
-        watch_at(memory, step, share)
+        watch_at(memory, step, elapsed)
         crossed = moved(memory)
         side = crossed.choose(1.0, -1.0)
         damping = side.equals(last_side.value).choose(0.5, 1.0)
@@ -70,8 +70,8 @@ def _narrow(memory: Memory, step: Step, after: Variable) -> None:
             memory.before[row] = crossed.choose(damping * memory.before[row], seen)
             memory.after[row] = crossed.choose(seen, damping * memory.after[row])
         last_side.value = side
-        after.value = (searching & crossed).choose(share, high)
-        before.value = (searching & ~crossed).choose(share, low)
+        after.value = (searching & crossed).choose(elapsed, high)
+        before.value = (searching & ~crossed).choose(elapsed, low)
 
 
 def _keep(memory: Memory, rows: Rows, lanes: Value) -> None:

@@ -63,6 +63,15 @@ def power(base: Value, exponent: Value) -> Value:
     return (exponent.equals(0.0) | base.equals(1.0)).choose(1.0, signed)
 
 
+def rough_root(x: Value, degree: int) -> Value:
+    """x^(1/degree) within 4%, for sizing steps: a double's bits are nearly its logarithm."""
+    high_bits = x.convert("bitcast", INTEGER).combine(32, "", "lshr") & (2**31 - 1)
+    as_real = (high_bits | (1075 << 52)).convert("bitcast", REAL) - 2.0**52
+    one = (1023 - 0.045) * 2**20
+    root = (as_real * (1 / degree) + (2.0**52 + one - one / degree)).convert("bitcast", INTEGER)
+    return root.combine(32, "", "shl").convert("bitcast", REAL)
+
+
 def sin(x: Value) -> Value:
     return _sine(x, quarter_turns=0)
 

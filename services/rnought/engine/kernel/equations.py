@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 from rnought.engine.calculus import Dependence
 from rnought.engine.kernel.expressions import Evaluator, HoistingEvaluator, Sum
 from rnought.engine.kernel.ir import Function, Module, Value
-from rnought.engine.kernel.memory import Memory, Rows
+from rnought.engine.kernel.memory import Memory, Rows, Space
 from rnought.engine.system import System
 from rnought.model.functions import TIME
 
@@ -15,24 +15,38 @@ from rnought.model.functions import TIME
 class Equations:
     """Writes functions of the working memory, a state, and rows for the results."""
 
-    def __init__(self, module: Module, system: System) -> None:
-        self._module, self._system = module, system
+    def __init__(self, module: Module, system: System, space: Space) -> None:
+        self._module, self._system, self._space = module, system, space
         self.states = _indices(system.states)
         self.slots = _indices(system.slots)
         self._switches = _indices([switch.symbol for switch in system.switches])
-        self._varies = Dependence([TIME, *self.states, *self._switches])
+        self._directions = _indices(system.directions)
+        self._varies = Dependence([TIME, *self.states, *self._switches, *self._directions])
         self.hoisted: dict[Sum, int] = {}
 
-    def define(self) -> None:
-        """Write the functions. Call it last, when nothing more will be hoisted."""
-        system = self._system
-        self._define("slopes", dict(enumerate(system.slopes)), loosens=True)
-        self._define("noise", {row: each for row, each in enumerate(system.noise) if each != 0})
-        self._define("watched", dict(enumerate(system.watched)))
-        self._define("comparisons", dict(enumerate(each.comparison for each in system.switches)))
-        self._define("results", dict(enumerate(system.samples + system.finals)))
+    def begin(self, name: str, arguments: int) -> Memory:
+        """Start a function. Its first argument is the working memory."""
+        return Memory(Function(self._module, name, arguments), self._system, self._space)
 
-        memory = Memory(Function(self._module, "hoist", 1), system)
+    def define(self) -> None:
+        """Write the functions that are called. Do this last, when nothing more will be hoisted."""
+        system = self._system
+        results: dict[str, Callable[[], Sequence[Expr]]] = {
+            "slopes": lambda: system.slopes,
+            "tangents": lambda: system.tangents,
+            "noise": lambda: system.noise,
+            "watched": lambda: system.watched,
+            "comparisons": lambda: [switch.comparison for switch in system.switches],
+            "results": lambda: system.samples + system.finals,
+        }
+        for name in filter(self._module.called.__contains__, results):
+            memory = self.begin(name, 3)
+            state, rows = map(Rows, memory.code.arguments[1:])
+            evaluate = self.held(memory, state, loosens=name == "slopes")
+            for row, expression in enumerate(results[name]()):
+                rows[row] = evaluate(expression)
+
+        memory = self.begin("hoist", 1)
         evaluate = self.plain(memory)
         for terms, row in self.hoisted.items():
             memory.hoisted[row] = evaluate.total(terms)
@@ -62,20 +76,20 @@ class Equations:
 
     def _hoisting(
         self, memory: Memory, read: Callable[[Symbol], Value], stored: Callable[[int], Value]
-    ) -> Evaluator:
+    ) -> HoistingEvaluator:
         def hoist(terms: Sum) -> Value:
             return stored(self.hoisted.setdefault(terms, len(self.hoisted)))
 
         return HoistingEvaluator(memory.code, read, self._varies, hoist)
 
-    def _define(self, name: str, expressions: dict[int, Expr], loosens: bool = False) -> None:
-        code = Function(self._module, name, 3)
-        memory = Memory(code, self._system)
-        state, results = map(Rows, code.arguments[1:])
+    def held(self, memory: Memory, state: Rows, loosens: bool = False) -> HoistingEvaluator:
+        """Evaluates at the time in `clock`. If it `loosens`, switches follow the state on demand."""
 
         def read(symbol: Symbol) -> Value:
             if symbol in self.states:
                 return state[self.states[symbol]]
+            if symbol in self._directions:
+                return memory.direction[self._directions[symbol]]
             if symbol not in self._switches:
                 return memory.clock.value if symbol == TIME else memory.slots[self.slots[symbol]]
             row = self._switches[symbol]
@@ -85,8 +99,7 @@ class Equations:
             return (memory.loose.value > 0.0).choose(live, memory.switches[row])
 
         evaluate = self._hoisting(memory, read, memory.hoisted.__getitem__)
-        for row, expression in expressions.items():
-            results[row] = evaluate(expression)
+        return evaluate
 
 
 def _indices(symbols: Sequence[Symbol]) -> dict[Symbol, int]:

@@ -28,6 +28,7 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.cos: elementary.cos,
     sympy.tanh: elementary.tanh,
     functions.tanh: elementary.tanh,
+    functions.tanh: elementary.tanh,
     functions.Less: lambda a, b: (a < b).choose(1.0, 0.0),
     functions.LessEqual: lambda a, b: (a <= b).choose(1.0, 0.0),
     functions.Equal: lambda a, b: a.equals(b).choose(1.0, 0.0),
@@ -67,7 +68,7 @@ class Evaluator:
 
     def _compute(self, node: Expr) -> Value:
         if node.is_Add or node.is_Mul:
-            return self.total(_terms(node))
+            return self.total(terms_of(node))
         if node.is_Pow:
             return self._power(*node.args)
         return _FUNCTIONS[type(node)](*map(self, node.args))
@@ -107,24 +108,28 @@ class HoistingEvaluator(Evaluator):
         return super()._compute(node) if self._varies(node) else self._hoist(((node,),))
 
     def total(self, terms: Sum) -> Value:
-        collected: dict[Product, list[Product]] = {}
+        collected = self.collect(terms)
+        return _sum([self.scale(scale, self._product(varying)) for varying, scale in collected])
+
+    def collect(self, terms: Sum) -> list[tuple[Product, Sum]]:
+        """Each distinct product of varying factors, with its constant coefficient."""
+        collected: dict[Product, Sum] = {}
         for factors in terms:
             varying = tuple(filter(self._varies, factors))
             constant = tuple(factor for factor in factors if not self._varies(factor))
-            collected.setdefault(varying, []).append(constant)
+            collected[varying] = (*collected.get(varying, ()), constant)
         # The longest products come last, since their values are the last to be ready.
-        ordered = sorted(collected.items(), key=lambda term: len(term[0]))
-        return _sum([self._term(varying, tuple(constants)) for varying, constants in ordered])
+        return sorted(collected.items(), key=lambda term: len(term[0]))
 
-    def _term(self, varying: Product, coefficient: Sum) -> Value:
+    def scale(self, coefficient: Sum, value: Value) -> Value:
         if coefficient == ((),):
-            return self._product(varying)
+            return value
         plain = len(coefficient) == 1 and len(coefficient[0]) == 1
-        scale = self(coefficient[0][0]) if plain else self._hoist(coefficient)
-        return scale * self._product(varying) if varying else scale
+        return (self(coefficient[0][0]) if plain else self._hoist(coefficient)) * value
 
 
-def _terms(node: Expr) -> Sum:
+def terms_of(node: Expr) -> Sum:
+    """An expression as a sum of products."""
     return tuple(map(Mul.make_args, sympy.Add.make_args(node)))
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import count
 
 REAL, INTEGER, TRUTH, POINTER = "double", "i64", "i1", "ptr"
+UNROLLED = 12
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -124,6 +125,7 @@ class Value:
 
 
 Operand = Value | float
+Index = Value | int
 
 
 class Variable:
@@ -150,6 +152,7 @@ class Module:
         self.width = width
         self.functions: dict[str, Function] = {}
         self.declarations: dict[str, None] = {}
+        self.called: dict[str, None] = {}
 
     def __str__(self) -> str:
         return "\n".join([*self.declarations, *map(str, self.functions.values())])
@@ -210,6 +213,7 @@ class Function:
         return self.emit(value.kind, value.wide, f"call {callee}({value})")
 
     def call(self, name: str, *pointers: Value) -> None:
+        self.module.called[name] = None
         self._lines.append(f"call void @{name}({', '.join(map(str, pointers))})")
 
     def allocate(self, type_: str) -> Value:
@@ -276,6 +280,14 @@ class Function:
             self.leave_unless(index < stop)
             yield index
             counter.value = index + 1
+
+    def each(self, start: Index, stop: Index) -> Iterator[Index]:
+        """Like `count`, for a `for` statement; a short, known range is written out."""
+        if isinstance(start, int) and isinstance(stop, int) and stop <= start + UNROLLED:
+            yield from range(start, stop)
+        else:
+            with self.count(start, stop) as index:
+                yield index
 
     @contextmanager
     def each_lane(self, mask: Value) -> Iterator[Value]:

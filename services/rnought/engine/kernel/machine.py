@@ -6,8 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+import llvmlite
 import llvmlite.binding as llvm
 
+from rnought.engine.kernel import cache as disk
+
+# Names how `_translate` makes code, for the cache on disk. Change the two together.
+_RECIPE = "sroa, simplifycfg, dce; O1"
 # LLVM's global context is not safe to share between threads. Compiled code is.
 _LOCK = threading.RLock()
 
@@ -45,13 +50,29 @@ class Compiled:
 
 
 def compile_function(text: str, name: str, target: Target) -> Compiled:
-    """The IR is written as it should run, so the only passes put its locals into registers."""
+    """Load the machine code for some IR, from the cache on disk if it is there."""
     host()
+    triple = llvm.get_process_triple()
+    versions = f"{llvmlite.__version__} {llvm.llvm_version_info} {_RECIPE}"
+    key = disk.key_of(versions, triple, target.cpu, target.features, text)
     with _LOCK:
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        machine = llvm.Target.from_triple(triple).create_target_machine(
             cpu=target.cpu, features=target.features, opt=1, jit=True
         )
-        module = llvm.parse_assembly(text, context=llvm.create_context())
+        code = disk.fetch(key)
+        if code is None:
+            code = _translate(text, machine)
+            disk.keep(key, code)
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine.finalize_object()
+        signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+        return Compiled(signature(engine.get_function_address(name)), engine)
+
+
+def _translate(text: str, machine: llvm.TargetMachine) -> bytes:
+    """The IR is written as it should run, so the only passes put its locals into registers."""
+    with llvm.parse_assembly(text, context=llvm.create_context()) as module:
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         module.verify()
         passes = llvm.create_new_module_pass_manager()
@@ -59,7 +80,5 @@ def compile_function(text: str, name: str, target: Target) -> Compiled:
         passes.add_simplify_cfg_pass()
         passes.add_dead_code_elimination_pass()
         passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-        engine = llvm.create_mcjit_compiler(module, machine)
-        engine.finalize_object()
-        signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
-        return Compiled(signature(engine.get_function_address(name)), engine)
+        code: bytes = machine.emit_object(module)
+        return code

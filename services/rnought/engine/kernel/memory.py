@@ -1,15 +1,15 @@
 """The kernel's arguments and its working memory, which is rows with one number for each lane."""
 
 import ctypes
+from dataclasses import dataclass
 
 from rnought.engine.kernel.ir import INTEGER, POINTER, REAL, Function, Operand, Value
-from rnought.engine.kernel.tableau import ALL_STAGES, DENSE_TERMS
 from rnought.engine.system import System
 
 _REALS = ("start", "end", "resolution", "rtol", "atol", "step_limit", "stiff_steps")
-_INTEGERS = ("runs", "outputs")
+_INTEGERS = ("runs", "queued", "outputs")
 _POINTERS = (
-    *("initial", "slots", "times", "change_times", "change_slots", "change_values"),
+    *("queue", "initial", "slots", "times", "change_times", "change_slots", "change_values"),
     *("samples", "increments", "integrals", "peaks", "peak_times", "finals", "negative"),
     *("causes", "halts"),
 )
@@ -24,8 +24,9 @@ _C_TYPES = {REAL: ctypes.c_double, INTEGER: ctypes.c_int64, POINTER: ctypes.c_vo
 class Arguments(ctypes.Structure):
     """One call of the kernel: the contents of a `Batch` and a `Record`.
 
-    `times` has minus infinity before it and a vector of infinities after it. `causes` takes a
-    `Cause` for each run, and `halts` the time, the event and the state of each that was given up.
+    `queue` lists the runs to make. `times` has minus infinity before it and a vector of infinities
+    after it. `causes` takes a `Cause` for each run, and `halts` the time, the event and the state
+    of each that was given up.
     """
 
     _fields_ = tuple((name, _C_TYPES[kind]) for name, kind in _KINDS.items())
@@ -68,10 +69,19 @@ class Rows:
         self._code.store(self._code.offset(self.address(row), lane), new)
 
 
+@dataclass(frozen=True)
+class Space:
+    """What a scheme needs: the degree of its polynomials, its stages, and rows for a matrix."""
+
+    degree: int
+    stages: int = 0
+    matrix: int = 0
+
+
 class Memory:
     """The working memory as one function sees it, through its first argument."""
 
-    def __init__(self, code: Function, system: System) -> None:
+    def __init__(self, code: Function, system: System, space: Space) -> None:
         self.code, self.system = code, system
         self.size = 0
         rows, components = self._rows, len(system.slopes)
@@ -103,8 +113,11 @@ class Memory:
         self.next = rows(components)
         self.floor = rows(components)  # the least size that an error is measured against
         self.noise = rows(components)
-        self.stages = [rows(components) for _ in range(ALL_STAGES)]
-        self.dense = [rows(components) for _ in range(DENSE_TERMS)]
+        self.stages = [rows(components) for _ in range(space.stages)]
+        self.dense = [rows(components) for _ in range(space.degree)]  # of t, t², ...
+        self.matrix = rows(space.matrix)
+        self.direction = rows(len(system.directions))
+        self.shift = rows()  # gamma h, of a Rosenbrock step
         self.lowest = rows(len(system.states))
         self.highest = rows(len(system.states))
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from rnought.engine.control import NEGATIVE_NOISE, NEGATIVE_SHARE, SMALLEST_SIZE
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import INTEGER, REAL, TRUTH, Function, Module, Value, Variable
+from rnought.engine.kernel.ir import INTEGER, REAL, TRUTH, Module, Value, Variable
 from rnought.engine.kernel.memory import Memory, Rows
 from rnought.engine.kernel.readings import series_address
+from rnought.engine.kernel.schemes.scheme import Scheme
 from rnought.engine.kernel.stepping import attempt_step
 from rnought.engine.kernel.stops import settle
 from rnought.engine.system import System
@@ -24,15 +25,16 @@ class Program:
     rows: int
 
 
-def write_program(system: System, width: int) -> Program:
+def write_program(system: System, scheme: Scheme, width: int) -> Program:
     """`ENTRY` takes the working memory and the `Arguments`.
 
     Lanes share no numbers, and a branch that one lane asks for changes nothing in the others, so
     the result of a run does not depend on its neighbours.
     """
     module = Module(width)
-    code = Function(module, ENTRY, 2)
-    memory, equations = Memory(code, system), Equations(module, system)
+    equations = Equations(module, system, scheme.space(system))
+    memory = equations.begin(ENTRY, 2)
+    code = memory.code
     nobody = code.constant(False, TRUTH)
     working, stopped, vacant = Variable(nobody), Variable(nobody), Variable(~nobody)
     waiting = Variable(code.integer(0))
@@ -47,7 +49,7 @@ def write_program(system: System, width: int) -> Program:
             settle(memory, equations, stopped.value)
         stopped.value = nobody
         with code.when(~(working.value & _over(memory)).any()):
-            stopped.value = attempt_step(memory, equations, working.value)
+            stopped.value = attempt_step(memory, equations, scheme, working.value)
         vacant.value = working.value & _over(memory) & ~stopped.value
         with code.when(vacant.value):
             _retire(memory, vacant.value)
@@ -67,9 +69,9 @@ def _admit(memory: Memory, vacant: Value, waiting: Variable) -> Value:
     code, system = memory.code, memory.system
     memory.clock.value = 0.0
     with code.each_lane(vacant) as lane:
-        run = waiting.value
-        code.leave_unless(run < memory.argument("runs"))
-        waiting.value = run + 1
+        code.leave_unless(waiting.value < memory.argument("queued"))
+        run = code.load(memory.element("queue", waiting.value), INTEGER)
+        waiting.value += 1
         memory.clock.set_lane(lane, code.constant(1.0, wide=False))
         memory.run.set_lane(lane, run)
         memory.output.set_lane(lane, code.integer(0))

@@ -3,11 +3,19 @@
 import math
 
 from rnought.engine.control import PEAK_MARGIN
+from rnought.engine.kernel.elementary import polynomial
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import INTEGER, Value, Variable
+from rnought.engine.kernel.ir import INTEGER, Index, Value, Variable
 from rnought.engine.kernel.memory import Memory
-from rnought.engine.kernel.pair import Step, interpolate, noise_of, summit, watch_at
-from rnought.engine.kernel.tableau import END_STAGE
+from rnought.engine.kernel.step import (
+    Step,
+    interpolate,
+    noise_of,
+    slope_terms,
+    summit,
+    value_at,
+    watch_at,
+)
 
 
 def outputs_due(memory: Memory, step: Step) -> Value:
@@ -25,7 +33,6 @@ def series_address(memory: Memory, name: str, row: Value | int, run: Value, at: 
 def write_outputs(memory: Memory, equations: Equations, step: Step, lanes: Value) -> None:
     """Write samples and increments. Here a vector holds successive times of a single run."""
     code = memory.code
-    memory.clock.value = 1.0 / step.size
     memory.last_output_time.value = step.end - memory.argument("resolution")
     with code.each_lane(lanes) as lane:
         cursor = Variable(memory.output.lane(lane, kind=INTEGER))
@@ -43,45 +50,65 @@ def write_outputs(memory: Memory, equations: Equations, step: Step, lanes: Value
         memory.last_output_time.set_lane(lane, code.load(memory.element("times", cursor.value - 1)))
 
 
-def _share(memory: Memory, lane: Value, times: Value) -> Value:
-    return ((times - memory.time.lane(lane)) * memory.clock.lane(lane)).at_least(0.0)
+def _elapsed(memory: Memory, lane: Value, times: Value) -> Value:
+    return (times - memory.time.lane(lane)).at_least(0.0)
 
 
-def _along(memory: Memory, lane: Value, row: Value, share: Value) -> Value:
-    return interpolate(memory, share, lambda rows: rows.lane(lane, row))
+def _along(memory: Memory, lane: Value, row: Index, elapsed: Value) -> Value:
+    return interpolate(memory, elapsed, lambda rows: rows.lane(lane, row))
+
+
+def _store(memory: Memory, address: Value, values: Value, at: Value, due: Value) -> None:
+    """Masked stores are slow. Values that are not due do no harm where later ones will go."""
+    code = memory.code
+    fits = at + code.width <= memory.argument("outputs")
+    with code.when(fits):
+        code.store(address, values)
+    with code.when(~fits):
+        code.store_where(due, address, values)
 
 
 def _write_samples(
     memory: Memory, equations: Equations, lane: Value, at: Value, times: Value, due: Value
 ) -> None:
     code, samples = memory.code, memory.system.samples
-    share = _share(memory, lane, times)
+    elapsed = _elapsed(memory, lane, times)
     first = series_address(memory, "samples", 0, memory.run.lane(lane, kind=INTEGER), at)
     stride = memory.argument("runs") * memory.argument("outputs")
     plain = [equations.states[sample] for sample in samples if sample in equations.states]
     if plain:
         table = code.table(plain)
-        with code.count(0, len(plain)) as index:
-            values = _along(memory, lane, code.load(code.offset(table, index), INTEGER), share)
-            code.store_where(due, code.offset(first, stride * index), values)
+        for index in code.each(0, len(plain)):
+            row = (
+                plain[index]
+                if isinstance(index, int)
+                else code.load(code.offset(table, index), INTEGER)
+            )
+            _store(
+                memory,
+                code.offset(first, stride * index),
+                _along(memory, lane, row, elapsed),
+                at,
+                due,
+            )
     if len(plain) < len(samples):
         with code.count(0, len(equations.states)) as row:
-            memory.trial[row] = _along(memory, lane, row, share)
+            memory.trial[row] = _along(memory, lane, row, elapsed)
         evaluate = equations.along_lane(memory, lane, times)
         for place in range(len(plain), len(samples)):
-            code.store_where(due, code.offset(first, stride * place), evaluate(samples[place]))
+            _store(memory, code.offset(first, stride * place), evaluate(samples[place]), at, due)
 
 
 def _write_increments(memory: Memory, lane: Value, at: Value, times: Value, due: Value) -> None:
     code, system = memory.code, memory.system
     earlier = code.load(memory.element("times", at - 1), wide=True)
     began_before = earlier < memory.time.lane(lane) - memory.argument("resolution")
-    shares = _share(memory, lane, earlier), _share(memory, lane, times)
+    ends = _elapsed(memory, lane, earlier), _elapsed(memory, lane, times)
     run = memory.run.lane(lane, kind=INTEGER)
     with code.count(0, system.increments) as index:
-        low, high = (_along(memory, lane, index + len(system.states), share) for share in shares)
+        low, high = (_along(memory, lane, index + len(system.states), elapsed) for elapsed in ends)
         gain = high - low + began_before.choose(memory.carried.lane(lane, index), 0.0)
-        code.store_where(due, series_address(memory, "increments", index, run, at), gain)
+        _store(memory, series_address(memory, "increments", index, run, at), gain, at, due)
 
 
 def add_integrals(memory: Memory, step: Step, lanes: Value, wrote: Value) -> None:
@@ -91,10 +118,10 @@ def add_integrals(memory: Memory, step: Step, lanes: Value, wrote: Value) -> Non
         gain = memory.next[index + len(system.states)]
         memory.integrals.put(lanes, memory.integrals[index] + gain, index)
     if system.increments:
-        share = ((memory.last_output_time.value - step.start) * (1.0 / step.size)).at_least(0.0)
+        elapsed = (memory.last_output_time.value - step.start).at_least(0.0)
         with code.count(0, system.increments) as index:
             row = index + len(system.states)
-            written = interpolate(memory, share, lambda rows: rows[row])
+            written = value_at(memory, row, elapsed)
             rest = memory.next[row] + wrote.choose(-written, memory.carried[index])
             memory.carried.put(lanes, rest, index)
 
@@ -105,16 +132,31 @@ def follow_peaks(memory: Memory, step: Step, lanes: Value) -> None:
     with code.count(0, system.peaks) as index:
         row = index + system.first_peak
 
-        def climbing(stage: int) -> Value:
-            latest = memory.peak_times[index] >= step.start
-            return latest & (memory.stages[stage][row] > noise_of(memory, row))
+        slopes = slope_terms(memory, row)
+
+        def climbing(slope: Value) -> Value:
+            return (memory.peak_times[index] >= step.start) & (slope > noise_of(memory, row))
 
         turning = lanes & (memory.turning[index] > 0.0)
         with code.when(turning):
-            share = summit(memory, row)
-            watch_at(memory, step, share)
-            offer_peak(memory, index, turning, memory.seen[index], step.time_at(share), climbing(0))
-        offer_peak(memory, index, lanes, memory.ending[index], step.end, climbing(END_STAGE))
+            elapsed = summit(memory, step, row)
+            watch_at(memory, step, elapsed)
+            offer_peak(
+                memory,
+                index,
+                turning,
+                memory.seen[index],
+                step.start + elapsed,
+                climbing(slopes[0]),
+            )
+        offer_peak(
+            memory,
+            index,
+            lanes,
+            memory.ending[index],
+            step.end,
+            climbing(polynomial(step.size, slopes)),
+        )
 
 
 def offer_peak(

@@ -1,39 +1,62 @@
-"""A batch through the kernel, which is compiled on first use."""
+"""Runs through the kernel, which is compiled on first use."""
 
 import ctypes
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
+from importlib import import_module
 
 import numpy as np
 
 from rnought.engine import control
 from rnought.engine.batch import Batch, Record
 from rnought.engine.failures import Cause, Halt
-from rnought.engine.interface import Solver
 from rnought.engine.kernel.machine import Compiled, Target, compile_function
 from rnought.engine.kernel.memory import Arguments
 from rnought.engine.kernel.program import ENTRY, write_program
 from rnought.engine.system import System
 
 CACHE_LINE = 64
+# Loaded on first use, since one of them imports SciPy's solvers.
+_SCHEME_MODULES = {"taylor": "taylor", "rk": "dop853", "rosenbrock": "rodas5p"}
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """Machine code for one system and method, and its rows of working memory."""
+
+    compiled: Compiled
+    rows: int
+    width: int
 
 
 @lru_cache(maxsize=64)
-def compile_system(system: System, target: Target) -> tuple[Compiled, int]:
-    """The kernel and its rows of working memory."""
-    program = write_program(system, target.width)
-    return compile_function(program.text, ENTRY, target), program.rows
+def compile_kernel(system: System, method: str, target: Target) -> Kernel:
+    scheme = import_module(f"rnought.engine.kernel.schemes.{_SCHEME_MODULES[method]}").SCHEME
+    program = write_program(system, scheme, target.width)
+    return Kernel(compile_function(program.text, ENTRY, target), program.rows, target.width)
 
 
 def run_kernel(
-    batch: Batch, record: Record, runs: object, solver: Solver, target: Target
+    kernel: Kernel,
+    batch: Batch,
+    record: Record,
+    runs: Sequence[int],
+    *,
+    rtol: float,
+    atol: float,
+    stiff_steps: float,
 ) -> dict[int, Halt]:
-    """Fill the record. Returns the runs that were given up."""
-    compiled, rows = compile_system(batch.system, target)
-    runs, states = batch.initial.shape
-    times = np.full(1 + len(batch.times) + target.width, np.inf)
+    """Fill the record for these runs. Returns those that were given up.
+
+    A stiff run is given up once it looks like needing more than `stiff_steps`.
+    """
+    everyone, states = batch.initial.shape
+    times = np.full(1 + len(batch.times) + kernel.width, np.inf)
     times[0], times[1 : 1 + len(batch.times)] = -np.inf, batch.times
-    causes, halts = np.zeros(runs, dtype=np.int32), np.empty((runs, states + 2))
+    causes, halts = np.zeros(everyone, dtype=np.int32), np.empty((everyone, states + 2))
     arrays = {
+        "queue": np.arange(everyone) if len(runs) == everyone else np.array(runs, dtype=np.int64),
         "initial": batch.initial,
         "slots": batch.slots,
         "times": times[1:],
@@ -48,17 +71,18 @@ def run_kernel(
         start=batch.times[0],
         end=batch.times[-1],
         resolution=batch.resolution,
-        rtol=solver.rtol or control.RK_RTOL,
-        atol=solver.atol or 0.0,
-        step_limit=control.RK_STEPS + control.STEPS_PER_STOP * len(batch.timetable.times),
-        stiff_steps=control.STIFF_STEPS if solver.method == "auto" else np.inf,
-        runs=runs,
+        rtol=rtol,
+        atol=atol,
+        step_limit=control.KERNEL_STEPS + control.STEPS_PER_STOP * len(batch.timetable.times),
+        stiff_steps=stiff_steps,
+        runs=everyone,
+        queued=len(runs),
         outputs=len(batch.times),
         **{name: array.ctypes.data for name, array in arrays.items()},
     )
-    memory = np.zeros(rows * target.width + CACHE_LINE)
+    memory = np.zeros(kernel.rows * kernel.width + CACHE_LINE)
     address = memory.ctypes.data
-    compiled.function(address + -address % CACHE_LINE, ctypes.addressof(arguments))
+    kernel.compiled.function(address + -address % CACHE_LINE, ctypes.addressof(arguments))
     return {
         run: Halt(Cause(causes[run]), float(halts[run, 0]), halts[run, 2:], int(halts[run, 1]))
         for run in causes.nonzero()[0].tolist()

@@ -92,11 +92,10 @@ def _fire_events(memory: Memory, equations: Equations, lanes: Value, horizon: Va
 
 
 def _restart(memory: Memory, lanes: Value) -> None:
-    """Take the slopes in `trial` as the first stage, and size the first step of new runs."""
+    """Give empty components a size, and new runs a first step from the slopes in `trial`."""
     code, system = memory.code, memory.system
     empty = (EMPTY_SHARE * memory.smallest.value).at_least(SMALLEST_SIZE)
     with code.count(0, len(system.slopes)) as row:
-        memory.stages[0].put(lanes, memory.trial[row], row)
         unsized = lanes & memory.state[row].equals(0.0)
         memory.floor.put(unsized, memory.floor[row].at_least(empty), row)
 

@@ -9,6 +9,7 @@ import threading
 import warnings
 from collections.abc import Generator, Iterator
 from functools import cache
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,7 @@ class _Leg:
 
     def _advance(self, solver: Any) -> Generator[Stride, None, bool]:
         """Step until the stop or until a fresh start is needed. Returns whether it stalled."""
-        for count in range(1, control.SCIPY_STEPS):
+        for steps in count(1):
             before, self._undefined_at = solver.y.copy(), None
             solver.step()
             if self._undefined_at is not None and self._is_spoilt(solver):
@@ -109,8 +110,8 @@ class _Leg:
                 return False
             if solver.step_size < control.RESOLUTION * solver.t / 16:
                 return True
-            if count % REVIEW_STEPS == 0 and self._review_noise(solver):
-                return False
+            if steps % REVIEW_STEPS == 0 and self._review_noise(solver):
+                break
         return False
 
     def _is_spoilt(self, solver: Any) -> bool:
@@ -161,7 +162,7 @@ class _Leg:
         directions = np.eye(len(course.state), size) * (components != 0)
         arguments = course.arguments(self._origin + elapsed, components)
         matrix = np.zeros((size, size))
-        rows = course.functions.tangent(*arguments, *directions)
+        rows = course.functions.tangent(*arguments, *directions, 0.0)
         for row in range(self._system.first_peak if self._lenient else size):
             matrix[row] = rows[row]
         return _defined(matrix)

@@ -6,11 +6,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from sympy import Expr, S, Symbol
+from sympy import Expr, S
 
 from rnought.engine import control
 from rnought.engine.batch import Batch
-from rnought.engine.calculus import Derivative
 from rnought.engine.failures import Cause, Halt
 from rnought.engine.system import Jump, System
 from rnought.model.numeric import Array, positional_function
@@ -33,6 +32,9 @@ class Stride:
     end: float
     last: Array
     at: Callable[[Any], Array]
+
+    def until(self, time: float) -> "Stride":
+        return self if time >= self.end else Stride(self.start, time, self.at(time), self.at)
 
 
 class Functions:
@@ -58,9 +60,7 @@ class Functions:
     def tangent(self) -> Function:
         """The Jacobian times a direction, which follows the variables among the arguments."""
         system = self._system
-        direction = {state: Symbol(f"#along{i}") for i, state in enumerate(system.states)}
-        products = tuple(map(Derivative(direction), system.slopes))
-        return positional_function((*system.variables, *direction.values()), products)
+        return positional_function((*system.variables, *system.directions), system.tangents)
 
     def _of(self, expressions: Sequence[Expr]) -> Function:
         if not expressions:
@@ -74,7 +74,7 @@ functions_of = lru_cache(maxsize=64)(Functions)
 class Course:
     """The time, state, slots and switches of a run."""
 
-    def __init__(self, batch: Batch, run: int) -> None:
+    def __init__(self, batch: Batch, run: int, steps: int) -> None:
         self.batch, self.system = batch, batch.system
         self.functions = functions_of(batch.system)
         self.time, self.end = float(batch.times[0]), float(batch.times[-1])
@@ -82,7 +82,7 @@ class Course:
         self.smallest = float(np.abs(self.state[self.state != 0]).min(initial=1.0))
         self.slots = dict(zip(self.system.slots, batch.slots[run], strict=True))
         self._held = (*self.slots.values(), *np.zeros(len(self.system.switches)))
-        self._change, self._event = 0, -1
+        self._change, self._event, self._steps_left = 0, -1, steps
         self._switchings, self._switchings_start = 0, self.time
 
     def arguments(self, time: Any, state: Array) -> tuple[Any, ...]:
@@ -112,6 +112,11 @@ class Course:
         self._held = self.loose_arguments(self.time, self.state)[1 + len(self.state) :]
         due = (self.slots[jump.memory] for jump in self.system.jumps if jump.when is None)
         return float(min(self.end, timetable.times[self._change], *due))
+
+    def count_step(self) -> None:
+        self._steps_left -= 1
+        if self._steps_left < 0:
+            raise HaltedError(Cause.TOO_MANY_STEPS)
 
     def count_switching(self) -> None:
         self._switchings += 1

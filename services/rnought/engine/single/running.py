@@ -6,7 +6,7 @@ import numpy as np
 
 from rnought.engine import control
 from rnought.engine.batch import Batch, Record
-from rnought.engine.failures import Cause, Halt
+from rnought.engine.failures import Halt
 from rnought.engine.single.course import Course, HaltedError, Stride
 from rnought.engine.single.watching import Watch
 from rnought.model.numeric import Array
@@ -19,13 +19,11 @@ def run_single(
     batch: Batch, record: Record, run: int, stepper: Stepper, steps: int, atol: float
 ) -> Halt | None:
     """Fill the run's part of the record, in about so many `steps` at most."""
-    course = Course(batch, run)
+    course = Course(batch, run, steps + control.STEPS_PER_STOP * len(batch.timetable.times))
     log = _Log(course, record, run)
     try:
         with np.errstate(all="ignore"):
-            _follow(
-                course, stepper, log, steps + control.STEPS_PER_STOP * len(batch.timetable.times)
-            )
+            _follow(course, stepper, log)
             log.finish()
     except HaltedError as halted:
         return course.halt(halted.cause)
@@ -34,23 +32,40 @@ def run_single(
     return None
 
 
-def _follow(course: Course, stepper: Stepper, log: "_Log", steps: int) -> None:
+def _follow(course: Course, stepper: Stepper, log: "_Log") -> None:
     while True:
         stop = course.settle()
-        log.watch.restart()
-        log.note_extremes()
+        log.take_stop()
         if course.time >= course.end - course.batch.resolution:
             return
+        if _advance(course, stepper, log, stop, retakes=True):
+            course.count_switching()
+
+
+def _advance(course: Course, stepper: Stepper, log: "_Log", stop: float, retakes: bool) -> bool:
+    """Go to the stop or to the first switching. Returns whether it was the latter.
+
+    A step that passes a switching is taken again, to end there under error control.
+    """
+    while course.time < stop:
         for whole in stepper(course, stop):
-            stride, switched = log.watch.follow(whole)
+            course.count_step()
+            crossing = log.watch.first_crossing(whole)
+            if (
+                crossing is not None
+                and retakes
+                and crossing > course.time + course.batch.resolution
+            ):
+                if _advance(course, stepper, log, crossing, retakes=False):
+                    return True
+                break
+            stride = whole if crossing is None else whole.until(crossing)
             log.take(stride)
             course.time, course.state = stride.end, stride.last[: len(course.state)]
             log.note_extremes()
-            if (steps := steps - 1) < 0:
-                raise HaltedError(Cause.TOO_MANY_STEPS)
-            if switched:
-                course.count_switching()
-                break
+            if crossing is not None:
+                return True
+    return False
 
 
 class _Log:
@@ -68,22 +83,31 @@ class _Log:
         np.minimum(self._lowest, self._course.state, out=self._lowest)
         np.maximum(self._highest, self._course.state, out=self._highest)
 
+    def take_stop(self) -> None:
+        """An output at a stop shows the state exactly as the events left it."""
+        course = self._course
+        self.watch.restart()
+        self.note_extremes()
+        stop = np.searchsorted(course.batch.times, course.time + course.batch.resolution, "right")
+        if stop > self._output:
+            due = course.batch.times[self._output : stop]
+            components = np.append(course.state, np.zeros_like(self._carried))
+            self._write(due, np.repeat(components[:, None], len(due), axis=1))
+
     def take(self, stride: Stride) -> None:
         """An output at the very end of the stride is left until after any event."""
         system, times = self._course.system, self._course.batch.times
+        self.watch.follow(stride)
         gains = stride.last[len(system.states) : system.first_peak]
         self._integrals += gains
         limit = stride.end - self._course.batch.resolution
-        if times[self._output] < limit and (system.samples or system.increments):
+        if self._output < len(times) and times[self._output] < limit:
             due = times[self._output : np.searchsorted(times, limit)]
-            self._write(due, stride.at(np.maximum(due, stride.start)))
+            self._write(due, stride.at(due))
         self._carried += gains[: system.increments]
 
     def finish(self) -> None:
         course, record, run = self._course, self._record, self._run
-        due = course.batch.times[self._output :]
-        last = np.append(course.state, np.zeros_like(self._carried))
-        self._write(due, np.repeat(last[:, None], len(due), axis=1))
         record.finals[:, run] = course.evaluate(course.functions.finals, course.end, course.state)
         record.integrals[:, run] = self._integrals
         record.peaks[:, run], record.peak_times[:, run] = self.watch.peaks, self.watch.peak_times

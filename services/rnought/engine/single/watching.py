@@ -36,19 +36,13 @@ class Watch:
         for index in range(self._peaks):
             self._offer(index, self._last.values[index], course.time, climbing=False)
 
-    def follow(self, stride: Stride) -> tuple[Stride, bool]:
-        """The stride, cut short just after the first switching, and whether there was one."""
-        if not self._course.system.watched:
-            return stride, False
-        sight = self._look(stride.end, stride.last)
-        crossing = self._first_crossing(stride, sight)
-        if crossing is not None and crossing < stride.end:
-            stride = Stride(stride.start, crossing, stride.at(crossing), stride.at)
+    def follow(self, stride: Stride) -> None:
+        """Move on to the end of a stride."""
+        if self._course.system.watched:
             sight = self._look(stride.end, stride.last)
-        for index in range(self._peaks):
-            self._follow_peak(index, stride, sight)
-        self._last = sight
-        return stride, crossing is not None
+            for index in range(self._peaks):
+                self._follow_peak(index, stride, sight)
+            self._last = sight
 
     def _look(self, time: float, state: Array) -> Sight:
         course, functions = self._course, self._course.functions
@@ -74,8 +68,11 @@ class Watch:
         )
         return stride.start + size * float(found.x)
 
-    def _first_crossing(self, stride: Stride, sight: Sight) -> float | None:
-        """A switch that moves and moves back within the stride is caught at its summit."""
+    def first_crossing(self, stride: Stride) -> float | None:
+        """The time just after a switch first moves. One that moves back is caught at its summit."""
+        if not self._course.system.switches:
+            return None
+        sight = self._look(stride.end, stride.last)
 
         def moved(time: float) -> bool:
             return bool((self._values(stride, time)[self._peaks :] > 0).any())

@@ -1,0 +1,92 @@
+"""What a scheme gives the kernel, and the control of error and step size that all share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from rnought.engine.control import LAST_RESORT_SHARE
+from rnought.engine.failures import Cause
+from rnought.engine.kernel.elementary import rough_root
+from rnought.engine.kernel.equations import Equations
+from rnought.engine.kernel.ir import Index, Value, Variable
+from rnought.engine.kernel.memory import Memory, Rows, Space
+from rnought.engine.kernel.step import Step, noise_of
+from rnought.engine.system import System
+
+SAFETY = 0.85
+LEAST_FACTOR = 0.2
+GREATEST_FACTOR = 6.0
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """`attempt` tries a step in some lanes, and returns it with the lanes in which it is accurate.
+
+    It fills `next`, `dense` if anything reads it, and `noise` if there are peaks. It sizes the
+    next step, and sets `cause` where there can be none.
+    """
+
+    space: Callable[[System], Space]
+    attempt: Callable[[Memory, Equations, Value], tuple[Step, Value]]
+
+
+def combination(weights: Sequence[float], stages: Sequence[Rows], row: Index) -> Value:
+    """A weighted sum of one component of the stages."""
+    terms = zip(weights, stages, strict=False)
+    return reduce(Value.__add__, (stage[row] * weight for weight, stage in terms if weight))
+
+
+def set_dense(memory: Memory, step: Step, terms: Callable[[Index], Sequence[Value]]) -> None:
+    """Fill `dense` from each component's coefficients of x, x², ... for x from 0 to 1."""
+    scales = [1.0 / step.size]
+    for _ in memory.dense[1:]:
+        scales.append(scales[-1] * scales[0])
+    with memory.code.count(0, len(memory.system.slopes)) as row:
+        for rows, term, scale in zip(memory.dense, terms(row), scales, strict=True):
+            rows[row] = term * scale
+
+
+def worst_error(memory: Memory, step: Step, estimate: Callable[[Index, Value], Value]) -> Value:
+    """The greatest `estimate(row, 1 / tolerance)`; NaN if a state or an integral has no value.
+
+    The slope of a watched expression may be undefined where its value is not, as for sqrt(I) at 0,
+    and a condition may well have a pole. Neither stops a run.
+    """
+    code, system = memory.code, memory.system
+    memory.evaluate("noise", step.end, memory.next, memory.noise.address())
+    rtol, atol = code.spread(memory.argument("rtol")), code.spread(memory.argument("atol"))
+    shortest = step.size <= 4 * memory.argument("resolution")
+    floor = shortest.choose(LAST_RESORT_SHARE * memory.smallest.value, 0.0)
+    worst, poison = Variable(code.constant(0.0)), Variable(code.constant(0.0))
+
+    def error_of(row: Index) -> Value:
+        size = abs(memory.next[row]).at_least(abs(memory.state[row])).at_least(memory.floor[row])
+        tolerance = rtol * size.at_least(floor) + atol + step.size * noise_of(memory, row)
+        return abs(estimate(row, 1.0 / tolerance))
+
+    with code.count(0, system.first_peak) as row:
+        error = error_of(row)
+        worst.value = error.at_least(worst.value)
+        poison.value += (error + memory.next[row]) * 0.0
+    if system.watched:
+        with code.count(system.first_peak, len(system.slopes)) as row:
+            error = error_of(row)
+            counts = error.finite() & ~(shortest & (row >= system.first_switch))
+            worst.value = counts.choose(error, 0.0).at_least(worst.value)
+    return worst.value + poison.value
+
+
+def judge(memory: Memory, step: Step, error: Value, order: int, lanes: Value) -> Value:
+    """The lanes in which the step stands. Sizes the next one for an error that goes as h^order."""
+    resolution, undefined = memory.argument("resolution"), lanes & ~error.finite()
+    factor = (SAFETY / rough_root(error, order)).at_least(LEAST_FACTOR).at_most(GREATEST_FACTOR)
+    size = (step.size * factor).at_least(0.5 * resolution)
+    memory.step.value = (step.cut & (factor >= 1.0)).choose(size.at_least(memory.step.value), size)
+
+    stuck = lanes & ~(error <= 1.0) & (step.size <= resolution)
+    if memory.system.switches:
+        # A branch may be undefined past its switching, as in sqrt(max(x, 0)).
+        stuck &= ~(undefined & memory.loose.value.equals(0.0))
+        memory.loose.put(undefined, 1.0)
+    memory.cause.put(stuck, undefined.choose(Cause.UNDEFINED, Cause.STALLED))
+    return lanes & (error <= 1.0)

@@ -1,0 +1,19 @@
+import pytest
+
+from rnought.engine import integration
+from rnought.engine.interface import Solver
+from rnought.engine.methods import methods_for
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("RNOUGHT_DATA_DIR", str(tmp_path))
+
+
+@pytest.fixture(params=["auto", "rk", "rosenbrock", "lsoda"])
+def solver(request, monkeypatch):
+    """Each adaptive method. The Rosenbrock scheme is reached by skipping the one before it."""
+    if request.param != "rosenbrock":
+        return Solver(request.param)
+    monkeypatch.setattr(integration, "methods_for", lambda *given: methods_for(*given)[1:2])
+    return Solver()

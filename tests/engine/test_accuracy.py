@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from scipy.integrate import odeint
+from scipy.special import erf, gammainc
+
+from rnought.engine.interface import Solver
+from rnought.model.building import load_document
+from rnought.model.overrides import override
+from tests.engine.trials import error, model_of, readings, run, seir, sir
+from tests.reference import CASES
+
+
+def tight_solution(derivatives, initial, times):
+    return odeint(derivatives, initial, times, rtol=1e-12, atol=1e-200, h0=1e-12, mxstep=10**6).T
+
+
+def seir_solution(latency, seed, times):
+    def derivatives(state, _):
+        s, e, i, r = state
+        new, mu = 0.5 * s * i, 4e-5
+        return [
+            mu - new - mu * s,
+            new - (latency + mu) * e,
+            latency * e - (0.2 + mu) * i,
+            0.2 * i - mu * r,
+        ]
+
+    return tight_solution(derivatives, [1 - seed, 1e-60, seed, 1e-60], times)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_reference_models_end_where_they_should(name):
+    case = CASES[name]
+    model = override(load_document(case["model"]), parameters=case["parameters"])
+    expected = case["expected"]["simulation"]
+    series = readings(model, np.linspace(0, expected["end"], 201))
+    for compartment, values in zip(model.structure.compartments, series, strict=True):
+        assert abs(values[-1] - expected["final"][compartment.name]) <= 1e-6 * values.max()
+
+
+@pytest.mark.parametrize("size", [1e-6, 1.0, 1e9])
+def test_fractions_and_counts_are_equally_accurate(size, solver):
+    found = readings(seir(size=size, seed=1e-9), 400, solver=solver)
+    assert error(found, size * seir_solution(0.2, 1e-9, np.arange(401))) < 1e-6
+
+
+@pytest.mark.parametrize("solver", ["auto", "rk", "rosenbrock"], indirect=True)
+def test_an_outbreak_that_returns_from_a_deep_trough_is_on_time(solver):
+    times = np.linspace(0, 30_000, 3001)
+    exact = seir_solution(0.2, 1e-6, times)
+    assert exact[2].min() < 1e-30 < 1e-3 < exact[2, 1000:].max()
+    assert error(readings(seir(), times, solver=solver), exact) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("method", "finisher", "end"),
+    [("auto", "rosenbrock", 3650), ("lsoda", "lsoda", 365), ("radau", "radau", 60)],
+)
+def test_a_latency_of_a_second_is_followed(method, finisher, end):
+    outcome = run(seir(latency=1e5), end, solver=Solver(method))
+    assert outcome.methods == {finisher: 1}
+    assert error(np.vstack(outcome.values), seir_solution(1e5, 1e-6, np.arange(end + 1))) < 1e-6
+
+
+@pytest.mark.parametrize("method", ["auto", "lsoda"])
+def test_a_stiff_compartment_is_right_between_steps(method):
+    model = model_of({"X": "1e6*(2 + sin(t) - X) + cos(t)"}, {"X": 2})
+    times = np.linspace(0, 20, 500)
+    assert error(readings(model, times, solver=Solver(method)), 2 + np.sin(times)) < 1e-6
+
+
+@pytest.mark.parametrize("method", ["auto", "lsoda", "radau"])
+def test_rounding_seeds_no_outbreak_in_a_stiff_model(method):
+    model = override(seir(latency=1e5, seed=0), initial={"S": 0.7, "R": 0.3})
+    _, exposed, infectious, _ = readings(model, 3650, solver=Solver(method))
+    assert not exposed.any()
+    assert not infectious.any()
+
+
+def test_a_tiny_series_is_as_accurate_as_a_large_one(solver):
+    model = model_of({"A": "-A/1000", "B": "1e-21*cos(t)*A"}, {"A": 1e6, "B": 0})
+    t, k = np.arange(51.0), 1e-3
+    exact = 1e-15 * (k + np.exp(-k * t) * (np.sin(t) - k * np.cos(t))) / (1 + k * k)
+    assert error(readings(model, 50, "B", solver=solver), exact) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("rate", "integral"),
+    [
+        ("exp(-((t - 200)/0.05)^2)", lambda t: 0.05 * np.pi**0.5 / 2 * (1 + erf((t - 200) / 0.05))),
+        ("1 + tanh(40*(t - 200))", lambda t: np.logaddexp(0, 80 * (t - 200)) / 40),
+        ("(t/300)^30", lambda t: 300 / 31 * (t / 300) ** 31),
+        ("sqrt(t)", lambda t: t**1.5 / 1.5),
+        ("sqrt(max(t - 200, 0))", lambda t: np.maximum(t - 200, 0) ** 1.5 / 1.5),
+        ("log(1 + t) + 2^(-t)", lambda t: (1 + t) * np.log1p(t) - t + (1 - 2**-t) / np.log(2)),
+    ],
+)
+def test_rates_that_rise_out_of_nothing_are_seen(rate, integral, solver):
+    found = readings(model_of({"X": rate}, {"X": 0}), 300, solver=solver)
+    assert error(found, integral(np.arange(301.0))) < 1e-6
+
+
+def test_nonlinear_incidence_agrees_with_scipy(solver):
+    model = model_of(
+        {"S": "-b*S*I^p/(1 + a*I^2)", "I": "b*S*I^p/(1 + a*I^2) - I*exp(-I/500)/(5 + sqrt(S))"},
+        {"S": 990, "I": 10},
+        {"b": 1e-3, "p": 0.8, "a": 1e-5},
+    )
+
+    def derivatives(state, _):
+        s, i = state
+        new = 1e-3 * s * i**0.8 / (1 + 1e-5 * i * i)
+        return [-new, new - i * np.exp(-i / 500) / (5 + s**0.5)]
+
+    exact = tight_solution(derivatives, [990, 10], np.arange(101))
+    assert error(readings(model, 100, solver=solver), exact) < 1e-6
+
+
+def test_a_rate_that_is_only_rounding_error_does_not_stall(solver):
+    equations = {"S": "-S*I/3000", "I": "S*I/3000 - I/10", "R": "I/10", "X": "S + I + R - 1000"}
+    model = model_of(equations, {"S": 990, "I": 10, "R": 0, "X": 0})
+    assert abs(readings(model, 100, "X", solver=solver)[0]).max() < 1e-8
+
+
+@pytest.mark.parametrize(("stages", "method"), [(30, "taylor"), (300, "rk")])
+def test_a_long_chain_gives_the_erlang_distribution(stages, method):
+    equations = {f"X{i}": f"k*X{i - 1} - k*X{i}" for i in range(1, stages)}
+    equations = {"X0": "-k*X0", **equations, "R": f"k*X{stages - 1}"}
+    model = model_of(equations, dict.fromkeys(equations, 0) | {"X0": 1}, {"k": stages / 10})
+    outcome = run(model, 20, "R")
+    assert outcome.methods == {method: 1}
+    assert error(outcome.values[0], gammainc(stages, stages / 10 * np.arange(21))) < 1e-6
+
+
+def test_a_tighter_tolerance_gives_a_smaller_error(solver):
+    logistic = model_of({"I": "I*(1 - I)"}, {"I": 0.01})
+    exact = 1 / (1 + 99 * np.exp(-np.arange(13.0)))
+    loose, tight = (
+        error(readings(logistic, 12, solver=Solver(solver.method, rtol)), exact)
+        for rtol in (1e-4, 1e-12)
+    )
+    assert tight < 1e-10 < 1e-8 < loose < 1e-2
+
+
+def test_the_outcome_names_the_tolerance_that_was_used():
+    assert run(sir(), 10, solver=Solver("lsoda")).solver == Solver("lsoda", rtol=1e-10)

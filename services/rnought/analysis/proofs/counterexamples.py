@@ -1,6 +1,6 @@
 """States that show a property to fail."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -26,7 +26,7 @@ def leaving_the_orthant(model: Model) -> Counterexample | None:
     start = model.initial_state()
     spread = random_states(model, _STATES)
     sparse = spread * (np.random.default_rng(0).random(spread.shape) < 0.4)
-    states = np.vstack([start, spread, sparse, np.diag(start + 1), 0 * start])
+    states = np.vstack([start, spread, sparse, np.diag(start + 1), 0 * start, 1000 * sparse])
     changes = [time for schedule in model.schedules.values() for time in schedule.times]
     for time in (*_TIMES, *changes[:100]) if depends_on_time(model) else (0.0,):
         for index, symbol in enumerate(model.structure.compartments):
@@ -80,35 +80,33 @@ def other_equilibrium(model: Model, state: Array, what: str) -> Counterexample:
     )
 
 
-def against_endemic(
-    model: Model, found: EndemicStates, infected: Sequence[int]
-) -> Counterexample | None:
-    """No endemic state is stable, or another state holds on to solutions that start positive.
+def against_endemic(model: Model, found: EndemicStates) -> Counterexample | None:
+    """No endemic state is stable, or a second one holds on to solutions that start positive.
 
     An unstable state that lacks a strain does not count against one that attracts all the rest.
     """
-
-    def is_interior(each: EndemicState) -> bool:
-        return bool((each.state[list(infected)] > 0).all())
-
-    *others, best = sorted(
-        found.states, key=lambda each: (each.stable is not False, each.stable or 0)
-    )
-    if best.stable is False:
-        best = max(found.states, key=is_interior)
-        if not (found.complete or is_interior(best)):
-            return None
+    *others, best = sorted(found.states, key=promise)
+    if best.stable is False and (found.complete or _is_interior(best)):
         return unstable(model, best.state, best.linearisation.eigenvalues[0], "the endemic state")
     for each in others:
-        if each.stable or is_interior(each):
+        if each.stable or _is_interior(each):
             return other_equilibrium(model, each.state, "a second endemic state")
     return None
+
+
+def promise(state: EndemicState) -> tuple[bool, bool, bool]:
+    """Greatest for the state that is likeliest to attract every solution."""
+    return state.stable is True, state.stable is None, _is_interior(state)
 
 
 def named(model: Model, state: Array) -> dict[str, float | None]:
     """A state by the names of its compartments."""
     pairs = zip(model.structure.compartments, state.tolist(), strict=True)
     return {symbol.name: value if np.isfinite(value) else None for symbol, value in pairs}
+
+
+def _is_interior(state: EndemicState) -> bool:
+    return not (state.state == 0).any()
 
 
 def _negative_derivative(

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rnought.analysis.proofs.checker.algebra import require
+from rnought.analysis.proofs.checker.algebra import UnprovedError, require
 from rnought.analysis.proofs.sampling import random_states
 from rnought.engine.integration import integrate
 from rnought.engine.interface import Outcome, Probe, Reading, Runs, Solver
 from rnought.model.core import Model
+from rnought.model.functions import Magnitude
 from rnought.model.numeric import Array
 
 STARTS = 16
@@ -23,18 +24,17 @@ _NEAR = 1e-3
 
 
 def converging(model: Model, target: Array, watched: Sequence[int], slowest: float) -> int:
-    """Every start brings the `watched` compartments to the target; `slowest` is a rate of approach."""
+    """Every start brings the `watched` compartments to the target, at a rate of about `slowest`."""
     states = random_states(model, STARTS, target)
     require(len(states) and slowest > 0, "simulation cannot tell, as the approach is too slow")
     count, goal = len(states), target[list(watched)]
-    sizes = np.where(goal > 0, goal, _NEAR * np.nanmax(target))
+    sizes = np.where(goal > 0, goal, _NEAR * states.max())
     for _ in range(_LEGS):
         ends = _ends(_run(model, states, _DECAYS / slowest))
         states = np.maximum(ends[(np.abs(ends[:, watched] - goal) > _NEAR * sizes).any(axis=1)], 0)
         if not len(states):
             return count
-    require(False, f"{len(states)} of {count} simulations did not approach the state")
-    return 0
+    raise UnprovedError(f"{len(states)} of {count} simulations did not approach the state")
 
 
 def staying_positive(model: Model) -> int:
@@ -46,10 +46,10 @@ def staying_positive(model: Model) -> int:
 
 
 def staying_bounded(model: Model, watched: Sequence[int]) -> int:
-    """The `watched` compartments peak no higher in the second half of a long run than in the first."""
+    """The `watched` compartments peak no higher in the second half of a run than in the first."""
     states = random_states(model, STARTS, model.initial_state())
     require(len(states) and watched, "there is nothing to simulate")
-    total = sum(model.structure.compartments[index] for index in watched)
+    total = sum(Magnitude(model.structure.compartments[index]) for index in watched)
     early, whole = (
         _run(model, states, end * HORIZON, [Probe(Reading.PEAK, total)]).values[0]
         for end in (5, 10)
@@ -64,7 +64,7 @@ def _run(model: Model, states: Array, end: float, probes: Sequence[Probe] = ()) 
     runs = Runs(np.tile(model.parameter_vector, (len(states), 1)), states)
     outcome = integrate(model, runs, np.array([0.0, end]), probes or finals, Solver(rtol=1e-6))
     for failure in outcome.failures.values():
-        require(False, f"a simulation failed: {failure.message}")
+        raise UnprovedError(f"a simulation failed: {failure.message}")
     return outcome
 
 

@@ -13,21 +13,23 @@ from rnought.analysis.proofs import counterexamples, evidence, narration
 from rnought.analysis.proofs.checker.algebra import UnprovedError, require
 from rnought.analysis.proofs.checker.certificate import DiseaseFree, Endemic, Extinction
 from rnought.analysis.proofs.results import Property
-from rnought.analysis.proofs.search.bounds import guard_denominators
-from rnought.analysis.proofs.search.disease_free import prove_disease_free
-from rnought.analysis.proofs.search.draft import Draft
-from rnought.analysis.proofs.search.limits import settle_compartments, settle_totals
+from rnought.analysis.proofs.search.bounds import empty_out
+from rnought.analysis.proofs.search.disease_free import prove_disease_free, with_falling_classes
 from rnought.analysis.proofs.search.quadratic import prove_by_squares
+from rnought.analysis.proofs.search.start import settled_draft
 from rnought.analysis.proofs.search.volterra import prove_by_volterra
 from rnought.analysis.proofs.verdicts import proved, refuted, simulated, undecided
 from rnought.analysis.proofs.verification import attempt, verified
-from rnought.analysis.proofs.well_posedness import bounded_draft
 from rnought.analysis.study import Study
 from rnought.errors import ComputeError, InapplicableError
+from rnought.model.numeric import Array
 
-_DISEASE_FREE = "Every solution tends to the disease-free state."
+_DISEASE_FREE = "The disease-free state is stable, and every solution tends to it."
 _EXTINCTION = "The infection dies out along every solution that has the same totals."
-_ENDEMIC = "Every solution that starts with all compartments positive tends to one endemic state."
+_ENDEMIC = (
+    "An endemic state is stable, and every solution that starts with all compartments positive "
+    "tends to it."
+)
 _AT_THE_VALUES = "the parameters as given"
 
 
@@ -42,9 +44,7 @@ def disease_free_global(study: Study) -> Property:
             found = counterexamples.unstable(model, state, growth, "the disease-free state")
             return refuted(_DISEASE_FREE, found)
         try:
-            certificate = attempt(lambda: prove_disease_free(_draft(study), infected))
-            enough = continuum or isinstance(certificate, DiseaseFree)
-            require(enough, "the infection dies out, but the uninfected are not shown to settle")
+            certificate = attempt(lambda: _disease_free_certificate(study, infected, continuum))
             return _proved(
                 study, certificate, "a linear Lyapunov function (Castillo-Chavez et al.)"
             )
@@ -75,7 +75,7 @@ def endemic_global(study: Study) -> Property:
     if not found.states:
         absent = "there is no endemic state" if found.complete else "no endemic state was found"
         return undecided(_ENDEMIC, f"{absent} at these values")
-    if against := counterexamples.against_endemic(model, found, infected):
+    if against := counterexamples.against_endemic(model, found):
         return refuted(_ENDEMIC, against)
     with suppress(ComputeError):
         if _at_rest(study).stable:
@@ -83,7 +83,7 @@ def endemic_global(study: Study) -> Property:
             return refuted(
                 _ENDEMIC, counterexamples.other_equilibrium(model, study.disease_free, what)
             )
-    best = max(found.states, key=lambda each: (each.stable is not False, each.stable or False))
+    best = max(found.states, key=counterexamples.promise)
     try:
         return _proved_endemic(study, infected, best)
     except UnprovedError as error:
@@ -93,8 +93,24 @@ def endemic_global(study: Study) -> Property:
         )
 
 
+def _disease_free_certificate(
+    study: Study, infected: Sequence[int], continuum: bool
+) -> DiseaseFree | Extinction:
+    draft = settled_draft(study.model)
+    if continuum:
+        with suppress(UnprovedError):
+            return prove_disease_free(draft, infected)
+        narrower = with_falling_classes(draft, infected, study.disease_free.tolist())
+        return prove_disease_free(narrower, infected)
+    certificate = prove_disease_free(draft, infected)
+    settles = isinstance(certificate, DiseaseFree)
+    require(settles, "the infection dies out, but the uninfected are not shown to settle")
+    return certificate
+
+
 def _proved_endemic(study: Study, infected: Sequence[int], best: EndemicState) -> Property:
-    draft = attempt(lambda: _draft(study))
+    draft = attempt(lambda: settled_draft(study.model))
+    attempt(lambda: empty_out(draft, [int(each) for each in np.flatnonzero(best.state == 0)]))
     with suppress(UnprovedError):
         certificate = attempt(lambda: prove_by_volterra(draft, infected, best.state.tolist()))
         return _proved(study, certificate, "a Goh-Volterra function, AM-GM and LaSalle's principle")
@@ -118,16 +134,6 @@ def _proved(study: Study, certificate: DiseaseFree | Extinction | Endemic, metho
     )
 
 
-def _draft(study: Study) -> Draft:
-    """What both proofs start from: bounds, and the limits that do not depend on infection."""
-    draft = bounded_draft(study.model)
-    require(draft.known.bounded.issuperset(draft.system.acting), "boundedness is not proved")
-    settle_totals(draft)
-    guard_denominators(draft)
-    settle_compartments(draft)
-    return draft
-
-
 def _infected(study: Study) -> list[int]:
     study.require_autonomous()
     if study.model.events:
@@ -145,7 +151,7 @@ def _is_continuum(study: Study) -> bool:
     return bool(disease_free_equilibrium(study).face.laws)
 
 
-def _settling(state: np.ndarray) -> list[int]:
+def _settling(state: Array) -> list[int]:
     """The compartments that are not tallies."""
     return [int(each) for each in np.flatnonzero(np.isfinite(state))]
 

@@ -11,9 +11,9 @@ from rnought.analysis.proofs.checker.certificate import (
     DiseaseFree,
     Endemic,
     Extinction,
+    Invariant,
     Quadratic,
     Row,
-    Total,
     Volterra,
 )
 from rnought.model.core import Model
@@ -25,15 +25,14 @@ Stepwise = Boundedness | Extinction | DiseaseFree | Endemic
 _LATEX_RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "="}
 
 
-def region_of(totals: Sequence[Total]) -> list[str]:
-    """The totals as relations."""
-    return [f"{each.quantity} {each.relation} {each.value}" for each in totals]
+def region_of(region: Sequence[Invariant]) -> list[str]:
+    """Its sides, apart from those of the orthant."""
+    return [str(each) for each in region if not each.is_face]
 
 
 def argument(model: Model, certificate: Stepwise) -> list[str]:
     """One sentence for each step, with numbers to six digits."""
-    verbs = {"=": "never changes", "<=": "never rises"}
-    sentences = [f"{each.quantity} {verbs[each.relation]}." for each in certificate.region]
+    sentences = [f"A solution that has {each} keeps it." for each in certificate.region]
     for step in certificate.steps:
         sentences.append(
             _comparison(model, step) if isinstance(step, Comparison) else _squares(model, step)

@@ -9,11 +9,12 @@ __all__ = ["Properties", "properties_section"]
 
 
 def properties_section(study: Study) -> Properties:
-    """Every verdict. A property that does not apply to the model is `undecided`, with the reason."""
+    """Every verdict. A property that does not apply is `undecided`, with the reason."""
+    positive = positivity(study.model)
     return Properties(
         uniqueness=uniqueness(study.model),
-        positivity=positivity(study.model),
-        boundedness=boundedness(study),
+        positivity=positive,
+        boundedness=boundedness(study, positive),
         disease_free_global=disease_free_global(study),
         endemic_global=endemic_global(study),
     )

@@ -2,13 +2,14 @@
 
 import numpy as np
 import sympy
+from numpy.typing import NDArray
 from sympy import Expr
 
+from rnought.analysis.proofs.search.region import pools
 from rnought.analysis.uninfected import uninfected
 from rnought.model.core import Model
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
-from rnought.model.terms import is_complement
 
 _DRAWS_PER_STATE = 20
 _SEED = 0
@@ -34,23 +35,10 @@ def random_states(model: Model, count: int, around: Array | None = None) -> Arra
     return states[are_feasible(model, states)][:count]
 
 
-def are_feasible(model: Model, states: Array) -> np.typing.NDArray[np.bool_]:
+def are_feasible(model: Model, states: Array) -> NDArray[np.bool_]:
     """Whether what is left of each whole, such as `N - I - R`, is not negative."""
     values = evaluate(model, pools(model), np.vstack([model.initial_state(), states]))
     return np.asarray(((values[1:] >= 0) | (values[0] < 0)).all(axis=1))
-
-
-def pools(model: Model) -> list[Expr]:
-    """The factors such as `N - I - R` or `1 - x`, which stand for a class with no compartment."""
-    compartments = model.structure.compartments
-    products = sympy.Tuple(*model.structure.derivatives).atoms(sympy.Mul)
-    sums = {factor for each in products for factor in each.args if factor.has(*compartments)}
-    found = (
-        each
-        for each in sums
-        if is_complement(each, compartments) and not all(x.has(*compartments) for x in each.args)
-    )
-    return sorted(found, key=sympy.default_sort_key)
 
 
 def evaluate(model: Model, expressions: list[Expr], states: Array, time: float = 0.0) -> Array:
@@ -70,8 +58,9 @@ def _are_pooled(model: Model) -> list[bool]:
 
 
 def _is_renewed(model: Model, columns: list[int]) -> bool:
-    """Whether its total changes at the initial state, or would if everyone were elsewhere in it."""
+    """Whether its total changes at any of three states."""
     start = model.initial_state()
     states = np.array([start + 1, 2 * start + 1, start / 2 + np.arange(len(start)) + 1])
     rates = evaluate(model, list(model.structure.derivatives), states)[:, columns]
-    return bool((np.abs(rates.sum(axis=1)) > 1e-12 * np.abs(rates).sum(axis=1)).any())
+    with np.errstate(invalid="ignore"):
+        return bool((np.abs(rates.sum(axis=1)) > 1e-12 * np.abs(rates).sum(axis=1)).any())

@@ -6,6 +6,8 @@ from rnought.analysis.proofs.checker.algebra import UnprovedError
 from rnought.analysis.proofs.results import Counterexample, Property
 from rnought.analysis.proofs.verification import Proof, attempt
 
+_SIMULATION_SECONDS = 3.0
+
 
 def proved(
     proof: Proof,
@@ -42,7 +44,7 @@ def refuted(statement: str, counterexample: Counterexample) -> Property:
 def simulated(statement: str, unproved: Exception, starts: Callable[[], int]) -> Property:
     """`supported` if the simulations bear the statement out, otherwise `undecided`."""
     try:
-        count = attempt(starts)
+        count = attempt(starts, _SIMULATION_SECONDS)
     except UnprovedError as error:
         return undecided(statement, f"no proof: {unproved}; and no support: {error}")
     return Property(

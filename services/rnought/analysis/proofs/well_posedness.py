@@ -6,15 +6,14 @@ from contextlib import suppress
 import sympy
 
 from rnought.analysis.proofs import counterexamples, evidence, narration
-from rnought.analysis.proofs.checker.algebra import UnprovedError, require
+from rnought.analysis.proofs.checker.algebra import UnprovedError
 from rnought.analysis.proofs.checker.certificate import Boundedness, Positivity
 from rnought.analysis.proofs.checker.system import System
-from rnought.analysis.proofs.checker.wellposed import divisors, require_positive
+from rnought.analysis.proofs.checker.wellposed import divisors
 from rnought.analysis.proofs.results import Bound, BoundednessProperty, Property
 from rnought.analysis.proofs.sampling import evaluate
 from rnought.analysis.proofs.search import wellposed
-from rnought.analysis.proofs.search.bounds import bound_populations
-from rnought.analysis.proofs.search.draft import Draft
+from rnought.analysis.proofs.search.start import bounded_draft
 from rnought.analysis.proofs.verdicts import proved, refuted, simulated, undecided
 from rnought.analysis.proofs.verification import attempt, verified
 from rnought.analysis.study import Study
@@ -37,7 +36,7 @@ def uniqueness(model: Model) -> Property:
         below = divisors(system)
         at_start = evaluate(model, below, model.initial_state()[None])[0]
         for each in (x for x, value in zip(below, at_start, strict=True) if value == 0):
-            require(False, f"the denominator {to_text(each)} is 0 at the initial state")
+            raise UnprovedError(f"the denominator {to_text(each)} is 0 at the initial state")
     except UnprovedError as error:
         return undecided(_UNIQUE, error)
     return proved(
@@ -59,9 +58,12 @@ def positivity(model: Model) -> Property:
         return simulated(_POSITIVE, error, lambda: evidence.staying_positive(model))
 
 
-def boundedness(study: Study) -> BoundednessProperty:
+def boundedness(study: Study, positive: Property) -> BoundednessProperty:
     """By the derivative of each population's total. Warns of a start outside the bounds."""
     model = study.model
+    if positive.verdict == "refuted":
+        reason = "a compartment can turn negative, so a bound on a total bounds none of its parts"
+        return BoundednessProperty(**dict(undecided(_BOUNDED, reason)))
     try:
         draft = attempt(lambda: bounded_draft(model))
         certificate = attempt(lambda: wellposed.prove_boundedness(draft))
@@ -87,17 +89,6 @@ def boundedness(study: Study) -> BoundednessProperty:
     return BoundednessProperty(**dict(result), bounds=bounds)
 
 
-def bounded_draft(model: Model) -> Draft:
-    """The start of every proof about the long run: positivity, and what bounds there are."""
-    draft = Draft(System(model))
-    try:
-        require_positive(draft.system)
-    except UnprovedError as error:
-        raise UnprovedError(f"positivity is not proved: {error}") from None
-    bound_populations(draft)
-    return draft
-
-
 def _proved_positive(model: Model) -> Property:
     *general, special = attempt(lambda: list(wellposed.prove_positivity(System(model))))
     for certificate in general:
@@ -121,6 +112,7 @@ def _positive(model: Model, certificate: Positivity) -> Property:
     return proved(
         proof,
         "no derivative is negative where its compartment is empty",
+        region=narration.region_of(certificate.region),
         conditions=conditions,
         argument=[f"Where {x} = 0, {x}' = {each} >= 0." for x, each in certificate.faces.items()],
         latex=r" \\ ".join(
@@ -137,7 +129,11 @@ def _condition(model: Model, text: str) -> str:
 
 
 def _bounds(model: Model, certificate: Boundedness) -> Iterator[Bound]:
-    limits = [(each.quantity, each.relation, each.value) for each in certificate.region]
+    limits = [
+        (each.quantity, each.relation, each.value)
+        for each in certificate.region
+        if not each.is_face
+    ]
     limits += [(x.quantity, "<=", x.limit) for step in certificate.steps for x in step.rows]
     start = dict(zip(model.structure.compartments, model.initial_state(), strict=True))
     for text, relation, limit in limits:
@@ -159,6 +155,10 @@ def _unproved_bound(model: Model, error: UnprovedError) -> Property:
     with suppress(UnprovedError):
         draft = attempt(lambda: bounded_draft(model))
         watched = draft.system.acting
-        if not model.events and (found := attempt(lambda: counterexamples.growth(draft))):
+        if (
+            not model.events
+            and not draft.system.translate.roots
+            and (found := attempt(lambda: counterexamples.growth(draft)))
+        ):
             return refuted(_BOUNDED, found)
     return simulated(_BOUNDED, error, lambda: evidence.staying_bounded(model, watched))

@@ -73,7 +73,7 @@ class Ring:
         return result
 
     def pieces(self, polynomials: Sequence[Polynomial]) -> Iterator[Sequence[Polynomial]]:
-        """Bernstein coefficients in the boxed variables: each polynomial is an average of its own."""
+        """Their Bernstein coefficients in the boxed variables, of which they are averages."""
         boxed = self.boxed and self.boxed & set().union(*map(variables_of, polynomials))
         if not boxed:
             yield polynomials

@@ -21,12 +21,22 @@ class Term(Data):
     square: str | None = None
 
 
-class Total(Data):
-    """A linear quantity that never changes (`=`) or never rises (`<=`), and its value."""
+class Invariant(Data):
+    """A relation that solutions keep once it holds: its slack h has h' + rate * h >= 0."""
 
     quantity: str
-    relation: Literal["<=", "="]
+    relation: Relation
     value: str
+    rate: str = "0"
+    because: list[Term] = []
+
+    def __str__(self) -> str:
+        return f"{self.quantity} {self.relation} {self.value}"
+
+    @property
+    def is_face(self) -> bool:
+        """Whether it says no more than that a compartment is not negative."""
+        return self.relation == ">=" and self.value == "0"
 
 
 class Row(Data):
@@ -88,20 +98,22 @@ class Uniqueness(Data):
 class Positivity(Data):
     """Each derivative takes the value in `faces`, not negative, where its compartment is empty.
 
-    That is so for all non-negative `parameters` at which no expression in `conditions` is negative.
+    That is so for all non-negative `parameters` at which no expression in `conditions` is negative;
+    or, for the faces that the `region` lists, at the model's values and within the region.
     """
 
     claim: Literal["positivity"] = "positivity"
     parameters: list[str]
     conditions: list[str]
     faces: dict[str, str]
+    region: list[Invariant] = []
 
 
 class Boundedness(Data):
     """The steps bound every compartment but the `counters`, on which nothing depends."""
 
     claim: Literal["boundedness"] = "boundedness"
-    region: list[Total]
+    region: list[Invariant]
     steps: list[Comparison]
     counters: list[str]
 
@@ -109,7 +121,7 @@ class Boundedness(Data):
 class Convergence(Data):
     """What claims about limits share. Each denominator q in `decay` has q' >= -decay[q] * q."""
 
-    region: list[Total]
+    region: list[Invariant]
     decay: dict[str, str]
 
 

@@ -10,9 +10,9 @@ from rnought.analysis.proofs.checker.certificate import (
     DiseaseFree,
     Endemic,
     Extinction,
+    Invariant,
     Positivity,
     Quadratic,
-    Total,
     Uniqueness,
 )
 from rnought.analysis.proofs.checker.knowledge import Knowledge
@@ -22,8 +22,8 @@ from rnought.analysis.proofs.checker.volterra import check_volterra
 from rnought.analysis.proofs.checker.wellposed import (
     check_positivity,
     check_uniqueness,
+    positive_within,
     require_lipschitz,
-    require_positive,
 )
 from rnought.model.core import Model
 from rnought.model.functions import TIME
@@ -39,13 +39,13 @@ def check(model: Model, certificate: Certificate, infected: Sequence[str]) -> st
         check_uniqueness(system, certificate)
         between = ", between events" if model.events else ""
         return f"Exactly one solution passes through each state of the region{between}."
+    known = positive_within(system, certificate.region)
     if isinstance(certificate, Positivity):
         check_positivity(system, certificate)
-        return "A solution that starts with no negative compartment never has one."
-    require_positive(system)
-    known = Knowledge(system)
-    for total in certificate.region:
-        known.assume(total)
+        return (
+            f"A solution that starts with no negative compartment{_and(certificate.region)} "
+            "never has one."
+        )
     if isinstance(certificate, Boundedness):
         return _boundedness(known, certificate)
     require(infected, "the model has no infection")
@@ -121,19 +121,18 @@ def _endemic(known: Knowledge, certificate: Endemic, infected: Sequence[int]) ->
         require(all(each is not None for each in limits.values()), "a compartment has no limit")
         positive = {index for index, each in limits.items() if each}
     require(not positive.isdisjoint(infected), "nobody is infected in the limit")
-    totals = "".join(f" and {_text(each)}" for each in certificate.region)
     return (
         "The endemic state is stable, and every solution that starts with all compartments "
-        f"positive{totals} tends to it{_apart(system, left)}."
+        f"positive{_and(certificate.region)} tends to it{_apart(system, left)}."
     )
 
 
-def _starting(region: Sequence[Total]) -> str:
-    return f" that starts with {' and '.join(map(_text, region))}" if region else ""
+def _and(region: Sequence[Invariant]) -> str:
+    return "".join(f" and {each}" for each in region if not each.is_face)
 
 
-def _text(total: Total) -> str:
-    return f"{total.quantity} {total.relation} {total.value}"
+def _starting(region: Sequence[Invariant]) -> str:
+    return _and(region).replace(" and ", " that starts with ", 1)
 
 
 def _apart(system: System, counters: Sequence[int]) -> str:

@@ -53,7 +53,7 @@ def _ends(polynomial: Polynomial, low: Point, high: Point) -> tuple[fmpq, fmpq]:
     gains = polynomial.context().from_dict({key: c for key, c in polynomial.terms() if c > 0})
     losses = gains - polynomial
     least, most = (
-        constant_term(gains.subs(dict(a)) - losses.subs(dict(b)))
+        constant_term(gains.subs(dict(a.items())) - losses.subs(dict(b.items())))
         for a, b in ((low, high), (high, low))
     )
     return least, most

@@ -11,8 +11,11 @@ from rnought.analysis.proofs.checker.algebra import (
     require,
     variables_of,
 )
-from rnought.analysis.proofs.checker.certificate import Term, Total
+from rnought.analysis.proofs.checker.certificate import Invariant, Term
 from rnought.analysis.proofs.checker.system import System
+
+# For each relation, the multiples of `left - right` that it says are not negative.
+SIGNS = {"<=": [-1], ">=": [1], "=": [-1, 1]}
 
 
 class Knowledge:
@@ -29,22 +32,26 @@ class Knowledge:
         self.bounded: set[int] = set()
         self.lasting: set[int] = set()  # denominators that do not reach zero in finite time
         self.solved: dict[int, Polynomial] = {}  # the equalities, solved for some compartments
+        self._confined = False
 
-    def assume(self, total: Total) -> None:
-        """Keep to a region that solutions cannot leave, and that holds the initial state."""
-        system = self.system
-        quantity, value = system.linear(total.quantity), system.number(total.value)
-        require(min(quantity.coeffs()) > 0, f"{total.quantity} is not a total")
-        for sign in (1, -1) if total.relation == "=" else (1,):
-            slack = sign * (value - quantity)
-            require(
-                system.rate_of(slack).nonnegative(), f"{total.quantity} does not keep its bound"
-            )
-            require(
-                system.at_start(slack) >= 0, f"{total.quantity} does not start at {total.value}"
-            )
+    def assume(self, region: Sequence[Invariant]) -> None:
+        """Keep to a region that holds the initial state, and that no solution leaves (Nagumo).
+
+        Each of its sides may rely on all of them, and on the faces of the orthant.
+        """
+        system, sides = self.system, []
+        for each in region:
+            quantity = system.linear(each.quantity)
+            require(min(quantity.coeffs()) > 0, f"{each.quantity} is not a total")
+            gap = quantity - system.number(each.value)
+            sides += [(each, gap * sign) for sign in SIGNS[each.relation]]
+        for _, slack in sides:
             self.always.append(slack)
             self.learn(slack)
+        for each, slack in sides:
+            require(system.at_start(slack) >= 0, f"the initial state does not have {each}")
+            margin = system.rate_of(slack) + system.read(each.rate) * slack
+            self.require_nonnegative(margin, each.because, f"solutions may not keep {each}")
 
     def check_decay(self, decay: Mapping[str, str]) -> None:
         """Denominators that fall at most exponentially while the solution is bounded."""
@@ -79,9 +86,12 @@ class Knowledge:
     def is_confined(self) -> bool:
         """Whether they also end in a compact set on which the equations are Lipschitz."""
         system, ring = self.system, self.system.ring
-        ranges = all(index in ring.boxed for index in system.translate.unknowns.values())
-        floors = all(self.has_floor(ring.factors[index]) for index in system.denominators)
-        return ranges and floors and self.is_global()
+        self._confined = self._confined or (
+            self.is_global()
+            and ring.boxed.issuperset(system.translate.unknowns.values())
+            and all(self.has_floor(ring.factors[index]) for index in system.denominators)
+        )
+        return self._confined
 
     def require_nonnegative(self, value: Ratio, because: Sequence[Term], reason: str) -> None:
         """In the limit: what is left after the terms are taken off has no negative coefficient."""
@@ -133,7 +143,7 @@ class Knowledge:
         return value.variables() <= self.bounded and (polynomial or self.is_confined())
 
     def has_floor(self, factor: Polynomial) -> bool:
-        """It has a positive constant term, or holds every compartment of a total that has a floor."""
+        """Whether it has a positive constant term, or holds a total that stays above zero."""
         ring = self.system.ring
         linear = {powers.index(1) for powers in factor.monoms() if sum(powers) == 1}
         return ring.has_floor(factor) or any(

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, require
 from rnought.analysis.proofs.checker.certificate import Comparison, Quadratic, Row
-from rnought.analysis.proofs.checker.knowledge import Knowledge
+from rnought.analysis.proofs.checker.knowledge import SIGNS, Knowledge
 from rnought.analysis.proofs.checker.system import System
 
 Matrix = Sequence[Sequence[fmpq]]
@@ -41,7 +41,7 @@ def check_comparison(known: Knowledge, step: Comparison) -> None:
     system = known.system
     linear = _Linear(system, step.rows)
     require_dominant(linear.rates, linear.weights, metzler=step.relation != "=")
-    signs = {"<=": [-1], ">=": [1], "=": [-1, 1]}[step.relation]
+    signs = SIGNS[step.relation]
     for index, row in enumerate(step.rows):
         excess = system.rate_of(linear.gaps[index]) - linear.model(index)
         reason = f"the derivative of {row.quantity} is not {step.relation} what its rates give"
@@ -74,7 +74,7 @@ def check_quadratic(known: Knowledge, step: Quadratic) -> None:
     w, a, size = linear.weights, linear.rates, range(len(step.rows))
     form = [[-w[i] * a[i][j] - w[j] * a[j][i] for j in size] for i in size]
     require(is_positive_definite(form), "the derivative of the function is not negative definite")
-    _learn(known, linear.gaps, [-1, 1])
+    _learn(known, linear.gaps, SIGNS["="])
 
 
 def require_dominant(rates: Matrix, weights: Sequence[fmpq], *, metzler: bool) -> None:

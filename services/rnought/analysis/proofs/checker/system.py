@@ -1,6 +1,7 @@
 """The exact equations of a model, and the reading of a certificate's text."""
 
 from collections.abc import Iterable
+from functools import cached_property, lru_cache
 
 from flint import fmpq
 from sympy import Symbol
@@ -17,6 +18,8 @@ from rnought.analysis.proofs.checker.translation import Translation
 from rnought.model.arithmetic import exact
 from rnought.model.core import Model
 from rnought.model.parser import parse
+
+parsed = lru_cache(maxsize=4096)(parse)
 
 
 class System:
@@ -39,9 +42,17 @@ class System:
             if index in used or Symbol(name) in self.translate.hidden
         ]
 
+    @cached_property
+    def doubtful_faces(self) -> list[str]:
+        """The compartments whose derivatives are not plainly non-negative where they are empty."""
+        equations = self.model.structure.equations.items()
+        return [
+            x.name for x, f in equations if not Translation(self.model, empty=x)(f).nonnegative()
+        ]
+
     def read(self, text: str) -> Ratio:
         """An expression at the model's values, which is defined wherever the model is."""
-        value = self.translate(parse(text, self.model.scope))
+        value = self.translate(parsed(text, self.model.scope))
         defined = all(index in self.denominators for below in value.parts for index in below)
         require(defined, f"{text} has a denominator that the model has not")
         return value

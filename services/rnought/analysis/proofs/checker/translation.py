@@ -7,7 +7,7 @@ value of the new variables holds for the model.
 
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import mul
 
 import sympy
@@ -44,7 +44,7 @@ class Translation:
         self.symbols = (*model.structure.compartments, *free)
         self.assignments = [each for event in model.events for each in event.assignments]
         self.changing = {*model.schedules, *(symbol for symbol, _ in self.assignments)}
-        self.ring = Ring(len(self.symbols) + self._room())
+        self.ring = Ring(len(self.symbols) + _room(model))
         self.nonzero = self.ring.factors
         self.jumps: list[Expr] = []
         self.roots: list[Expr] = []
@@ -67,13 +67,6 @@ class Translation:
         if above.is_zero() or not value.nonnegative():
             return False
         return all(self.ring.has_floor(x) or x in self.nonzero for x, _ in factors_of(above)[1])
-
-    def _room(self) -> int:
-        expressions = [*self.model.structure.derivatives, *(each for _, each in self.assignments)]
-        kinds = (sympy.Function, sympy.Pow, sympy.NumberSymbol)
-        nodes = sympy.Tuple(*expressions).atoms(*kinds)
-        odd = [each for each in nodes if not (each.is_Pow and each.exp.is_Integer)]
-        return 3 * len(odd) + len(self.changing) + 1
 
     def _translate(self, node: Expr) -> Ratio:
         if node.is_Rational or node.is_Float:
@@ -208,3 +201,13 @@ class Translation:
             return above - self._unknown(node, boxed=False, role="below")
         rising = isinstance(node, sympy.tanh) and argument.nonnegative()
         return self._between(node, self.ring.ratio(0) if rising else -one, one)
+
+
+@lru_cache(maxsize=8)
+def _room(model: Model) -> int:
+    """No fewer than the new variables that the model can need."""
+    assigned = [value for event in model.events for _, value in event.assignments]
+    kinds = (sympy.Function, sympy.Pow, sympy.NumberSymbol)
+    nodes = sympy.Tuple(*model.structure.derivatives, *assigned).atoms(*kinds)
+    odd = [each for each in nodes if not (each.is_Pow and each.exp.is_Integer)]
+    return 3 * len(odd) + len(assigned) + len(model.schedules) + 1

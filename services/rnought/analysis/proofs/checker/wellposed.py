@@ -1,14 +1,21 @@
-"""Uniqueness, by Picard and Lindelöf, and positivity, by the sign of each derivative on its face."""
+"""Uniqueness, by Picard and Lindelöf; positivity, by the sign of each derivative on its face."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy
 from flint import fmpq
 from sympy import Expr, Symbol
 
-from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, factors_of, require
-from rnought.analysis.proofs.checker.certificate import Positivity, Uniqueness
+from rnought.analysis.proofs.checker.algebra import (
+    Polynomial,
+    Ratio,
+    UnprovedError,
+    factors_of,
+    require,
+)
+from rnought.analysis.proofs.checker.certificate import Invariant, Positivity, Uniqueness
+from rnought.analysis.proofs.checker.knowledge import Knowledge
 from rnought.analysis.proofs.checker.system import System
 from rnought.analysis.proofs.checker.translation import Translation
 from rnought.model.parser import parse
@@ -27,9 +34,9 @@ def divisors(system: System) -> list[Expr]:
 def require_lipschitz(system: System) -> None:
     """Everything that the translation accepts is locally Lipschitz, but for jumps and roots."""
     for jump in system.translate.jumps:
-        require(False, f"the equations jump where {to_text(jump)} changes")
+        raise UnprovedError(f"the equations jump where {to_text(jump)} changes")
     for root in system.translate.roots:
-        require(False, f"{to_text(root)} has an infinite slope where its base is 0")
+        raise UnprovedError(f"{to_text(root)} has an infinite slope where its base is 0")
 
 
 def check_uniqueness(system: System, certificate: Uniqueness) -> None:
@@ -49,6 +56,7 @@ def check_positivity(system: System, certificate: Positivity) -> None:
     free = [Symbol(name) for name in certificate.parameters]
     require(set(free) <= model.values.keys(), "not all of the parameters are the model's")
     require(list(certificate.faces) == system.names, "there is not one face for each compartment")
+    require(not (certificate.region and free), "a region holds only at the model's values")
     for text in (*certificate.parameters, *certificate.conditions):
         require(system.read(text).nonnegative(), f"{text} is negative at these values")
     conditions = [parse(text, model.scope) for text in certificate.conditions]
@@ -58,27 +66,31 @@ def check_positivity(system: System, certificate: Positivity) -> None:
         face = translate(model.structure.equations[Symbol(name)])
         same = (face - translate(parse(text, model.scope))).is_zero()
         require(same, f"{name}' is not {text} where {name} is 0")
+        if certificate.region:
+            continue
         granted = [translate(each) for each in conditions]
         for needed in conditions_for(face, translate):
             known = any((translate.ring.ratio(needed) - each).is_zero() for each in granted)
             require(known, f"{name}' may be negative where {name} is 0")
-    require_positive(system)
 
 
-def require_positive(system: System) -> None:
-    """At the model's values no solution leaves the orthant, and no event takes it out.
+def positive_within(system: System, region: Sequence[Invariant]) -> Knowledge:
+    """No solution leaves the orthant or the region, and no event takes it out of the orthant.
 
     A root of a bare compartment does no harm: it is not defined beyond the face.
     """
-    model = system.model
     for root in system.translate.roots:
         require(root.base.is_Symbol, f"{to_text(root)} has an infinite slope where its base is 0")
-    for symbol, derivative in model.structure.equations.items():
-        face = Translation(model, empty=symbol)(derivative)
-        require(face.nonnegative(), f"{symbol}' may be negative where {symbol} is 0")
+    known = Knowledge(system)
+    known.assume(region)
+    for name in system.doubtful_faces:
+        held = system.ring.variables[system.position(name)] in known.always
+        require(held, f"{name}' may be negative where {name} is 0")
     for symbol, value in system.translate.assignments:
-        if symbol in model.structure.equations:
+        if symbol.name in system.names:
+            require(not region, f"an event sets {symbol}")
             require(system.translate(value).nonnegative(), f"an event may make {symbol} negative")
+    return known
 
 
 def conditions_for(face: Ratio, translate: Translation) -> Iterator[Polynomial]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from flint import fmpq
 
 from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, constant_term, variables_of
-from rnought.analysis.proofs.checker.certificate import Comparison, Term, Total
+from rnought.analysis.proofs.checker.certificate import Comparison, Invariant, Relation, Term
 from rnought.analysis.proofs.search import writing
 from rnought.analysis.proofs.search.draft import Draft
 from rnought.analysis.proofs.search.simplex import cheapest
@@ -26,9 +26,10 @@ def bound_populations(draft: Draft) -> None:
     while not known.bounded >= acting or not known.bounded:
         open_ = (each for each in candidates() if not known.bounded.issuperset(each))
         if not any(draft.add(best_bound(draft, draft.total(each), 1)) for each in open_):
-            weighted = _weighted_total(draft, sorted(acting - known.bounded))
-            if weighted is None or not draft.add(best_bound(draft, weighted, 1)):
-                return
+            weighted = _weighted_total(draft, sorted(acting))
+            if weighted is not None:
+                draft.add(best_bound(draft, weighted, 1))
+            return
 
 
 def guard_denominators(draft: Draft) -> None:
@@ -47,6 +48,14 @@ def guard_denominators(draft: Draft) -> None:
         linear = [powers.index(1) for powers in factor.monoms() if sum(powers) == 1]
         if linear and not draft.known.has_floor(factor):
             draft.add(best_bound(draft, draft.total(linear), -1))
+
+
+def empty_out(draft: Draft, compartments: list[int]) -> None:
+    """Show, where a bound does so, that these compartments tend to zero."""
+    for index in compartments * 2:
+        if draft.known.limit_of(index) is None:
+            step = best_bound(draft, draft.ring.variables[index], 1)
+            draft.add(step if step and step.rows[0].limit == "0" else None)
 
 
 def best_bound(draft: Draft, quantity: Polynomial, sign: int) -> Comparison | None:
@@ -81,12 +90,11 @@ def _keep_total(draft: Draft, members: Sequence[int]) -> bool:
     """Make a total that never rises part of the region."""
     total = draft.total(members)
     rate = draft.system.rate_of(total)
-    if not members or not (-rate).nonnegative():
+    if draft.known.bounded.issuperset(members) or not (-rate).nonnegative():
         return False
     value = writing.number(draft.system.at_start(total))
-    draft.assume(
-        Total(quantity=draft.text(total), relation="=" if rate.is_zero() else "<=", value=value)
-    )
+    relation: Relation = "=" if rate.is_zero() else "<="
+    draft.assume([Invariant(quantity=draft.text(total), relation=relation, value=value)])
     return True
 
 

@@ -10,7 +10,13 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from rnought.analysis.proofs.checker.algebra import Denominator, Polynomial, Ratio, UnprovedError
-from rnought.analysis.proofs.checker.certificate import Comparison, DiseaseFree, Extinction, Term
+from rnought.analysis.proofs.checker.certificate import (
+    Comparison,
+    DiseaseFree,
+    Extinction,
+    Invariant,
+    Term,
+)
 from rnought.analysis.proofs.search import writing
 from rnought.analysis.proofs.search.bounds import best_bound
 from rnought.analysis.proofs.search.draft import Draft
@@ -44,6 +50,18 @@ def prove_disease_free(start: Draft, infected: Sequence[int]) -> DiseaseFree | E
         return extinction
     state = {draft.system.names[i]: writing.number(limits[i]) for i in sorted(limits)}
     return DiseaseFree(region=draft.region, decay=draft.decay, steps=draft.steps, state=state)
+
+
+def with_falling_classes(start: Draft, infected: Sequence[int], state: Sequence[float]) -> Draft:
+    """Keep each class that nobody enters to what it holds at the disease-free or initial state."""
+    draft = start.copy()
+    for index in draft.system.acting:
+        variable = draft.ring.variables[index]
+        if index not in infected and (-draft.system.derivatives[index]).nonnegative():
+            most = max(writing.rounded(state[index], 15), draft.system.at_start(variable))
+            name, value = draft.system.names[index], writing.number(most)
+            draft.assume([Invariant(quantity=name, relation="<=", value=value)])
+    return draft
 
 
 def _tighten(draft: Draft, infected: Sequence[int]) -> bool:

@@ -7,10 +7,10 @@ from flint import fmpq, fmpq_mat
 from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, UnprovedError, variables_of
 from rnought.analysis.proofs.checker.certificate import (
     Comparison,
+    Invariant,
     Relation,
     Row,
     Term,
-    Total,
 )
 from rnought.analysis.proofs.checker.knowledge import Knowledge
 from rnought.analysis.proofs.checker.steps import Matrix, check_comparison, require_dominant
@@ -25,7 +25,7 @@ class Draft:
     def __init__(self, system: System) -> None:
         self.system, self.ring = system, system.ring
         self.known = Knowledge(system)
-        self.region: list[Total] = []
+        self.region: list[Invariant] = []
         self.decay: dict[str, str] = {}
         self.steps: list[Comparison] = []
         self.populations = [
@@ -36,18 +36,17 @@ class Draft:
     def copy(self, steps: Iterable[Comparison] | None = None) -> "Draft":
         """A draft to go on with separately, with these steps or with the same."""
         draft = Draft(self.system)
-        for total in self.region:
-            draft.assume(total)
+        draft.assume(self.region)
         draft.decay = dict(self.decay)
         draft.known.check_decay(draft.decay)
         for step in self.steps if steps is None else steps:
             draft.add(step)
         return draft
 
-    def assume(self, total: Total) -> None:
-        """Keep to the region that the total marks out."""
-        self.known.assume(total)
-        self.region.append(total)
+    def assume(self, region: Sequence[Invariant]) -> None:
+        """Narrow the region."""
+        self.known.assume(region)
+        self.region += region
 
     def add(self, step: Comparison | None) -> bool:
         """Take the step if there is one and it holds."""

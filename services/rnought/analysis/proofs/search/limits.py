@@ -16,11 +16,9 @@ def settle_totals(draft: Draft) -> None:
     for population in draft.populations:
         for members in (population, [each for each in population if each in acting]):
             total = draft.total(members)
-            above, below = draft.system.rate_of(total).fraction()
-            if not below and not draft.known.reduce(total).is_constant():
-                slope = constant_term(above.derivative(members[0]))
-                if (inflow := above - slope * total).is_constant():
-                    draft.add(draft.comparison("=", [total], [[slope]], [constant_term(inflow)]))
+            row = affine(draft.system.rate_of(total), members)
+            if row and len(set(row[0])) == 1 and not draft.known.reduce(total).is_constant():
+                draft.add(draft.comparison("=", [total], [row[0][:1]], [row[1]]))
 
 
 def settle_compartments(draft: Draft) -> None:
@@ -31,8 +29,9 @@ def settle_compartments(draft: Draft) -> None:
 
 def affine(value: Ratio, members: Sequence[int]) -> tuple[list[fmpq], fmpq] | None:
     """The slopes and the constant, if it is an affine function of these compartments alone."""
-    above, below = value.fraction()
-    if below or above.total_degree() > 1 or not variables_of(above) <= set(members):
+    parts = value.cancelled().parts
+    above = parts.get((), value.ring.context.constant(0))
+    if any(parts) or above.total_degree() > 1 or not variables_of(above) <= set(members):
         return None
     return [constant_term(above.derivative(each)) for each in members], constant_term(above)
 
@@ -47,7 +46,7 @@ def substituted(value: Ratio, values: Mapping[int, fmpq]) -> Ratio:
     """With numbers for some compartments."""
 
     def substitute(polynomial: Polynomial) -> Polynomial:
-        return polynomial.subs(dict(values))
+        return polynomial.subs(dict(values.items()))
 
     return value.mapped(substitute) if values else value
 

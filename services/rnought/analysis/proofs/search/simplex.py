@@ -13,7 +13,7 @@ _MOST_DENOMINATORS = 3
 
 
 def cheapest(base: Ratio, columns: Sequence[Ratio], costs: Sequence[int]) -> list[fmpq] | None:
-    """The cheapest amounts y >= 0 that leave no negative coefficient in `base + sum(y * column)`."""
+    """The cheapest y >= 0 that leave no negative coefficient in `base + sum(y * column)`."""
     ring, ratios = base.ring, [base, *columns]
     belows = [below for each in ratios for below in each.parts]
     powers = {index: max(each.count(index) for each in belows) for index in set().union(*belows)}

@@ -1,9 +1,9 @@
 """Certificates of uniqueness, positivity and boundedness."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import sympy
-from flint import fmpq
 from sympy import Expr, Symbol
 
 from rnought.analysis.budget import OutOfReachError
@@ -19,9 +19,9 @@ from rnought.analysis.proofs.checker.translation import Translation
 from rnought.analysis.proofs.checker.wellposed import conditions_for, divisors
 from rnought.analysis.proofs.search import writing
 from rnought.analysis.proofs.search.draft import Draft
+from rnought.analysis.proofs.search.region import find_region
 from rnought.analysis.rational import Field
 from rnought.model.core import Model
-from rnought.model.functions import Kinked
 from rnought.model.parser import parse
 from rnought.model.printing import to_text
 from rnought.model.terms import monomials_of
@@ -41,17 +41,20 @@ def prove_positivity(system: System) -> Iterator[Positivity]:
     fixed = sympy.Tuple(*(each.exp for each in whole.atoms(sympy.Pow))).free_symbols
     used = whole.free_symbols - fixed
     free = [x for x in model.values if x in used and system.translate(x).nonnegative()]
-    try:
+    with suppress(UnprovedError):
         conditions = list(dict.fromkeys(_conditions(model, free)))
         yield Positivity(parameters=[x.name for x in free], conditions=conditions, faces=texts)
-    except UnprovedError:
-        pass
+    with suppress(UnprovedError):
+        if system.doubtful_faces:
+            region = find_region(Draft(system))
+            yield Positivity(parameters=[], conditions=[], faces=texts, region=region)
+            return
     yield Positivity(parameters=[], conditions=[], faces=texts)
 
 
 def face_of(derivative: Expr, compartment: Symbol) -> Expr:
     """The derivative where the compartment is empty; functions of it are left as they stand."""
-    nodes = derivative.atoms(sympy.Function, sympy.Pow, Kinked)
+    nodes = derivative.atoms(sympy.Function, sympy.Pow)
     kept = {each: each for each in nodes if not (each.is_Pow and each.exp.is_Integer)}
     return derivative.xreplace(kept | {compartment: sympy.S.Zero})
 
@@ -82,7 +85,7 @@ def total_derivative(model: Model, quantity: Expr) -> Expr:
 
 
 def in_parameters(system: System, step: Comparison) -> Comparison:
-    """The step with `Lambda/mu` for its limit and `-mu` for its rate, where those are its numbers."""
+    """The step with `Lambda/mu` for its limit and `-mu` for its rate, if those are its numbers."""
     (row, *others), model = step.rows, system.model
     quantity = parse(row.quantity, model.scope)
     if others or row.because or step.relation == ">=":
@@ -93,10 +96,10 @@ def in_parameters(system: System, step: Comparison) -> Comparison:
     for symbol in sorted(symbols, key=str):
         linear = (term / symbol for term in _terms(derivative))
         rate = sympy.Add(*(x for x in linear if x.free_symbols.isdisjoint(nobody)))
-        if rate != 0 and _has_value(system, rate, system.number(row.rates[row.quantity])):
-            if _has_value(system, inflow / -rate, system.number(row.limit)):
-                update = {"limit": to_text(inflow / -rate), "rates": {row.quantity: to_text(rate)}}
-                return Comparison(relation=step.relation, rows=[row.model_copy(update=update)])
+        named = {rate: row.rates[row.quantity], inflow / -rate: row.limit} if rate != 0 else {}
+        if len(named) == 2 and all(_has_value(system, *each) for each in named.items()):
+            update = {"limit": to_text(inflow / -rate), "rates": {row.quantity: to_text(rate)}}
+            return Comparison(relation=step.relation, rows=[row.model_copy(update=update)])
     return step
 
 
@@ -104,9 +107,14 @@ def _terms(expression: Expr) -> list[Expr]:
     return [term * number for term, number in monomials_of(expression).items()]
 
 
-def _has_value(system: System, expression: Expr, value: fmpq) -> bool:
+def _has_value(system: System, expression: Expr, number: str) -> bool:
     steady = system.model.values.keys() - system.translate.changing
-    return expression.free_symbols <= steady and system.translate(expression).constant() == value
+    if not expression.free_symbols <= steady:
+        return False
+    try:
+        return system.translate(expression).constant() == system.number(number)
+    except UnprovedError:  # a rate that is 0 at these values
+        return False
 
 
 def _conditions(model: Model, free: Sequence[Symbol]) -> Iterator[str]:

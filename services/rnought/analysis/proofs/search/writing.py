@@ -13,7 +13,11 @@ def number(value: fmpq) -> str:
     if value.q == 1 or max(value.p.bit_length(), value.q.bit_length()) > 200:
         return str(value)
     decimal = repr(float(value))
-    return decimal if Decimal(decimal).as_integer_ratio() == (value.p, value.q) else str(value)
+    return (
+        decimal
+        if Decimal(decimal).as_integer_ratio() == (int(value.p), int(value.q))
+        else str(value)
+    )
 
 
 def rounded(value: fmpq | float, digits: int) -> fmpq:

@@ -91,7 +91,9 @@ def _without_tail(curve: Curve, nodes: list[Node]) -> tuple[list[Node], list[Row
     while len(nodes) > 2 and hidden(nodes[-1]):
         nodes = nodes[:-1]
     spectra = curve.spectra(state, value)
-    stable = spectra.stable if limit[-1] in (0, 1) else None
+    # The limit is extrapolated, so a growth rate that fades towards it is taken to be zero.
+    lasts = abs(spectra.growth) > abs(_spectra(curve, nodes[-1].position).growth) / 2
+    stable = spectra.stable if lasts and limit[-1] in (0, 1) else None
     return nodes, [Row(value, state, stable, spectra.growth)] if bounded else []
 
 

@@ -12,6 +12,7 @@ from rnought.analysis.calculus import derivative, emptied
 from rnought.analysis.equilibria.characteristic import general_jacobian
 from rnought.analysis.equilibria.stability import Spectrum
 from rnought.analysis.equilibria.system import Face, System
+from rnought.analysis.graphs import blocks
 from rnought.model.functions import Kinked
 from rnought.model.numeric import Array, array_function, positional_function
 
@@ -41,7 +42,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class Spectra:
-    """The eigenvalues by which absent infections grow, the others, and how far either is sure."""
+    """The growth rate of each absent infection, the other eigenvalues, and their error."""
 
     invasion: Spectrum
     own: Spectrum
@@ -120,8 +121,12 @@ class Curve:
         dependent = [self.system.compartments.index(law.dependent) for law in self.face.laws]
         reduced = slopes - slopes[:, dependent] @ self._weights
         free = ~absent & ~np.isin(range(size), dependent)
-        invasion, own = (_eigenvalues(reduced[np.ix_(each, each)]) for each in (absent, free))
-        return Spectra(invasion, own, _ROUNDING * float(np.abs(np.diag(slopes)).max(initial=0)))
+        own = _eigenvalues(reduced[np.ix_(free, free)])
+        strains = [_eigenvalues(slopes[np.ix_(each, each)])[0] for each in self._strains]
+        with np.errstate(all="ignore"):
+            per_head = (slopes * state / state[:, None])[np.ix_(state > 0, state > 0)]
+        fastest = np.abs(np.concatenate([np.diag(slopes), per_head.ravel()])).max(initial=0)
+        return Spectra(np.sort_complex(np.array(strains))[::-1], own, _ROUNDING * float(fastest))
 
     def _equations(self, position: Array) -> tuple[Array, Array]:
         """The residuals, and their derivatives by the position; the rows are of like size."""
@@ -142,6 +147,7 @@ class Curve:
         table = np.zeros((len(state) + len(self.face.laws), len(state) + 2))
         with np.errstate(all="ignore"):
             table[cells] = function(*arguments)
+        table[np.isnan(table[:, -2]), -2] = 0  # I^p log(I), where I is 0
         table[len(state) :, : len(state)] = self._weights
         totals = self._totals(arguments)
         table[len(state) :, -2] = -totals[1::2]
@@ -160,6 +166,19 @@ class Curve:
         smooth = (emptied(x, self.face.empty) if x.has(Kinked) else x for x in entries.values())
         rows, columns = map(list, zip(*entries, strict=True))
         return positional_function(structure.symbols, tuple(smooth)), (rows, columns)
+
+    @cached_property
+    def _strains(self) -> list[list[int]]:
+        """The irreducible blocks of the absent infections. Only its leading eigenvalue has an
+        eigenvector with no negative entry, so no other leads to a branch."""
+        absent = [x for x in self.system.compartments if x in self.face.absent]
+        edges = [
+            (j, i)
+            for (i, j), slope in general_jacobian(self.system.model.structure).items()
+            if self.face.absent >= {i, j}
+            and emptied(self.system.valued(slope), self.face.empty) != 0
+        ]
+        return [list(map(self.system.compartments.index, each)) for each in blocks(absent, edges)]
 
     @cached_property
     def _totals(self) -> Callable[[Array], Array]:

@@ -12,6 +12,7 @@ from rnought.analysis.continuation.branches import Branch, Row, branch_of
 from rnought.analysis.continuation.curve import Curve, Interval
 from rnought.analysis.continuation.tracing import End, trace
 from rnought.analysis.equilibria.critical import with_value
+from rnought.analysis.equilibria.hiding import size
 from rnought.analysis.equilibria.precise import rounded
 from rnought.analysis.equilibria.solving import Equilibrium, solve
 from rnought.analysis.equilibria.system import System
@@ -22,8 +23,10 @@ from rnought.errors import InapplicableError, Notice
 _SHARES = (np.arange(1, 25) * (np.sqrt(5) - 1) / 2) % 1
 _COARSE = 4
 _EDGES = np.array([1.37e-6, 1 - 1.37e-6])
+_EFFORT = 6_000  # samples times the size of the equations
 _ROUNDS = 3
 _MOST_BRANCHES = 64
+_PATIENCE = 0.5  # seconds that an exact solution may take to fail, and still be tried again
 _SECONDS = 60.0
 
 Seed = tuple[System, Equilibrium]
@@ -38,10 +41,11 @@ def diagram(study: Study, interval: Interval) -> list[Branch]:
     study.require_autonomous()
     survey = _Survey(study, interval)
     survey.cover(interval.low + interval.span * _SHARES[:_COARSE], first=True)
-    survey.cover(interval.low + interval.span * np.append(_EDGES, _SHARES[_COARSE:]))
+    count = max(_COARSE, _EFFORT // sum(map(size, study.structure.derivatives)))
+    survey.cover(interval.low + interval.span * np.append(_EDGES, _SHARES[_COARSE:count]))
     if interval.low >= 0 and interval.high > 30 * interval.low:
         lowest = max(interval.low, 1e-6 * interval.high)
-        survey.cover(lowest * (interval.high / lowest) ** _SHARES[:12])
+        survey.cover(lowest * (interval.high / lowest) ** _SHARES[: min(count // 2, 12)])
     for _ in range(_ROUNDS):
         survey.cover(_telling_values(survey.branches, interval))
     branches = sorted(survey.branches, key=_order)
@@ -80,7 +84,7 @@ class _Survey:
         began = time.process_time()
         solved = solve(system, exactly=self.exactly)
         if solved.doubt and self.exactly:
-            self.exactly = time.process_time() - began < 1
+            self.exactly = time.process_time() - began < _PATIENCE
             message = f"branches start from a numeric search, and there may be more: {solved.doubt}"
             self.study.warn(Notice(code="numeric_equilibria", message=message))
         return [(system, each) for each in solved.found]

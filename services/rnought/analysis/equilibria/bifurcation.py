@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 
 from rnought.analysis.budget import symbolic
 from rnought.analysis.calculus import derivative, jacobian
-from rnought.analysis.equilibria.centre_manifold import CentreManifold, along, centre_manifold
+from rnought.analysis.equilibria.centre_manifold import CentreManifold, centre_manifold
 from rnought.analysis.equilibria.closed_form import has_values, upright
 from rnought.analysis.equilibria.derivation import Pairs, quadratic_root
 from rnought.analysis.equilibria.elimination import coefficients
@@ -117,6 +117,13 @@ def bifurcation(study: Study, parameter: Symbol | None = None) -> Bifurcation:
 _shortest = symbolic(0.2)(shortest)
 
 
+def _along(expression: Expr, direction: Mapping[Symbol, Expr]) -> Expr:
+    """The derivative in a direction."""
+    step = sympy.Dummy()
+    moved = {x: x + step * each for x, each in direction.items()}
+    return derivative(expression.xreplace(moved), step).xreplace({step: sympy.S.Zero})
+
+
 def _thresholds(formula: Formula) -> Iterator[Expr]:
     """Expressions that are zero where R0 is 1."""
     for rival in formula.rivals:
@@ -179,8 +186,8 @@ def _derive(
         ):
             solution = solve_linear(-matrix, list(right))
             entries |= {vector[x]: hidden.reveal(y) for x, y in zip(members, solution, strict=True)}
-        first = [v[x] * along(rates[x], w) for x in infected]
-        a = [along(each, w).xreplace(rest) for each in first]
+        first = [v[x] * _along(rates[x], w) for x in infected]
+        a = [_along(each, w).xreplace(rest) for each in first]
         b = [derivative(each.xreplace(rest), parameter) for each in first]
         a_sum, b_sum = (add([factored(hidden.hide(x)) for x in terms]) for terms in (a, b))
         return Derivation(entries, hidden.reveal(a_sum), hidden.reveal(b_sum))

@@ -6,12 +6,17 @@ from typing import Literal
 
 import numpy as np
 import sympy
+from flint import arb
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import derivative, jacobian
-from rnought.analysis.equilibria.characteristic import smooth_near
 from rnought.analysis.equilibria.critical import critical_point, with_value
-from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
+from rnought.analysis.equilibria.precise import (
+    Point,
+    differentiator,
+    evaluator,
+    high_precision,
+    rounded,
+)
 from rnought.analysis.equilibria.rest import disease_free_equilibrium
 from rnought.analysis.equilibria.solving import Equilibrium
 from rnought.analysis.equilibria.system import System, system_of
@@ -22,7 +27,7 @@ from rnought.model.arithmetic import exact
 from rnought.model.numeric import Array
 
 _CANCELLED = 1e-9
-_STEP = sympy.Dummy("step")
+_COARSE, _FINE = 2.0**-150, 2.0**-250
 
 
 @dataclass(frozen=True)
@@ -65,38 +70,38 @@ def centre_manifold(given: Study, parameter: Symbol | None) -> CentreManifold:
     where = f"R0 is 1 at {parameter} = {value:.6g}, but"
     if system.is_continuum(rest.face):
         message = (
-            f"{where} no endemic branch starts there: the disease-free states form a continuum, "
-            "as when nothing replaces the susceptibles"
+            f"{where} the disease-free states form a continuum, as when nothing replaces the "
+            "susceptibles, and the centre-manifold theorem does not apply"
         )
         raise InapplicableError("no_bifurcation", message)
     names = system.compartments
-    equations = {x: smooth_near(study.structure.equations[x], system, rest.point) for x in names}
+    equations = {x: system.smooth_near(study.structure.equations[x], rest.point) for x in names}
     equations |= zip((law.dependent for law in rest.face.laws), rest.face.constraints, strict=True)
-    point = {**system.parameters, **rest.point}
-    entries = jacobian(list(equations.values()), [*names, parameter])
-    slopes = _values(list(entries), point).reshape(entries.shape)
+    point = {x: each.mid() for x, each in {**system.parameters, **rest.point}.items()}
+    with high_precision():
+        rows = map(
+            differentiator({**system.parameters, **rest.point}, [*names, parameter]),
+            equations.values(),
+        )
+        slopes = np.array(
+            [[rounded(row.get(x, arb(0))) for x in (*names, parameter)] for row in rows]
+        )
+    if not np.isfinite(slopes).all():
+        raise InapplicableError("no_bifurcation", f"{where} the equations have no derivative there")
     try:
         anchor, right, left, drift = _null_vectors(system, slopes[:, :-1], slopes[:, -1])
     except np.linalg.LinAlgError:
         message = f"{where} the zero eigenvalue there is not simple"
         raise InapplicableError("no_bifurcation", message) from None
-    a, b = _coefficients(equations, point, parameter, right, left, drift)
+    growth = sympy.Add(*(exact(v) * equations[x] for v, x in zip(left, names, strict=True) if v))
+    w = dict(zip(names, right.tolist(), strict=True))
+    moving = dict(zip(names, drift.tolist(), strict=True)) | {parameter: 1.0}
+    a, b = (_second_derivative(growth, point, w, each) for each in (w, moving))
     if not np.isfinite([a, b]).all():
         message = f"{where} the equations have no second derivative at the disease-free state"
         raise InapplicableError("no_bifurcation", message)
     vectors = (dict(zip(names, each.tolist(), strict=True)) for each in (right, left))
     return CentreManifold(study, rest, parameter, equations, names[anchor], *vectors, a=a, b=b)
-
-
-def along(expression: Expr, direction: Mapping[Symbol, Expr]) -> Expr:
-    """The derivative in a direction."""
-    moved = {x: x + _STEP * each for x, each in direction.items()}
-    return derivative(expression.xreplace(moved), _STEP).xreplace({_STEP: sympy.S.Zero})
-
-
-def _values(expressions: list[Expr], point: Point) -> Array:
-    with high_precision():
-        return np.array(list(map(rounded, map(evaluator(point), expressions))))
 
 
 def _null_vectors(system: System, slopes: Array, pull: Array) -> tuple[int, Array, Array, Array]:
@@ -123,20 +128,28 @@ def _null_vectors(system: System, slopes: Array, pull: Array) -> tuple[int, Arra
     return anchor, right, left, solved(slopes, ~infected, pull)
 
 
-def _coefficients(
-    equations: Mapping[Symbol, Expr],
-    point: Point,
-    parameter: Symbol,
-    right: Array,
-    left: Array,
-    drift: Array,
-) -> tuple[float, float]:
-    """Each is summed from one part for each variable, which shows if it is only rounding error."""
-    growth = sympy.Add(*(exact(v) * f for v, f in zip(left, equations.values(), strict=True) if v))
-    first = along(growth, dict(zip(equations, map(exact, right), strict=True)))
-    slopes = _values([derivative(first, x) for x in (*equations, parameter)], point)
-    a, b = (
-        0.0 if abs(parts.sum()) <= _CANCELLED * np.abs(parts).sum() else float(parts.sum())
-        for parts in (slopes[:-1] * right, slopes * [*drift, 1])
-    )
-    return a, b
+def _second_derivative(
+    expression: Expr, point: Point, first: Mapping[Symbol, float], second: Mapping[Symbol, float]
+) -> float:
+    """In two directions, by differences in high precision; `nan` if they do not settle.
+
+    It is 0 if it is what rounding leaves of its parts, whose size a scrambled direction shows.
+    """
+
+    def difference(step: float, other: Mapping[Symbol, float]) -> float:
+        def at(i: int, j: int) -> arb:
+            moved = {
+                x: value + arb(step) * i * first.get(x, 0) + arb(step) * j * other.get(x, 0)
+                for x, value in point.items()
+            }
+            return evaluator(moved)(expression)
+
+        with high_precision():
+            return rounded((at(1, 1) - at(1, 0) - at(0, 1) + at(0, 0)) / step / step)
+
+    random = np.random.default_rng(0)
+    parts = difference(_FINE, {x: each * random.uniform(0.5, 2) for x, each in second.items()})
+    fine, coarse = difference(_FINE, second), difference(_COARSE, second)
+    if abs(fine) <= _CANCELLED * max(abs(parts), abs(coarse)):
+        return 0.0
+    return fine if abs(fine - coarse) <= _CANCELLED * abs(fine) else np.nan

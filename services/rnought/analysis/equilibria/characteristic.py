@@ -8,10 +8,10 @@ from sympy import Expr, Symbol
 from sympy.polys.matrices import DomainMatrix
 
 from rnought.analysis.budget import symbolic
-from rnought.analysis.calculus import emptied, jacobian, on_active_branches
+from rnought.analysis.calculus import emptied, jacobian
 from rnought.analysis.equilibria.derivation import Pairs
 from rnought.analysis.equilibria.hiding import Hidden, size, tidy
-from rnought.analysis.equilibria.precise import Point, rounded
+from rnought.analysis.equilibria.precise import Point
 from rnought.analysis.equilibria.stability import Entries
 from rnought.analysis.equilibria.system import System
 from rnought.analysis.linear import add
@@ -22,7 +22,6 @@ from rnought.model.functions import Kinked
 _MOST_ENTRIES_IN_A_BLOCK = 18
 _LARGEST_STATE_TO_SUBSTITUTE = 40
 _LARGEST_TO_FACTOR = 300
-_JUST_ABOVE_ZERO = 1e-100
 
 
 @lru_cache(maxsize=128)
@@ -31,14 +30,6 @@ def general_jacobian(structure: Structure) -> Entries[Expr]:
     names = structure.compartments
     entries = jacobian(structure.derivatives, names).todok()
     return {(names[i], names[j]): each for (i, j), each in entries.items()}
-
-
-def smooth_near(expression: Expr, system: System, point: Point) -> Expr:
-    """The piece of the expression that holds at the point, or just inside where that is empty."""
-    if not expression.has(Kinked):
-        return expression
-    numbers = {x: rounded(each) or _JUST_ABOVE_ZERO for x, each in point.items()}
-    return on_active_branches(expression, {**system.model.values, **numbers})
 
 
 def jacobian_at(
@@ -50,7 +41,7 @@ def jacobian_at(
         known = {x: sympy.S.Zero for x in system.compartments if point[x].is_zero()}
     general = general_jacobian(system.model.structure)
     keys = [key for key in general if system.rates.keys() >= set(key)]
-    entries = tuple(smooth_near(general[key], system, point) for key in keys)
+    entries = tuple(system.smooth_near(general[key], point) for key in keys)
     found = _substituted(entries, tuple(known.items()), whole=len(known) == len(system.rates))
     if found is None:
         return None

@@ -7,14 +7,13 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import emptied, on_active_branches
+from rnought.analysis.calculus import emptied
 from rnought.analysis.equilibria.derivation import ClosedForm, derive
 from rnought.analysis.equilibria.forces import with_forces
 from rnought.analysis.equilibria.hiding import by_shape, size
 from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
 from rnought.analysis.equilibria.system import Face, System, is_defined
 from rnought.analysis.siphons import largest_siphon, transfers_of
-from rnought.model.functions import Kinked
 from rnought.model.terms import monomials_of
 
 _MOST_FORCES = 4
@@ -77,13 +76,9 @@ def _candidates(
     structure = system.model.structure
     flows = [replace(flow, rate=flow.rate.xreplace(special)) for flow in structure.flows]
     empty = largest_siphon(face.empty, transfers_of(flows, structure.compartments))
-    numbers = {**system.model.values, **{x: rounded(each) for x, each in point.items()}}
 
     def here(expression: Expr) -> Expr:
-        general = expression.xreplace(special)
-        return emptied(
-            on_active_branches(general, numbers) if general.has(Kinked) else general, empty
-        )
+        return emptied(system.smooth_near(expression.xreplace(special), point), empty)
 
     forced = with_forces(structure)
     forces = {symbol: here(force) for symbol, force in forced.forces.items()}

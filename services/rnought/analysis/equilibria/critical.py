@@ -1,5 +1,6 @@
 """The value of a parameter at which R0 is 1, and which parameter to vary."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -61,8 +62,8 @@ def transmission_parameters(study: Study) -> Sequence[Symbol]:
     single step of transmission before a biting rate that is in both. The rest go by their effect.
     """
     model, rates = study.model, study.infection.new_infections.values()
-    uses = {p: sum(p in each.free_symbols for each in rates) for p in model.structure.parameters}
-    columns = [i for i, count in enumerate(uses.values()) if count]
+    uses = Counter(symbol for each in rates for symbol in each.free_symbols)
+    columns = [i for i, each in enumerate(model.structure.parameters) if uses[each]]
     if not columns:
         return []
     rows = np.tile(model.parameter_vector, (2, len(columns), 1))

@@ -91,8 +91,8 @@ class Elimination:
         return variable, equations[row]
 
     def _factors(self, polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
-        """The irreducible factors that can vanish where all variables are positive."""
-        if _one_signed(polynomial):
+        """The irreducible factors that can vanish where all unknowns are positive."""
+        if self._never_zero(polynomial):
             return []
         if len(polynomial) > _MOST_TERMS_TO_FACTOR or polynomial.total_degree() > _HIGHEST_DEGREE:
             raise OutOfReachError("its polynomials grew too large")
@@ -100,8 +100,12 @@ class Elimination:
         return [
             factor
             for factor, degrees in factors
-            if not _one_signed(factor) and any(degrees[x] for x in self.unknown)
+            if not self._never_zero(factor) and any(degrees[x] for x in self.unknown)
         ]
+
+    def _never_zero(self, polynomial: fmpq_mpoly) -> bool:
+        """A parameter may stand for a sum of either sign."""
+        return len(polynomial) == 1 if self.general else _one_signed(polynomial)
 
 
 def coefficients(polynomial: fmpq_mpoly, variable: int) -> list[fmpq_mpoly]:

@@ -91,4 +91,10 @@ def _endemic_states(model: Model) -> EndemicStates:
             "the one given is reached if the absent infections never occur"
         )
         doubts.append(Notice(code="continuum_of_equilibria", message=message))
+    if system.jumps:
+        message = (
+            "the equations jump at a condition on the compartments; "
+            "the model may also come to rest on that threshold, switching back and forth"
+        )
+        doubts.append(Notice(code="discontinuous_equations", message=message))
     return EndemicStates(tuple(EndemicState(system, each) for each in found), tuple(doubts))

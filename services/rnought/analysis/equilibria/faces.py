@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import sympy
 from sympy import Expr, Symbol
 
+from rnought.analysis.equilibria.signs import sign_of
 from rnought.analysis.equilibria.system import Face, System
 from rnought.analysis.siphons import Names, transfers_of
 from rnought.model.core import Flow
-from rnought.model.functions import Least
 
 
 @dataclass(frozen=True)
@@ -22,21 +21,6 @@ class _Term:
 
 class _UnbalancedError(Exception):
     """Some equation cannot be zero."""
-
-
-def sign_of(expression: Expr) -> int:
-    """1 or -1 if it has that sign whenever its symbols are positive, as written; otherwise 0."""
-    if expression.is_Rational:
-        return int(sympy.sign(expression))
-    if expression.is_Symbol or isinstance(expression, sympy.exp):
-        return 1
-    signs = [sign_of(each) for each in expression.args]
-    if expression.is_Mul:
-        return int(sympy.prod(signs))
-    if expression.is_Pow:
-        return int(signs[0] == 1)
-    alike = len(set(signs)) == 1
-    return signs[0] if alike and (expression.is_Add or isinstance(expression, Least)) else 0
 
 
 def possible_faces(system: System) -> Iterator[Face]:

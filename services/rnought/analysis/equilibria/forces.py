@@ -8,8 +8,8 @@ from functools import lru_cache
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.equilibria.hiding import by_shape
-from rnought.analysis.rational import factored
+from rnought.analysis.equilibria.hiding import by_shape, size
+from rnought.analysis.rational import factored, is_zero
 from rnought.model.core import Structure
 from rnought.model.terms import terms_of
 
@@ -41,8 +41,16 @@ def with_forces(structure: Structure) -> Forced:
             else:
                 moving[route].append(term)
     forces: dict[Symbol, Expr] = {}
-    for route, rate in sorted(per_head.items(), key=lambda each: sympy.count_ops(each[1])):
-        moving[route].append(route[0] * _in_forces(rate, forces, compartments))
+    known: dict[Symbol, Mapping[Expr, Expr]] = {}
+    for route, rate in sorted(per_head.items(), key=lambda each: size(each[1])):
+        if shapes := by_shape(rate, compartments):
+            multiples = (
+                ratio * x for x in known if (ratio := _ratio(shapes, known[x])) is not None
+            )
+            if (force := next(multiples, None)) is None:
+                force = sympy.Dummy("force")
+                forces[force], known[force] = rate, shapes
+            moving[route].append(route[0] * force)
     terms: dict[Symbol | None, list[Expr]] = defaultdict(list)
     for (source, target), rates in moving.items():
         terms[source] += [-each for each in rates]
@@ -50,15 +58,10 @@ def with_forces(structure: Structure) -> Forced:
     return Forced({x: sympy.Add(*terms[x]) for x in structure.compartments}, forces)
 
 
-def _in_forces(rate: Expr, forces: dict[Symbol, Expr], compartments: frozenset[Symbol]) -> Expr:
-    """The rate as a multiple of a known force, or else as a new one."""
-    shape = by_shape(rate, compartments)
-    for symbol, force in forces.items():
-        known = by_shape(force, compartments)
-        if known.keys() == shape.keys():
-            ratios = {factored(shape[each] / known[each]) for each in shape}
-            if len(ratios) == 1:
-                return ratios.pop() * symbol
-    symbol = sympy.Dummy("force")
-    forces[symbol] = rate
-    return symbol
+def _ratio(shapes: Mapping[Expr, Expr], known: Mapping[Expr, Expr]) -> Expr | None:
+    """The constant by which one rate is a multiple of another, if there is one."""
+    if shapes.keys() != known.keys():
+        return None
+    ratios = (shapes[each] / known[each] for each in shapes)
+    first = next(ratios)
+    return factored(first) if all(is_zero(each - first) for each in ratios) else None

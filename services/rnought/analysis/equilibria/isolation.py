@@ -10,9 +10,9 @@ from sympy import Expr
 from rnought.analysis.budget import OutOfReachError
 from rnought.analysis.calculus import emptied
 from rnought.analysis.equilibria.elimination import Chain, Elimination, coefficients
-from rnought.analysis.equilibria.faces import sign_of
 from rnought.analysis.equilibria.forces import with_forces
 from rnought.analysis.equilibria.precise import BITS, Point, evaluator, high_precision
+from rnought.analysis.equilibria.signs import sign_of
 from rnought.analysis.equilibria.system import Face, System, is_defined, on_face
 from rnought.analysis.rational import Field
 from rnought.model.functions import Choice, Comparison, Kinked, Magnitude

@@ -19,7 +19,7 @@ from rnought.model import spelling
 from rnought.model.printing import to_latex, to_text
 from rnought.model.terms import is_negative
 
-LONGEST = 1_000  # names and numbers in a text
+LONGEST = 600  # names and numbers in a text
 _LARGEST_IN_R0 = 250
 _SMALLEST_TO_NAME = 3
 
@@ -30,6 +30,7 @@ class Notation:
     def __init__(self, study: Study) -> None:
         formula = None
         with suppress(InapplicableError):
+            _ = study.r0
             formula = study.formula
         outflows = dict(formula.abbreviations) if formula else {}
         self._compartments = study.structure.compartments

@@ -1,6 +1,7 @@
 """Expressions in ball arithmetic, so that no sign is decided by rounding."""
 
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from functools import reduce
 from math import isfinite
@@ -10,6 +11,8 @@ from typing import Any
 import flint
 from flint import arb, fmpq
 from sympy import Expr, Symbol
+
+from rnought.analysis.calculus import derivative
 
 Point = Mapping[Symbol, arb]
 
@@ -61,6 +64,35 @@ def evaluator(point: Point) -> Callable[[Expr], arb]:
         return function(*map(value, expression.args)) if function else arb.nan()
 
     return value
+
+
+def differentiator(point: Point, variables: Collection[Symbol]) -> Callable[[Expr], Point]:
+    """The gradient of smooth expressions at the point, by forward differentiation of shared parts."""
+    value = evaluator(point)
+    known: dict[Expr, Point] = {x: {x: arb(1)} for x in variables}
+
+    def gradient(expression: Expr) -> Point:
+        if expression not in known:
+            known[expression] = total = defaultdict(arb)
+            for factor, inner in chain(expression):
+                for x, slope in inner.items():
+                    total[x] += factor * slope
+        return known[expression]
+
+    def chain(expression: Expr) -> list[tuple[arb, Point]]:
+        parts = expression.args
+        varying = [i for i, each in enumerate(parts) if gradient(each)]
+        if expression.is_Add:
+            return [(arb(1), gradient(parts[i])) for i in varying]
+        if expression.is_Mul:
+            others = (reduce(mul, map(value, parts[:i] + parts[i + 1 :])) for i in varying)
+            return [(x, gradient(parts[i])) for x, i in zip(others, varying, strict=True)]
+        if expression.is_Pow and varying == [0]:
+            return [(value(parts[1]) * value(parts[0] ** (parts[1] - 1)), gradient(parts[0]))]
+        inside = {x for i in varying for x in gradient(parts[i])}
+        return [(value(derivative(expression, x)), {x: arb(1)}) for x in inside]
+
+    return gradient
 
 
 def rounded(ball: arb) -> float:

@@ -8,13 +8,12 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from rnought.analysis.calculus import jacobian
-from rnought.analysis.equilibria.faces import sign_of
-from rnought.analysis.equilibria.precise import Point, evaluator, high_precision
+from rnought.analysis.equilibria.precise import Point, differentiator, evaluator, high_precision
+from rnought.analysis.equilibria.signs import sign_of
 from rnought.analysis.equilibria.system import Face, System, on_face
 from rnought.model.functions import Greatest
 from rnought.model.numeric import Array, array_function
-from rnought.model.terms import terms_of
+from rnought.model.terms import monomials_of
 
 STARTS = 64
 
@@ -60,8 +59,10 @@ def refine(equations: Sequence[Expr], face: Face, values: Sequence[float]) -> Po
     """
     if not face.occupied or not equations:
         return on_face(face, map(arb, values))
-    flat = array_function(face.occupied, list(jacobian(equations, face.occupied)))(values)
-    slopes = flat.reshape(len(equations), -1) * np.array(values)
+    with high_precision():
+        gradient = differentiator(on_face(face, map(arb, values)), face.occupied)
+        rows = [[float(row.get(x, 0)) for x in face.occupied] for row in map(gradient, equations)]
+    slopes = np.array(rows) * np.array(values)
     if not np.isfinite(slopes).all():
         return None
     sizes = np.abs(slopes).max(axis=1)
@@ -83,8 +84,8 @@ def refine(equations: Sequence[Expr], face: Face, values: Sequence[float]) -> Po
 
 def _imbalance(equations: Sequence[Expr], face: Face) -> Callable[[Array], Array]:
     def side(equation: Expr, sign: int) -> Expr:
-        terms = ((sign * each, sign * sign_of(each)) for each in terms_of(equation, face.occupied))
-        return sympy.Add(*(x if known else Greatest(x, 0) for x, known in terms if known >= 0))
+        terms = (sign * number * product for product, number in monomials_of(equation).items())
+        return sympy.Add(*(x if sign_of(x) else Greatest(x, 0) for x in terms if sign_of(x) >= 0))
 
     sides = array_function(face.occupied, [side(each, s) for each in equations for s in (1, -1)])
 

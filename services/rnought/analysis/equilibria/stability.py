@@ -11,7 +11,13 @@ from scipy import linalg
 from sympy import Expr, Symbol
 
 from rnought.analysis.calculus import emptied
-from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
+from rnought.analysis.equilibria.precise import (
+    Point,
+    differentiator,
+    evaluator,
+    high_precision,
+    rounded,
+)
 from rnought.analysis.equilibria.system import Face, System
 from rnought.analysis.graphs import blocks
 from rnought.model.functions import Choice, Kinked, Magnitude
@@ -60,9 +66,11 @@ def linearise(system: System, face: Face, point: Point) -> Linearisation:
     names = system.compartments
     with high_precision():
         value = evaluator(point)
+        gradient = differentiator(point, names)
         slopes = {
-            (names[i], names[j]): value(emptied(x, face.empty) if x.has(Kinked) else x)
-            for (i, j), x in system.slopes.items()
+            (row, column): slope
+            for row, rate in system.rates.items()
+            for column, slope in gradient(system.smooth_near(rate, point)).items()
         }
         if not all(each.is_finite() for each in slopes.values()) or _on_kink(system, face, point):
             return Linearisation((), {}, smooth=False)

@@ -9,17 +9,20 @@ import sympy
 from flint import arb
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import emptied, jacobian
+from rnought.analysis.calculus import emptied, on_active_branches
 from rnought.analysis.closed_rest import start_expressions
 from rnought.analysis.equilibria.conservation import Law, conservation_laws
 from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
+from rnought.analysis.equilibria.signs import sign_of
 from rnought.analysis.infection import find_infection
 from rnought.analysis.siphons import Transfer, largest_siphon, transfers_of
 from rnought.analysis.uninfected import uninfected
 from rnought.model.arithmetic import exact
 from rnought.model.core import Flow, Model
-from rnought.model.functions import Kinked
+from rnought.model.functions import Comparison, Kinked
 from rnought.model.numeric import Array
+
+_JUST_ABOVE_ZERO = 1e-100
 
 
 @dataclass(frozen=True)
@@ -54,26 +57,22 @@ class System:
 
     def valued(self, expression: Expr) -> Expr:
         """The expression with each parameter, and each constant such as exp(-mu), a fraction."""
-        if expression in self._values:
-            return self._values[expression]
-        parts = [self.valued(each) for each in expression.args]
-        whole_power = expression.is_Pow and parts[1].is_Integer
-        if expression.is_Add or expression.is_Mul or whole_power or isinstance(expression, Kinked):
-            return expression.func(*parts)
-        if expression.is_Symbol or not all(each.is_Rational for each in parts):
-            return expression.func(*parts) if parts else expression
-        constant = expression.func(*parts, evaluate=False) if parts else expression
-        if constant.is_Rational:
-            return constant
-        with high_precision():
-            number = rounded(evaluator({})(constant))
-        return exact(number) if np.isfinite(number) else sympy.nan
+        if expression not in self._valued:
+            self._valued[expression] = self._with_values(expression)
+        return self._valued[expression]
+
+    def smooth_near(self, expression: Expr, point: Point) -> Expr:
+        """The piece of the expression that holds at the point, or just inside where it is empty."""
+        if not expression.has(Kinked):
+            return expression
+        numbers = {x: rounded(each) or _JUST_ABOVE_ZERO for x, each in point.items()}
+        return on_active_branches(expression, {**self.model.values, **numbers})
 
     @cached_property
     def parameters(self) -> Point:
         """The values in high precision."""
         with high_precision():
-            return {symbol: evaluator({})(each) for symbol, each in self._values.items()}
+            return {p: evaluator({})(self.valued(p)) for p in self.model.values}
 
     @cached_property
     def infected(self) -> tuple[Symbol, ...]:
@@ -97,15 +96,16 @@ class System:
         return tuple(self.rates)
 
     @cached_property
-    def slopes(self) -> Mapping[tuple[int, int], Expr]:
-        """The entries of the Jacobian that are not zero."""
-        return dict(jacobian(list(self.rates.values()), self.compartments).todok())
-
-    @cached_property
     def terms(self) -> list[Transfer]:
         """Every term of every rate."""
         flows = [Flow("", None, x, rate) for x, rate in self.rates.items()]
         return transfers_of(flows, self.compartments)
+
+    @cached_property
+    def jumps(self) -> bool:
+        """Whether the rates have a condition, other than a guard such as `N > 0`."""
+        conditions = set().union(*(each.atoms(Comparison) for each in self.rates.values()))
+        return any(sign_of(each.args[0] - each.args[1]) == 0 for each in conditions)
 
     def laws(self, absent: frozenset[Symbol] = frozenset()) -> tuple[Law, ...]:
         """The conservation laws that hold while these compartments are empty."""
@@ -121,12 +121,14 @@ class System:
         empty = frozenset(self.compartments).difference(occupied)
         absent = frozenset(largest_siphon(empty.intersection(self.infected), self.terms))
         ordered = tuple(x for x in self.compartments if x not in empty)
-        return Face(ordered, empty, absent, self.laws(absent), self._start(absent))
+        own = len(self.laws(absent)) != len(self.laws())
+        start = self._start(absent if own or absent == set(self.infected) else frozenset())
+        return Face(ordered, empty, absent, self.laws(absent) if own else self.laws(), start)
 
     def equations(self, face: Face) -> list[Expr]:
         """What is zero at an equilibrium on the face: the rates, then the conservation laws."""
         whole = [*self.rates.values(), *map(self.valued, face.constraints)]
-        return [emptied(each, face.empty) for each in whole]
+        return [emptied(each, face.empty) for each in whole] if face.empty else whole
 
     def is_continuum(self, face: Face) -> bool:
         """Whether the face has laws of its own, so that history decides where the state rests."""
@@ -143,12 +145,26 @@ class System:
         return np.array([numbers[x] for x in self._derivatives])
 
     @cached_property
-    def _values(self) -> Mapping[Expr, Expr]:
+    def _valued(self) -> dict[Expr, Expr]:
         return {symbol: exact(value) for symbol, value in self.model.values.items()}
 
     @cached_property
     def _derivatives(self) -> Mapping[Symbol, Expr]:
         return {x: self.valued(each) for x, each in self.model.structure.equations.items()}
+
+    def _with_values(self, expression: Expr) -> Expr:
+        parts = [self.valued(each) for each in expression.args]
+        whole_power = expression.is_Pow and parts[1].is_Integer
+        if expression.is_Add or expression.is_Mul or whole_power or isinstance(expression, Kinked):
+            return expression.func(*parts)
+        if expression.is_Symbol or not all(each.is_Rational for each in parts):
+            return expression.func(*parts) if parts else expression
+        constant = expression.func(*parts, evaluate=False) if parts else expression
+        if constant.is_Rational:
+            return constant
+        with high_precision():
+            number = rounded(evaluator({})(constant))
+        return exact(number) if np.isfinite(number) else sympy.nan
 
     def _start(self, absent: frozenset[Symbol]) -> Mapping[Symbol, Expr]:
         """The initial state, had those with an absent infection never caught it."""

@@ -6,7 +6,8 @@ description: >-
   Asymptomatic, symptomatic and hospitalised cases all transmit, and compliance with masks and
   distancing scales transmission down. The equations are the paper's. Its printed R0, 0.124226,
   drops eta from the hospital pathway; the equations give 0.132074. Its bifurcation coefficient b
-  is 0.271001, not the printed -2529.78. The rates are per day, though the text speaks of months.
+  is 0.271001, not the printed -2529.78. The peak rise of H in the six scenarios is 77.5% to
+  96.6%, not the printed 74% to 142%. The rates are per day, though the text speaks of months.
   Births sustain 1,096 people, so the initial 206 million lie outside the invariant region.
 compartments:
   S: {initial: 206011565, description: Susceptible}

@@ -71,6 +71,12 @@ def test_equations_that_multiply_out_too_far_are_refused():
     assert_names_a_limit(error, "20,000 terms")
 
 
+def test_too_many_terms_to_pair_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "LINKED_TERMS", 2)
+    equations = {"S": "-gamma*S", "I": "beta*gamma*S", "R": "(1 - beta)*gamma*S"}
+    assert_names_a_limit(refusal(model, equations), "2 terms that could pair")
+
+
 @pytest.mark.parametrize("limit", ["MODEL_TOKENS", "MODEL_SIZE"])
 def test_many_small_expressions_count_together(limit, monkeypatch):
     monkeypatch.setattr(limits, limit, 50)
@@ -84,6 +90,7 @@ def test_many_small_expressions_count_together(limit, monkeypatch):
         ({"compartments": " ".join(f"X{i}" for i in range(501))}, "500"),
         ({"flows": [{"to": "S", "rate": 1}] * 5_001}, "5,000"),
         ({"equations": "S' = 1" + "\n" * 30_000}, "20,000 lines"),
+        ({"equations": ("a=1," * 4_000 + "\n") * 6}, "20,000 statements"),
         ({"equations": "S' = 1" + "," * 30_000}, "20,000 characters"),
     ],
 )

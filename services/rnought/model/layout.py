@@ -6,6 +6,7 @@ What only lays out the page is overwritten with spaces, so that columns stay as 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from rnought.errors import Notice, refuse
 from rnought.model import limits
@@ -57,7 +58,9 @@ class _Statement:
 def statements(text: str, notices: list[Notice]) -> list[tuple[str, Source]]:
     """The two sides of each statement. A line with no `=` continues the one above."""
     found: list[_Statement] = []
-    parts = list(_parts(text, notices))
+    parts = list(islice(_parts(text, notices), limits.BLOCK_LINES + 1))
+    if len(parts) > limits.BLOCK_LINES:
+        raise refuse("limit_exceeded", f"past the limit of {limits.BLOCK_LINES:,} statements")
     carried = ""
     for index, (number, column, part) in enumerate(parts, start=1):
         if equals := _EQUALS.search(part):

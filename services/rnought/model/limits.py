@@ -22,6 +22,7 @@ EXPRESSION_SIZE = 10_000  # names and numbers, with definitions expanded
 MODEL_SIZE = 100_000  # the same, over all expressions of a model
 MODEL_TOKENS = 200_000  # names, numbers, operators and brackets, as written
 EQUATION_TERMS = 20_000  # of all equations, multiplied out to find the flows
+LINKED_TERMS = 1_000  # of those, linked by a common product; pairing them takes quadratic time
 
 LARGEST_NUMBER = 1e100  # and its inverse is the smallest, 0 apart
 NUMBER_DIGITS = 400  # of the numerator and denominator of an exact constant

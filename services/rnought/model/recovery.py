@@ -1,13 +1,14 @@
 """Flows recovered from equations: each loss is paired with the gains that it feeds."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.errors import refuse
+from rnought.errors import InputError, refuse
 from rnought.model import limits
 from rnought.model.core import Flow
 from rnought.model.terms import count_monomials, is_negative, monomials_of, terms_of
@@ -29,9 +30,7 @@ class _Term:
 def recover_flows(derivatives: Mapping[Symbol, Expr]) -> tuple[Flow, ...]:
     """One flow for each pair of ends. Summed, they give the derivatives back exactly."""
     if sum(map(count_monomials, derivatives.values())) > limits.EQUATION_TERMS:
-        limit = f"{limits.EQUATION_TERMS:,} terms"
-        message = f"multiplied out, the equations are past the limit of {limit}; give 'flows'"
-        raise refuse("limit_exceeded", message)
+        raise _too_many(f"{limits.EQUATION_TERMS:,} terms")
     rates: dict[Ends, list[Expr]] = defaultdict(list)
     terms: list[_Term] = []
     for compartment, derivative in derivatives.items():
@@ -42,6 +41,8 @@ def recover_flows(derivatives: Mapping[Symbol, Expr]) -> tuple[Flow, ...]:
     acting = set().union(*(each.free_symbols for each in derivatives.values()))
     terms.sort(key=lambda term: term.compartment not in acting)
     for group in _sharing_monomials(terms):
+        if len(group) > limits.LINKED_TERMS:
+            raise _too_many(f"{limits.LINKED_TERMS:,} terms that could pair with each other")
         for ends, rate in _pair(group):
             rates[ends].append(rate)
     _net_backward_terms(rates)
@@ -60,6 +61,11 @@ def flow_name(source: Symbol | None, target: Symbol | None) -> str:
     if source is None:
         return f"into_{target}"
     return f"out_of_{source}" if target is None else f"{source}_to_{target}"
+
+
+def _too_many(limit: str) -> InputError:
+    message = f"multiplied out, the equations are past the limit of {limit}; give 'flows'"
+    return refuse("limit_exceeded", message)
 
 
 def _net_backward_terms(rates: dict[Ends, list[Expr]]) -> None:
@@ -165,18 +171,24 @@ def _pair(group: Sequence[_Term]) -> Iterator[tuple[Ends, Expr]]:
 
 
 def _plus(a: Polynomial, b: Polynomial, sign: int) -> Polynomial:
-    total = {each: a.get(each, 0) + sign * b.get(each, 0) for each in a | b}
-    return {each: coefficient for each, coefficient in total.items() if coefficient != 0}
+    total = dict(a)
+    for monomial, coefficient in b.items():
+        if changed := total.pop(monomial, 0) + sign * coefficient:
+            total[monomial] = changed
+    return total
 
 
 def _is_nonnegative(polynomial: Polynomial) -> bool:
     """Whether it is so when every factor is a small proportion: the lowest degree decides."""
-    lowest: Counter[int] = Counter()
-    for monomial, coefficient in polynomial.items():
-        powers = (each.as_base_exp() for each in sympy.Mul.make_args(monomial) if each != 1)
-        degree = sum(int(power) if power.is_Integer else 1 for _, power in powers)
-        lowest[degree] += coefficient
-    return all(lowest[degree] > 0 for degree in sorted(lowest)[:1])
+    lowest = min(map(_degree, polynomial), default=0)
+    leading = (number for each, number in polynomial.items() if _degree(each) == lowest)
+    return not polynomial or bool(sum(leading) > 0)
+
+
+@lru_cache(maxsize=4096)
+def _degree(monomial: Expr) -> int:
+    powers = (each.as_base_exp() for each in sympy.Mul.make_args(monomial) if each != 1)
+    return sum(int(power) if power.is_Integer else 1 for _, power in powers)
 
 
 def _collected(terms: Sequence[Expr]) -> Expr:

@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
+from benchmarks.peers.arithmetic import flops_a_run, peak_flops
 from benchmarks.peers.contest import Entry, Variant, best_entry
 from benchmarks.peers.with_scipy import exact_solution
 from benchmarks.peers.workloads import Workload, workloads
@@ -65,6 +66,7 @@ def _compare(workload: Workload, full: bool, contenders: dict[str, Variants]) ->
     """A peer gets the stiff runs apart from the rest. rnought has to tell them apart itself."""
     groups = workload.groups()
     exact = {group: exact_solution(group) for group in groups}
+    exact[workload] = exact_solution(workload)
     entries: dict[str, list[tuple[float, Entry]]] = {}
     for name, variants in contenders.items():
         entries[name] = [
@@ -72,7 +74,7 @@ def _compare(workload: Workload, full: bool, contenders: dict[str, Variants]) ->
                 len(group.values) / len(workload.values),
                 best_entry(variants(group, full), group, exact[group], full),
             )
-            for group in groups
+            for group in ([workload] if name.startswith(OWN) else groups)
         ]
     rounds = [
         {
@@ -89,6 +91,9 @@ def _compare(workload: Workload, full: bool, contenders: dict[str, Variants]) ->
             f"  {name:14}{seconds[name] * 1e6:10,.1f}{seconds[name] / seconds[OWN]:9,.1f}"
             f"{error:9.0e}{setup:11.2f}  {'; '.join(e.settings for _, e in parts)}"
         )
+    rate = sum(share * flops_a_run(entry) for share, entry in entries[OWN]) / seconds[OWN]
+    peak = peak_flops()
+    print(f"  {OWN} reaches {rate / peak:.0%} of the core's peak of {peak / 1e9:.0f} GFLOP/s")
 
 
 if __name__ == "__main__":

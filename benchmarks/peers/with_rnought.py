@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from sympy import Symbol
 
-from benchmarks.peers.contest import Integrator, Variant
+from benchmarks.peers.contest import CHECKED_RUNS, Integrator, Variant
 from benchmarks.peers.workloads import RUNS, Workload
 from rnought.engine.control import RTOL
 from rnought.engine.integration import integrate
@@ -47,5 +47,5 @@ def build(workload: Workload, full: bool, tolerance: float | None) -> Integrator
     def arrange(outcome: Outcome) -> Array:
         return np.stack(outcome.values, axis=-1).reshape(len(outcome.negative), -1, len(probes))
 
-    run(workload.values)  # compiles
+    run(workload.values[:CHECKED_RUNS])  # compiles
     return Integrator(run, arrange)

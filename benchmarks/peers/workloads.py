@@ -14,7 +14,7 @@ from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
 from rnought.model.numeric import Array
 
-RUNS = 640
+RUNS = 2560  # in one call, and a quarter of that for the long workloads: 20 MB of output
 STIFF_RATE = 10.0  # per day; a run with a varied rate above this counts as stiff
 
 
@@ -76,16 +76,18 @@ class Workload:
 def workloads() -> dict[str, Workload]:
     random = np.random.default_rng(0)
 
-    def draw(title: str, name: str, end: int, **ranges: tuple[float, float]) -> Workload:
-        values = random.uniform(*np.transpose(list(ranges.values())), (RUNS, len(ranges)))
+    def draw(title: str, name: str, end: int, runs: int, **ranges: tuple[float, float]) -> Workload:
+        values = random.uniform(*np.transpose(list(ranges.values())), (runs, len(ranges)))
         model = build_model(catalogue()[name])
         return Workload(title, model, tuple(ranges), values, np.arange(end + 1.0))
 
     ranges = {"chi": (0.05, 1.5), "sigma": (0.0, 0.9)}
-    short = draw("pseaiqhrcd, 101 outputs", "pseaiqhrcd", 100, beta=(0.1, 1.2), varphi=(0.03, 0.3))
-    long = draw("seiihr, 731 outputs", "seiihr", 730, **ranges)
-    stiff = draw("seiihr, a tenth stiff", "seiihr", 730, **ranges, gamma=(0.1, 0.3))
-    stiff.values[::10, 2] = 10 ** random.uniform(2, 4, RUNS // 10)
+    short = draw(
+        "pseaiqhrcd, 101 outputs", "pseaiqhrcd", 100, RUNS, beta=(0.1, 1.2), varphi=(0.03, 0.3)
+    )
+    long = draw("seiihr, 731 outputs", "seiihr", 730, RUNS // 4, **ranges)
+    stiff = draw("seiihr, a tenth stiff", "seiihr", 730, RUNS // 4, **ranges, gamma=(0.1, 0.3))
+    stiff.values[::10, 2] = 10 ** random.uniform(2, 4, RUNS // 40)
     return {
         "pseaiqhrcd": short,
         "seiihr": long,

@@ -11,6 +11,15 @@ from rnought.engine.system import System, lift_numbers, linear_parameters
 from rnought.model.core import Model, TimedEvent
 from rnought.model.numeric import Array, array_function
 
+_FIELDS = {
+    Reading.SAMPLES: "samples",
+    Reading.INCREMENTS: "increments",
+    Reading.INTEGRAL: "integrals",
+    Reading.PEAK: "peaks",
+    Reading.PEAK_TIME: "peak_times",
+    Reading.FINAL: "finals",
+}
+
 
 @dataclass(frozen=True)
 class Timetable:
@@ -61,14 +70,8 @@ class Record:
 
     def of(self, reading: Reading) -> Array:
         """The array that holds one kind of reading."""
-        return {
-            Reading.SAMPLES: self.samples,
-            Reading.INCREMENTS: self.increments,
-            Reading.INTEGRAL: self.integrals,
-            Reading.PEAK: self.peaks,
-            Reading.PEAK_TIME: self.peak_times,
-            Reading.FINAL: self.finals,
-        }[reading]
+        array: Array = getattr(self, _FIELDS[reading])
+        return array
 
     def erase(self, run: int, reached: int) -> None:
         """Leave only the first `reached` outputs of a run."""

@@ -35,8 +35,8 @@ class System:
     each component. `watched` has the value of each peak's expression and each switch's excess.
     These, like `flows` and `integrands`, have the switches held; `samples` and `finals` do not.
 
-    `samples` starts with the plain compartments, and `integrands` with the `increments` that are
-    wanted for each output interval. `places` gives each probe's index among those of its kind.
+    `integrands` starts with the `increments` that are wanted for each output interval. `places`
+    gives each probe's index among those of its kind.
     """
 
     states: tuple[Symbol, ...]
@@ -139,7 +139,7 @@ def _prepare(
     def held(expressions: Iterable[Expr]) -> tuple[Expr, ...]:
         return tuple(board.hold(current(expression)) for expression in expressions)
 
-    groups = _group(probes, states)
+    groups = _group(probes)
     derivatives = held(structure.derivatives)
     integrands = held(groups[Reading.INTEGRAL])
     peaks = held(groups[Reading.PEAK])
@@ -183,15 +183,14 @@ def _prepare(
     )
 
 
-def _group(probes: Sequence[Probe], states: Sequence[Symbol]) -> dict[Reading, dict[Expr, int]]:
+def _group(probes: Sequence[Probe]) -> dict[Reading, dict[Expr, int]]:
     """For each reading, its distinct expressions with their indices."""
 
     def asked(*readings: Reading) -> list[Expr]:
         return [p.expression for reading in readings for p in probes if p.reading == reading]
 
-    plain = set(states)
     lists = {
-        Reading.SAMPLES: sorted(asked(Reading.SAMPLES), key=lambda each: each not in plain),
+        Reading.SAMPLES: asked(Reading.SAMPLES),
         Reading.INCREMENTS: asked(Reading.INCREMENTS),
         Reading.INTEGRAL: asked(Reading.INCREMENTS, Reading.INTEGRAL),
         Reading.PEAK: asked(Reading.PEAK, Reading.PEAK_TIME),

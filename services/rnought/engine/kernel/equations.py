@@ -1,6 +1,6 @@
 """The model's own functions. Each is compiled once and called, so code grows with its size only."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from sympy import Expr, Symbol
 
@@ -47,9 +47,9 @@ class Equations:
                 rows[row] = evaluate(expression)
 
         memory = self.begin("hoist", 1)
-        evaluate = self.plain(memory)
+        total = self.plain(memory).total
         for terms, row in self.hoisted.items():
-            memory.hoisted[row] = evaluate.total(terms)
+            memory.hoisted[row] = total(terms)
 
     def plain(self, memory: Memory) -> Evaluator:
         """Evaluates at the current time and state, from the slots themselves."""
@@ -61,16 +61,14 @@ class Equations:
 
         return Evaluator(memory.code, read)
 
-    def along_lane(self, memory: Memory, lane: Value, times: Value) -> Evaluator:
-        """Evaluates one run at a vector of times, whose states are in `trial`."""
+    def along_lane(self, memory: Memory, lane: Value, known: Mapping[Symbol, Value]) -> Evaluator:
+        """Evaluates one run at a vector of times. These and the states are `known`."""
 
         def spread(rows: Rows, row: int) -> Value:
             return memory.code.spread(rows.lane(lane, row))
 
         def read(symbol: Symbol) -> Value:
-            if symbol in self.states:
-                return memory.trial[self.states[symbol]]
-            return times if symbol == TIME else spread(memory.slots, self.slots[symbol])
+            return known[symbol] if symbol in known else spread(memory.slots, self.slots[symbol])
 
         return self._hoisting(memory, read, lambda row: spread(memory.hoisted, row))
 
@@ -83,7 +81,7 @@ class Equations:
         return HoistingEvaluator(memory.code, read, self._varies, hoist)
 
     def held(self, memory: Memory, state: Rows, loosens: bool = False) -> HoistingEvaluator:
-        """Evaluates at the time in `clock`. If it `loosens`, switches follow the state on demand."""
+        """Evaluates at the time in `clock`. If it `loosens`, loose lanes hold no switch."""
 
         def read(symbol: Symbol) -> Value:
             if symbol in self.states:

@@ -5,7 +5,7 @@ is to fuse a product into a sum, so NaN and infinity behave as IEEE 754 says.
 """
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
@@ -221,23 +221,24 @@ class Function:
         self._locals.append(f"{name} = alloca {type_}, align 8")
         return Value(self, POINTER, False, name)
 
-    def table(self, numbers: Sequence[int]) -> Value:
-        """A pointer to constant integers."""
-        name = f"@{self.name}.table{next(self._numbers)}"
-        entries = ", ".join(f"i64 {number}" for number in numbers)
-        self.module.declarations[
-            f"{name} = private constant [{len(numbers)} x i64] [{entries}]"
-        ] = None
-        return Value(self, POINTER, False, name)
-
     def offset(self, pointer: Value, index: Value | int, wide: bool = False) -> Value:
         """The address so many 8-byte words, or if `wide` so many vectors, further on."""
         index = self.integer(index) if isinstance(index, int) else index
         unit = self.type_of(REAL, wide)
-        return self.emit(POINTER, False, f"getelementptr inbounds {unit}, {pointer}, {index}")
+        return self.emit(POINTER, False, f"getelementptr {unit}, {pointer}, {index}")
 
-    def load(self, pointer: Value, kind: str = REAL, wide: bool = False) -> Value:
-        return self.emit(kind, wide, f"load {self.type_of(kind, wide)}, {pointer}, align 8")
+    def load(
+        self, pointer: Value, kind: str = REAL, wide: bool = False, volatile: bool = False
+    ) -> Value:
+        instruction = "load volatile" if volatile else "load"
+        return self.emit(
+            kind, wide, f"{instruction} {self.type_of(kind, wide)}, {pointer}, align 8"
+        )
+
+    def prefetch(self, pointer: Value) -> None:
+        """Ask for memory that is about to be written. Any address is safe."""
+        self.module.declarations["declare void @llvm.prefetch.p0(ptr, i32, i32, i32)"] = None
+        self._lines.append(f"call void @llvm.prefetch.p0({pointer}, i32 1, i32 3, i32 1)")
 
     def store(self, pointer: Value, value: Value, alignment: int = 8) -> None:
         self._lines.append(f"store {value}, {pointer}, align {alignment}")

@@ -46,7 +46,7 @@ class Compiled:
     """A function of two addresses, which releases the GIL, and the engine that owns its code."""
 
     function: Callable[[int, int], None]
-    engine: object
+    engine: llvm.ExecutionEngine
 
 
 def compile_function(text: str, name: str, target: Target) -> Compiled:

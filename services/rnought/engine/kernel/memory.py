@@ -2,6 +2,7 @@
 
 import ctypes
 from dataclasses import dataclass
+from typing import Any
 
 from rnought.engine.kernel.ir import INTEGER, POINTER, REAL, Function, Operand, Value
 from rnought.engine.system import System
@@ -18,7 +19,11 @@ _KINDS = {
     **dict.fromkeys(_INTEGERS, INTEGER),
     **dict.fromkeys(_POINTERS, POINTER),
 }
-_C_TYPES = {REAL: ctypes.c_double, INTEGER: ctypes.c_int64, POINTER: ctypes.c_void_p}
+_C_TYPES: dict[str, Any] = {
+    REAL: ctypes.c_double,
+    INTEGER: ctypes.c_int64,
+    POINTER: ctypes.c_void_p,
+}
 
 
 class Arguments(ctypes.Structure):
@@ -59,8 +64,9 @@ class Rows:
         self[0] = new
 
     def put(self, mask: Value, new: Operand, row: Value | int = 0) -> None:
-        """Assign in the lanes of the mask."""
-        self[row] = mask.choose(new, self[row])
+        """Assign in the lanes of the mask. LLVM would make this a masked store, which is slow."""
+        old = self._code.load(self.address(row), wide=True, volatile=True)
+        self[row] = mask.choose(new, old)
 
     def lane(self, lane: Value, row: Value | int = 0, kind: str = REAL) -> Value:
         return self._code.load(self._code.offset(self.address(row), lane), kind)

@@ -1,21 +1,25 @@
 """What the kernel records of a step that it has accepted."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 from rnought.engine.control import PEAK_MARGIN
 from rnought.engine.kernel.elementary import polynomial
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import INTEGER, Index, Value, Variable
+from rnought.engine.kernel.ir import INTEGER, Value, Variable
 from rnought.engine.kernel.memory import Memory
 from rnought.engine.kernel.step import (
     Step,
-    interpolate,
+    interpolate_all,
     noise_of,
     slope_terms,
     summit,
     value_at,
     watch_at,
 )
+from rnought.model.functions import TIME
+
+PREFETCH_AHEAD = 48  # outputs
 
 
 def outputs_due(memory: Memory, step: Step) -> Value:
@@ -40,9 +44,11 @@ def write_outputs(memory: Memory, equations: Equations, step: Step, lanes: Value
         with code.loop():
             times = code.load(memory.element("times", cursor.value), wide=True)
             due = times < limit
-            _write_samples(memory, equations, lane, cursor.value, times, due)
-            if memory.system.increments:
-                _write_increments(memory, lane, cursor.value, times, due)
+            series = {
+                "samples": _samples(memory, equations, lane, times),
+                "increments": _increments(memory, lane, cursor.value, times),
+            }
+            _store(memory, series, lane, cursor.value, due)
             cursor.value += code.intrinsic("ctpop", due.bits())
             code.leave_unless(code.load(memory.element("times", cursor.value)) < limit)
         memory.output.set_lane(lane, cursor.value)
@@ -50,65 +56,53 @@ def write_outputs(memory: Memory, equations: Equations, step: Step, lanes: Value
         memory.last_output_time.set_lane(lane, code.load(memory.element("times", cursor.value - 1)))
 
 
-def _elapsed(memory: Memory, lane: Value, times: Value) -> Value:
-    return (times - memory.time.lane(lane)).at_least(0.0)
+def _along(memory: Memory, lane: Value, rows: Sequence[int], times: Value) -> Iterator[Value]:
+    elapsed = (times - memory.time.lane(lane)).at_least(0.0)
+    return interpolate_all(memory, rows, elapsed, lambda block, row: block.lane(lane, row))
 
 
-def _along(memory: Memory, lane: Value, row: Index, elapsed: Value) -> Value:
-    return interpolate(memory, elapsed, lambda rows: rows.lane(lane, row))
+def _samples(memory: Memory, equations: Equations, lane: Value, times: Value) -> list[Value]:
+    system = memory.system
+    needed = set().union(*(sample.free_symbols for sample in system.samples))
+    rows = {state: row for state, row in equations.states.items() if state in needed}
+    known = dict(zip(rows, _along(memory, lane, list(rows.values()), times), strict=True))
+    return list(map(equations.along_lane(memory, lane, known | {TIME: times}), system.samples))
 
 
-def _store(memory: Memory, address: Value, values: Value, at: Value, due: Value) -> None:
-    """Masked stores are slow. Values that are not due do no harm where later ones will go."""
-    code = memory.code
+def _increments(memory: Memory, lane: Value, at: Value, times: Value) -> list[Value]:
+    system = memory.system
+    earlier = memory.code.load(memory.element("times", at - 1), wide=True)
+    began_before = earlier < memory.time.lane(lane) - memory.argument("resolution")
+    rows = range(len(system.states), len(system.states) + system.increments)
+    ends = zip(*(_along(memory, lane, rows, end) for end in (earlier, times)), strict=True)
+    return [
+        high - low + began_before.choose(memory.carried.lane(lane, index), 0.0)
+        for index, (low, high) in enumerate(ends)
+    ]
+
+
+def _store(
+    memory: Memory, series: dict[str, list[Value]], lane: Value, at: Value, due: Value
+) -> None:
+    """Masked stores are slow, and values that are not due do no harm where later ones will go."""
+    code, run = memory.code, memory.run.lane(lane, kind=INTEGER)
+    stride = memory.argument("runs") * memory.argument("outputs")
+
+    def entries() -> Iterator[tuple[Value, Value]]:
+        for name, values in series.items():
+            address = series_address(memory, name, 0, run, at)
+            for value in values:
+                yield address, value
+                address = code.offset(address, stride)
+
     fits = at + code.width <= memory.argument("outputs")
     with code.when(fits):
-        code.store(address, values)
+        for address, value in entries():
+            code.store(address, value)
+            code.prefetch(code.offset(address, PREFETCH_AHEAD))
     with code.when(~fits):
-        code.store_where(due, address, values)
-
-
-def _write_samples(
-    memory: Memory, equations: Equations, lane: Value, at: Value, times: Value, due: Value
-) -> None:
-    code, samples = memory.code, memory.system.samples
-    elapsed = _elapsed(memory, lane, times)
-    first = series_address(memory, "samples", 0, memory.run.lane(lane, kind=INTEGER), at)
-    stride = memory.argument("runs") * memory.argument("outputs")
-    plain = [equations.states[sample] for sample in samples if sample in equations.states]
-    if plain:
-        table = code.table(plain)
-        for index in code.each(0, len(plain)):
-            row = (
-                plain[index]
-                if isinstance(index, int)
-                else code.load(code.offset(table, index), INTEGER)
-            )
-            _store(
-                memory,
-                code.offset(first, stride * index),
-                _along(memory, lane, row, elapsed),
-                at,
-                due,
-            )
-    if len(plain) < len(samples):
-        with code.count(0, len(equations.states)) as row:
-            memory.trial[row] = _along(memory, lane, row, elapsed)
-        evaluate = equations.along_lane(memory, lane, times)
-        for place in range(len(plain), len(samples)):
-            _store(memory, code.offset(first, stride * place), evaluate(samples[place]), at, due)
-
-
-def _write_increments(memory: Memory, lane: Value, at: Value, times: Value, due: Value) -> None:
-    code, system = memory.code, memory.system
-    earlier = code.load(memory.element("times", at - 1), wide=True)
-    began_before = earlier < memory.time.lane(lane) - memory.argument("resolution")
-    ends = _elapsed(memory, lane, earlier), _elapsed(memory, lane, times)
-    run = memory.run.lane(lane, kind=INTEGER)
-    with code.count(0, system.increments) as index:
-        low, high = (_along(memory, lane, index + len(system.states), elapsed) for elapsed in ends)
-        gain = high - low + began_before.choose(memory.carried.lane(lane, index), 0.0)
-        _store(memory, series_address(memory, "increments", index, run, at), gain, at, due)
+        for address, value in entries():
+            code.store_where(due, address, value)
 
 
 def add_integrals(memory: Memory, step: Step, lanes: Value, wrote: Value) -> None:

@@ -1,6 +1,6 @@
 """A step, and the polynomials in its elapsed time that every scheme leaves in `dense`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -11,6 +11,7 @@ from rnought.engine.kernel.memory import Memory, Rows
 
 # A step grows by up to this factor to reach a stop, rather than leave a sliver.
 STRETCH = 1.02
+CHAINS = 12  # as many as 16 registers hold
 TURN_SHARES = (1 / 3, 2 / 3, 1.0)
 SUMMIT_GRID = 8
 SUMMIT_REFINEMENTS = 4
@@ -40,13 +41,22 @@ def noise_of(memory: Memory, row: Index) -> Value:
     return noise.finite().choose(NOISE * noise, 0.0)
 
 
-def interpolate(memory: Memory, elapsed: Value, read: Callable[[Rows], Value]) -> Value:
-    """A component within the step. `read` picks that component out of a block of rows."""
-    return polynomial(elapsed, [read(rows) for rows in (memory.state, *memory.dense)])
-
-
 def value_at(memory: Memory, row: Index, elapsed: Value) -> Value:
-    return interpolate(memory, elapsed, lambda rows: rows[row])
+    return polynomial(elapsed, [rows[row] for rows in (memory.state, *memory.dense)])
+
+
+def interpolate_all(
+    memory: Memory, rows: Sequence[int], elapsed: Value, read: Callable[[Rows, int], Value]
+) -> Iterator[Value]:
+    """Several components, with their chains of products interleaved so that none has to wait."""
+    groups = -(-len(rows) // CHAINS)
+    for index in range(groups):
+        group = rows[index * len(rows) // groups : (index + 1) * len(rows) // groups]
+        totals = [read(memory.dense[-1], row) for row in group]
+        for block in reversed((memory.state, *memory.dense[:-1])):
+            pairs = zip(totals, group, strict=True)
+            totals = [total * elapsed + read(block, row) for total, row in pairs]
+        yield from totals
 
 
 def slope_terms(memory: Memory, row: Index) -> list[Value]:

@@ -54,7 +54,8 @@ def _stride(course: Course, end: float) -> Stride:
 
     def at(times: Any) -> Array:
         share = np.subtract(times, start) / size
-        return np.multiply.outer(first, 1 - share) + np.multiply.outer(last, share)
+        components: Array = np.multiply.outer(first, 1 - share) + np.multiply.outer(last, share)
+        return components
 
     return Stride(start, end, last, at)
 

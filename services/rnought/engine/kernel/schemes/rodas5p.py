@@ -11,7 +11,7 @@ matrices, which are near to diagonally dominant; a bad pivot shows as error and 
 
 from rnought.engine.kernel.elementary import polynomial
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import Index, Value, Variable
+from rnought.engine.kernel.ir import Index, Value
 from rnought.engine.kernel.memory import Memory, Rows, Space
 from rnought.engine.kernel.schemes import rodas5p_tableau as tableau
 from rnought.engine.kernel.schemes.scheme import Scheme, combination, judge, set_dense, worst_error
@@ -122,19 +122,19 @@ def _define_solve(memory: Memory) -> None:
     code, states = memory.code, len(memory.system.states)
     vector = Rows(code.arguments[1])
 
-    def along(row: Index, first: Value, start: Index, stop: Index) -> Value:
-        total = Variable(first)
-        for column in code.each(start, stop):
-            total.value -= _entry(memory, row, column) * vector[column]
-        return total.value
-
-    for row in code.each(0, states):
-        vector[row] = along(row, -vector[row], 0, row)
+    for column in code.each(0, states):
+        known = vector[column]
+        for row in code.each(column + 1, states):
+            vector[row] -= _entry(memory, row, column) * known
     for back in code.each(0, states):
-        row = states - 1 - back
-        vector[row] = along(row, vector[row], row + 1, states) * _entry(memory, row, row)
+        column = states - 1 - back
+        vector[column] = known = -vector[column] * _entry(memory, column, column)
+        for row in code.each(0, column):
+            vector[row] += _entry(memory, row, column) * known
     for row in code.each(states, len(memory.system.slopes)):
-        vector[row] = -along(row, -vector[row], 0, states) * memory.shift.value
+        with code.count(0, states) as column:
+            vector[row] += _entry(memory, row, column) * vector[column]
+        vector[row] *= memory.shift.value
 
 
 SCHEME = Scheme(_space, _attempt)

@@ -125,7 +125,7 @@ def _quotient(above: Coefficients, below: Coefficients) -> Coefficients:
 
 
 def _products(left: Coefficients, right: Coefficients, k: int, orders: range) -> Iterable[Value]:
-    """Terms of a convolution. Those with the newest coefficients, which are ready last, come last."""
+    """Terms of a convolution. The newest coefficients are ready last, so they come last."""
     for j in sorted(orders, key=lambda j: max(j, k - j)):
         if (b := right(k - j)) is not None and (a := left(j)) is not None:
             yield a * b

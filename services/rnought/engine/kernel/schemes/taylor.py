@@ -13,10 +13,10 @@ from rnought.engine.failures import Cause
 from rnought.engine.kernel.elementary import polynomial, rough_root
 from rnought.engine.kernel.equations import Equations
 from rnought.engine.kernel.ir import Index, Value
-from rnought.engine.kernel.memory import Memory, Space
+from rnought.engine.kernel.memory import Memory, Rows, Space
 from rnought.engine.kernel.schemes.scheme import Scheme, judge, worst_error
 from rnought.engine.kernel.schemes.series import Coefficient, Series
-from rnought.engine.kernel.step import Step, slope_terms, value_at
+from rnought.engine.kernel.step import Step, interpolate_all, slope_terms
 from rnought.engine.system import System
 from rnought.model.functions import TIME, Choice
 
@@ -33,8 +33,9 @@ def _attempt(memory: Memory, equations: Equations, lanes: Value) -> tuple[Step, 
     size, steep = _longest_step(memory), _is_steep(system)
     step = Step.of_size(memory, size.at_most(memory.step.value) if steep else size)
     poison = code.constant(0.0)
-    for row in range(len(system.slopes)):
-        memory.next[row] = new = value_at(memory, row, step.size)
+    components = range(len(system.slopes))
+    for row, new in enumerate(interpolate_all(memory, components, step.size, Rows.__getitem__)):
+        memory.next[row] = new
         if row < system.first_peak:
             poison += new * 0.0
 

@@ -55,7 +55,8 @@ def deployed(mode: str, workers: int) -> Iterator[Deployment]:
     with ExitStack() as stack:
         folder, settings = Path(stack.enter_context(tempfile.TemporaryDirectory())), {}
         if mode == "cluster":
-            settings["database_url"] = stack.enter_context(throwaway_postgres()).new_database()
+            postgres = stack.enter_context(throwaway_postgres(durable=True))
+            settings["database_url"] = postgres.new_database()
             settings["broker_url"] = stack.enter_context(throwaway_redis()).connection_url
         service = stack.enter_context(running(folder, workers=workers, **settings))
         run_job(service.client, sweep_of(20 * ROW))

@@ -6,7 +6,7 @@ from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from rnought.jobs.kind import VERSION
-from rnought_api.inputs import refuse_unknown_parameters
+from rnought_api.inputs import refuse_other_sites, refuse_stray_parameters
 from rnought_api.openapi import describe
 from rnought_api.problems import answer_errors_as_problems
 from rnought_api.routes import jobs, models, operations, tables
@@ -25,7 +25,7 @@ def create_app(service: Service) -> FastAPI:
         version=VERSION,
         description=_DESCRIPTION,
         redoc_url=None,
-        dependencies=[Depends(refuse_unknown_parameters)],
+        dependencies=[Depends(refuse_other_sites), Depends(refuse_stray_parameters)],
         generate_unique_id_function=lambda route: route.name,
         swagger_ui_parameters={"validatorUrl": None},
     )

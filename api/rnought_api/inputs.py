@@ -5,17 +5,23 @@ from typing import Annotated
 
 from fastapi import Depends, Header, HTTPException, Query, Request
 
-from rnought.errors import Fault, InputError, shorten, suggestion
+from rnought.errors import InputError, refuse, shorten, suggestion
 from rnought.model.limits import DOCUMENT_BYTES
+from rnought.model.reading import read_data
 
 # Up to this size a body is read, and `read_data` names the limit that it breaks.
 BODY_BYTES = 8 * DOCUMENT_BYTES
 LONGEST_WAIT = 60
 
+_REPEATABLE = ("columns",)
+_UNREADABLE = "unreadable_document"
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:$|[,;])', re.IGNORECASE)
 
 
 async def _body(request: Request) -> bytes:
+    is_form = request.headers.get("content-type", "").lower().startswith("multipart/")
+    if is_form or request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise HTTPException(415, "send the JSON or YAML itself, not in a form and not compressed")
     message = f"the body is larger than the limit of {DOCUMENT_BYTES:,} bytes"
     if int(request.headers.get("content-length", 0)) > BODY_BYTES:
         raise HTTPException(413, message)
@@ -38,13 +44,33 @@ async def _wait(
     return min(float(found[1]), LONGEST_WAIT) if found else 0
 
 
-async def refuse_unknown_parameters(request: Request) -> None:
-    """A misspelt query parameter is an error, not a filter that silently does nothing."""
+async def refuse_stray_parameters(request: Request) -> None:
+    """A misspelt or repeated query parameter is an error, not a filter that does nothing."""
     known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
     for name in request.query_params:
         if name not in known:
             message = f"unknown query parameter '{shorten(name)}'{suggestion(name, known)}"
-            raise InputError(Fault("unknown_parameter", message, (name,)))
+            raise refuse("unknown_parameter", message, name)
+        if name not in _REPEATABLE and len(request.query_params.getlist(name)) > 1:
+            raise refuse("invalid_value", "should be given once", name)
+
+
+async def refuse_other_sites(request: Request) -> None:
+    """Bodies may have any type, so a browser would let any page post to a service on loopback."""
+    if request.method == "POST" and request.headers.get("sec-fetch-site") == "cross-site":
+        raise HTTPException(403, "pages of other sites may not post here")
+
+
+def read_body(body: bytes) -> object:
+    """The data in a body. YAML that is unreadable and on one line has likely lost its lines."""
+    try:
+        return read_data(body)
+    except InputError as error:
+        is_flattened = b"\n" not in body and body.lstrip()[:1] not in (b"", b"{", b"[")
+        if error.code != _UNREADABLE or not is_flattened:
+            raise
+        advice = "curl -d @FILE drops line breaks; use --data-binary @FILE"
+        raise refuse(_UNREADABLE, f"{error} ({advice})") from error
 
 
 Body = Annotated[bytes, Depends(_body)]

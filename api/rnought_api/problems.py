@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from rnought.errors import Fault, InputError, shorten
 from rnought.jobs.refusals import ConflictError, NotFoundError
@@ -16,7 +17,13 @@ from rnought.store.database import UnavailableError
 
 MEDIA_TYPE = "application/problem+json"
 
-_HTTP_CODES = {404: "not_found", 405: "method_not_allowed", 413: "body_too_large"}
+_HTTP_CODES = {
+    403: "cross_site_request",
+    404: "not_found",
+    405: "method_not_allowed",
+    413: "body_too_large",
+    415: "unsupported_body",
+}
 _log = logging.getLogger(__name__)
 
 
@@ -67,6 +74,16 @@ def _valid(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
+def _allowed(request: Request) -> str:
+    """The methods of all routes at this path. Starlette would name only the first route's."""
+
+    def is_routed(method: str) -> bool:
+        scope = {**request.scope, "method": method}
+        return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
+
+    return ", ".join(filter(is_routed, HTTPMethod))
+
+
 async def _answer(request: Request, error: Exception) -> Response:
     match error:
         case InputError():
@@ -88,7 +105,8 @@ async def _answer(request: Request, error: Exception) -> Response:
         case HTTPException():
             code = _HTTP_CODES.get(error.status_code, "bad_request")
             message = f"{request.method} {shorten(request.scope['path'])}: {error.detail}"
-            return _problem(error.status_code, [Fault(code, message)], error.headers)
+            headers = {"Allow": _allowed(request)} if error.status_code == 405 else error.headers
+            return _problem(error.status_code, [Fault(code, message)], headers)
         case ClientDisconnect():
             return _problem(400, [Fault("bad_request", "the body was cut short")])
         case _:

@@ -6,17 +6,17 @@ import logging
 import signal
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import closing
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from rnought.settings import Settings, SettingsError
 from rnought.store.database import Database
 from rnought.store.migrate import migrate
-from rnought_api.app import create_app
 from rnought_api.changes import Changes
 from rnought_api.delivery import ClusterDelivery, EmbeddedDelivery
-from rnought_api.service import Service
 
 _GREETING = """\
 rnought is serving on {url} ({mode})
@@ -28,19 +28,17 @@ _FIRST_REQUEST = '{"kind": "simulation", "model": "sir", "time": {"end": 100, "s
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, service: Service, greeting: str) -> None:
-        app = create_app(service)
+    def __init__(self, app: ASGIApp, changes: Changes, greeting: str) -> None:
         super().__init__(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5))
-        self._service = service
+        self._changes = changes
         self._greeting = greeting
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
-        gc.freeze()  # or every full collection would walk all of sympy and stall the requests
         print(self._greeting, flush=True)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._service.changes.close()
+        self._changes.close()
         await super().shutdown(sockets)
 
 
@@ -62,7 +60,19 @@ def run_server(settings: Settings, host: str, port: int) -> None:
             greeting = _GREETING.format(
                 url=_url(listener), mode=_mode(settings), request=_FIRST_REQUEST
             )
-            _Server(Service(database, delivery.publish, changes), greeting).run([listener])
+            _Server(_load(database, delivery.publish, changes), changes, greeting).run([listener])
+
+
+def _load(database: Database, publish: Callable[[str], None], changes: Changes) -> ASGIApp:
+    """The app takes seconds to import, so that comes last, while the worker is starting."""
+    gc.disable()
+    from rnought_api.app import create_app
+    from rnought_api.service import Service
+
+    app = create_app(Service(database, publish, changes))
+    gc.freeze()  # or every full collection would walk all of sympy and stall the requests
+    gc.enable()
+    return app
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -12,10 +12,10 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
 
 from rnought.jobs.lifecycle import read_state
-from rnought.model.reading import read_data
 from rnought.store.database import Database
 from rnought.store.records import JobState
 from rnought_api.changes import Changes
+from rnought_api.inputs import read_body
 
 _RECHECK_SECONDS = 1.0  # news can get lost, so the database is asked now and then regardless
 
@@ -33,7 +33,7 @@ class Service:
 
     async def with_data(self, body: bytes, use: Callable[[object], Answer]) -> Answer:
         """Parse a body and use it, in threads kept apart so that reads never queue behind them."""
-        return await to_thread.run_sync(lambda: use(read_data(body)), limiter=self._checkers)
+        return await to_thread.run_sync(lambda: use(read_body(body)), limiter=self._checkers)
 
     async def follow(self, job_id: str, seconds: float = math.inf) -> AsyncGenerator[JobState]:
         """The job's state now and on any news, until it is final or the time is up."""

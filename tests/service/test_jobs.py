@@ -87,6 +87,13 @@ def test_a_column_named_by_an_expression_can_be_chosen_and_is_no_formula(service
     assert response.text == 't,"max(I, R)",\'-I\n0.0,10.0,-10.0\n'
 
 
+def test_a_table_comes_in_the_format_that_the_client_accepts(service):
+    url = service.run(SIMULATION)["result"]["tables"]["trajectory"]["url"]
+    wants_csv = {"Accept": "text/csv"}
+    assert service.client.get(url, headers=wants_csv).text.startswith("t,S,I,R\n")
+    assert "columns" in service.client.get(f"{url}?format=json", headers=wants_csv).json()
+
+
 def test_a_run_that_blows_up_fails_its_job_and_says_when(service):
     job = service.wait(service.submit(SIMULATION | {"model": BLOW_UP, "time": {"end": 2}}))
     assert (job["status"], job["result"]) == ("failed", None)

@@ -38,3 +38,4 @@ def test_the_index_and_the_health_routes_answer(service):
     assert service.client.get("/").json()["kinds"] == list(KINDS)
     for route in ("/healthz", "/readyz"):
         assert service.client.get(route).json() == {"status": "ok"}
+        assert service.client.head(route).status_code == 200

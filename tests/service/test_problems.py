@@ -98,6 +98,7 @@ def test_a_key_that_is_not_valid_unicode_is_refused_cleanly(service):
         ("POST", "/v1/jobs/%00/cancel", 404, "job_not_found"),
         ("DELETE", f"/v1/jobs/{NO_JOB}", 404, "job_not_found"),
         ("GET", "/v1/jobs?staus=failed", 422, "unknown_parameter"),
+        ("GET", "/v1/jobs?status=failed&status=queued", 422, "invalid_value"),
         ("GET", "/v1/jobs?status=done", 422, "invalid_value"),
         ("GET", "/v1/jobs?kind=%00", 422, "unknown_kind"),
         ("GET", "/v1/jobs?limit=0", 422, "invalid_value"),
@@ -107,6 +108,29 @@ def test_a_key_that_is_not_valid_unicode_is_refused_cleanly(service):
 )
 def test_every_error_is_a_problem_with_a_code(service, method, url, status, code):
     assert problem(service.client.request(method, url), status)["code"] == code
+
+
+def test_a_wrong_method_is_told_all_that_are_allowed(service):
+    assert service.client.put("/v1/jobs").headers["Allow"] == "GET, POST"
+    assert service.client.put(f"/v1/jobs/{NO_JOB}").headers["Allow"] == "DELETE, GET"
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "status", "code"),
+    [
+        ("Content-Type", "multipart/form-data; boundary=x", 415, "unsupported_body"),
+        ("Content-Encoding", "gzip", 415, "unsupported_body"),
+        ("Sec-Fetch-Site", "cross-site", 403, "cross_site_request"),
+    ],
+)
+def test_a_body_sent_the_wrong_way_is_refused(service, header, value, status, code):
+    response = service.client.post("/v1/jobs", json=SIMULATION, headers={header: value})
+    assert problem(response, status)["code"] == code
+
+
+def test_yaml_that_curl_put_on_one_line_gets_the_option_that_keeps_its_lines(service):
+    response = service.client.post("/v1/jobs", content="kind: simulationmodel: sir")
+    assert "--data-binary" in problem(response, 422)["detail"]
 
 
 def test_a_faulty_table_request_says_what_there_is(service):

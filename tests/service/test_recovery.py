@@ -10,8 +10,8 @@ import psutil
 import pytest
 import redis
 
-from tests.service.deployment import Deployment, eventually, is_gone, running
-from tests.service.examples import ENDLESS, SAMPLED, SIMULATION
+from tests.service.deployment import PATIENCE, Deployment, eventually, is_gone, running
+from tests.service.examples import SAMPLED, SIMULATION
 from tests.service.servers import throwaway_redis
 
 
@@ -38,6 +38,8 @@ def test_a_stop_leaves_no_process_and_a_restart_keeps_results_and_resumes_work(t
         finished = service.run(SIMULATION)
         child, unfinished = hold_a_step(service, SIMULATION)
         worker = service.worker()
+        service.gateway.process.send_signal(signal.SIGINT)  # Ctrl-C; `stop` sends SIGTERM
+        service.gateway.process.wait(PATIENCE)
         service.stop()
         assert [command.process.returncode for command in service.commands] in ([0], [0, 0])
         assert is_gone(worker) and is_gone(child)
@@ -63,41 +65,12 @@ def test_a_result_is_the_same_on_one_process_as_on_two_even_after_kills(tmp_path
         assert outcome(single, job_id) == on_two
 
 
-def test_a_small_job_passes_a_long_step_which_is_killed_on_cancel(tmp_path, backing):
-    with running(tmp_path, workers=1, **backing) as service:
-        child, large = hold_a_step(service, ENDLESS)
-        service.run(SIMULATION)
-        assert (service.read(large)["progress"], is_gone(child)) == (0, False)
-        service.client.post(f"/v1/jobs/{large}/cancel")
-        eventually(lambda: is_gone(child))
-
-
 @pytest.mark.xdist_group("embedded")
-def test_a_step_is_killed_at_its_deadline(tmp_path):
-    # No model compiles this fast. The time that a process takes to start does not count.
-    with running(tmp_path, workers=1, step_seconds=0.001) as service:
-        (child,) = service.compute_processes()
-        error = service.wait(service.submit(ENDLESS))["error"]
-        assert (error["code"], "0.001 s" in error["message"]) == ("time_limit", True)
-        assert is_gone(child)
-
-
-@pytest.mark.xdist_group("embedded")
-def test_a_step_over_the_memory_cap_fails_after_its_attempts(tmp_path):
-    with running(tmp_path, workers=1, memory_mb=1, attempts=2) as service:
-        _, job_id = hold_a_step(service, SIMULATION)
-        error = service.wait(job_id)["error"]
-        assert (error["code"], "1 MB" in error["message"]) == ("memory_limit", True)
-        assert service.gateway.output.count("memory_limit") == 2
-
-
-@pytest.mark.xdist_group("embedded")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_no_process_outlives_the_gateway(tmp_path, stop):
-    with running(tmp_path) as service:
+def test_no_process_outlives_a_killed_gateway(tmp_path):
+    with running(tmp_path, workers=1) as service:
         family = [service.worker(), *service.compute_processes()]
-        service.gateway.process.send_signal(stop)
-        eventually(lambda: all(map(is_gone, [service.gateway.process, *family])))
+        service.gateway.process.kill()
+        eventually(lambda: all(map(is_gone, family)))
         assert "Traceback" not in service.gateway.output
 
 

@@ -16,8 +16,12 @@ def postgres():
 def url(request, tmp_path):
     """An empty database of each kind."""
     if request.param == "sqlite":
-        return f"sqlite:///{tmp_path}/new/store.sqlite"
-    return request.getfixturevalue("postgres").new_database()
+        yield f"sqlite:///{tmp_path}/new/store.sqlite"
+        return
+    postgres = request.getfixturevalue("postgres")
+    url = postgres.new_database()
+    yield url
+    postgres.drop(url)
 
 
 @pytest.fixture

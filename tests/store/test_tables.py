@@ -60,14 +60,15 @@ def test_numbers_that_are_not_finite_are_null_in_every_format(database):
         assert read(b"".join(write(table.frames())))["x"].to_list() == [1.5, *[None] * 4]
 
 
-def test_column_names_may_hold_commas(database):
-    job = finished_job(database, pl.DataFrame({"t": [0], "I": [1], "max(I, H)": [2], "S*I": [3]}))
+def test_column_names_may_hold_commas_and_plus_signs(database):
+    job = finished_job(database, pl.DataFrame({"t": [0], "I": [1], "max(I, H)": [2], "S+I": [3]}))
 
     def chosen(*columns):
         return next(select_table(database, job, "runs", columns=columns).frames()).columns
 
     assert chosen("max(I, H),t") == ["max(I, H)", "t"]
-    assert chosen("S*I, I", "max(I, H)", "I") == ["S*I", "I", "max(I, H)"]
+    assert chosen("S+I, I", "max(I, H)", "I") == ["S+I", "I", "max(I, H)"]
+    assert chosen("S I") == ["S+I"]
     with pytest.raises(InputError, match=r"unknown column 'i'; did you mean 'I'\?"):
         chosen("t,i")
 

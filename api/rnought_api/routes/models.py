@@ -7,6 +7,7 @@ from fastapi.responses import JSONResponse
 
 from rnought.errors import InputError
 from rnought.jobs import stored_models
+from rnought.model.document import ModelDocument
 from rnought_api.inputs import Body, Cursor, PageSize
 from rnought_api.model_views import ModelDetail, ModelPage, ModelSummary, Validation
 from rnought_api.openapi import MODEL_BODY
@@ -42,7 +43,7 @@ async def validate_model(service: CurrentService, body: Body) -> Validation:
         return Validation.refusing(error)
 
 
-@router.get("/{id}", response_model=ModelDetail)
+@router.get("/{id}", response_model=ModelDetail | ModelDocument)
 def read_model(
     service: CurrentService,
     id: Annotated[str, Path(description="A catalogue name or a stored id.", examples=["sir"])],

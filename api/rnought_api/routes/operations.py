@@ -36,12 +36,14 @@ async def index() -> Index:
     return Index()
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def check_alive() -> Health:
     """Whether the process answers."""
     return Health()
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def check_ready(service: CurrentService) -> Health:
     """Whether jobs can be accepted. That takes the database, but neither broker nor worker."""

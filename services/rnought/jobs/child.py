@@ -110,16 +110,16 @@ class ComputeChild:
 
     def _receive(self, seconds: float, is_wanted: Callable[[], bool]) -> Any:
         deadline = time.monotonic() + seconds
-        while not self._channel.poll(_CHECK_SECONDS):
+        while not self._channel.poll(min(_CHECK_SECONDS, seconds)):
             if not is_wanted():
                 raise _StopError(Abandoned())
             if time.monotonic() > deadline:
-                message = f"a step ran for longer than the limit of {seconds:g} s"
+                message = f"a step ran for longer than {seconds:g} s (RNOUGHT_STEP_SECONDS)"
                 raise _StopError(Setback(Failure("time_limit", message), may_retry=False))
             megabytes = self._settings.memory_mb
             if psutil.Process(self._process.pid).memory_info().rss > megabytes << 20:
                 # Earlier jobs may have left caches behind, so a new process gets another try.
-                message = f"a step needed more memory than the limit of {megabytes:,} MB"
+                message = f"a step needed more memory than {megabytes:,} MB (RNOUGHT_MEMORY_MB)"
                 raise _StopError(Setback(Failure("memory_limit", message)))
         return self._channel.recv()
 

@@ -19,10 +19,12 @@ def main() -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
 
     # These take seconds to import, so they come after the guard against being orphaned.
+    gc.disable()  # importing makes much that lasts, and little garbage
     from rnought.jobs.computation import compute
     from rnought.store.database import Database
 
     gc.freeze()
+    gc.enable()
     with Connection(int(sys.argv[1])) as channel, suppress(EOFError, ConnectionError):
         database = Database(channel.recv())
         channel.send(True)

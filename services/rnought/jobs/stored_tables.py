@@ -93,8 +93,12 @@ def _shape(job: JobRecord, name: str) -> TableShape:
 
 
 def _split_names(text: str, known: Sequence[str]) -> Iterator[str]:
-    """Split at commas, but not at those inside a name such as `max(I, H)`."""
-    longest_first = sorted(known, key=len, reverse=True)
+    """Split at commas, but not at those inside a name such as `max(I, H)`.
+
+    A `+` that was not escaped in the URL arrives as a space, and is understood too.
+    """
+    spellings = {name.replace("+", " "): name for name in known} | {name: name for name in known}
+    longest_first = sorted(spellings, key=len, reverse=True)
     rest = text + ","
     while rest:
         starts = (rest, rest.lstrip())
@@ -105,7 +109,7 @@ def _split_names(text: str, known: Sequence[str]) -> Iterator[str]:
             raise refuse("unknown_column", message, "columns")
         name, start = found[0]
         rest = start[len(name) + 1 :]
-        yield name
+        yield spellings[name]
 
 
 def _deleted() -> NotFoundError:

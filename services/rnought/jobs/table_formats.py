@@ -1,7 +1,7 @@
 """A table as a stream of JSON, CSV or Parquet. Memory use does not grow with its length."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from io import BytesIO, StringIO
 from itertools import chain
 from tempfile import SpooledTemporaryFile, TemporaryFile
@@ -11,6 +11,7 @@ from polars.io.plugins import register_io_source
 from pydantic_core import to_json
 
 Frames = Iterator[pl.DataFrame]
+Blocks = Generator[bytes, None, None]
 
 _BLOCK_BYTES = 1 << 20
 _ROW_GROUP_CELLS = 1_000_000
@@ -28,7 +29,7 @@ def finite_or_null(frame: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame([clean(column) for column in frame])
 
 
-def as_json(frames: Frames) -> Iterator[bytes]:
+def as_json(frames: Frames) -> Blocks:
     """`{"columns": {name: [...]}}`. Frames hold rows, so all columns but one wait in a file."""
     first = next(frames)
     leading, *others = first.columns
@@ -52,7 +53,7 @@ def as_json(frames: Frames) -> Iterator[bytes]:
         yield bytes(text + b"]}}")
 
 
-def as_csv(frames: Frames) -> Iterator[bytes]:
+def as_csv(frames: Frames) -> Blocks:
     """UTF-8 with a header. Text that a spreadsheet would evaluate gets a leading apostrophe."""
     first = next(frames)
     header = StringIO()
@@ -64,7 +65,7 @@ def as_csv(frames: Frames) -> Iterator[bytes]:
         yield text.getvalue()
 
 
-def as_parquet(frames: Frames) -> Iterator[bytes]:
+def as_parquet(frames: Frames) -> Blocks:
     """One Parquet file, put together on disk."""
     first = next(frames)
     table = register_io_source(lambda *_: chain([first], frames), schema=first.schema)

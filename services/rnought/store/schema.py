@@ -62,7 +62,7 @@ jobs = Table(
     sqlite_autoincrement=True,
 )
 
-# The work of unfinished jobs: the parts 0, 1, ... and then, if several, the step that combines them.
+# The work of unfinished jobs: the parts 0, 1, ... and, after several, a step that combines them.
 steps = Table(
     "steps",
     metadata,

@@ -1,0 +1,77 @@
+"""A worker's compute processes and their limits, which are the same code in both modes."""
+
+import threading
+from contextlib import contextmanager
+
+import psutil
+
+from rnought.jobs import lifecycle
+from rnought.settings import Settings
+from rnought.store.database import Database
+from rnought.store.migrate import migrate
+from rnought.store.records import Status
+from rnought_worker.slots import Slots
+from tests.service.deployment import eventually, is_gone
+from tests.service.examples import ENDLESS, SIMULATION
+
+
+class Worker:
+    """One slot on an empty store. `child` is its first compute process."""
+
+    def __init__(self, settings):
+        self.database = Database(settings.database)
+        migrate(self.database)
+        others = psutil.Process().children()
+        self.slots = Slots(self.database, settings, lambda _: None, lambda _: None)
+        (self.child,) = (each for each in psutil.Process().children() if each not in others)
+
+    def submit(self, request):
+        def publish(job_id):
+            threading.Thread(target=self.slots.work, args=[job_id]).start()
+
+        return lifecycle.submit(self.database, publish, request)
+
+    def read(self, job_id):
+        return lifecycle.read_job(self.database, job_id)
+
+    def wait(self, job_id):
+        eventually(lambda: self.read(job_id).status.is_final)
+        return self.read(job_id)
+
+
+@contextmanager
+def working(folder, **settings):
+    embedded = {"data_dir": folder, "database_url": None, "broker_url": None, "workers": 1}
+    worker = Worker(Settings(**embedded, **settings))
+    try:
+        yield worker
+    finally:
+        worker.slots.close()
+        worker.database.close()
+
+
+def test_a_small_job_passes_a_long_step_which_is_killed_on_cancel(tmp_path):
+    with working(tmp_path) as worker:
+        worker.child.suspend()  # stands for a step that takes as long as the test needs
+        large = worker.submit(ENDLESS)
+        eventually(lambda: worker.read(large).status is Status.RUNNING)
+        small = lifecycle.submit(worker.database, lambda _: None, SIMULATION)
+        assert worker.wait(small).status is Status.SUCCEEDED
+        assert (worker.read(large).progress, is_gone(worker.child)) == (0, False)
+        lifecycle.cancel_job(worker.database, large)
+        eventually(lambda: is_gone(worker.child))
+
+
+def test_a_step_is_killed_at_its_deadline_and_not_tried_again(tmp_path, caplog):
+    with working(tmp_path, step_seconds=0.001) as worker:  # no model compiles this fast
+        error = worker.wait(worker.submit(ENDLESS)).error
+        assert (error.code, "0.001 s" in error.message) == ("time_limit", True)
+        assert is_gone(worker.child)
+    assert caplog.text.count("time_limit") == 1
+
+
+def test_a_step_over_the_memory_cap_fails_after_its_attempts(tmp_path, caplog):
+    with working(tmp_path, memory_mb=1, attempts=2) as worker:
+        error = worker.wait(worker.submit(SIMULATION)).error
+        assert (error.code, "1 MB" in error.message) == ("memory_limit", True)
+    assert caplog.text.count("memory_limit") == 2

@@ -26,7 +26,8 @@ _NEAR = 1e-3
 def converging(model: Model, target: Array, watched: Sequence[int], slowest: float) -> int:
     """Every start brings the `watched` compartments to the target, at a rate of about `slowest`."""
     states = random_states(model, STARTS, target)
-    require(len(states) and slowest > 0, "simulation cannot tell, as the approach is too slow")
+    require(len(states), "no state was found to start from")
+    require(slowest > 0, "the state is on the edge of stability, as at R0 = 1, or is one of many")
     count, goal = len(states), target[list(watched)]
     sizes = np.where(goal > 0, goal, _NEAR * states.max())
     for _ in range(_LEGS):

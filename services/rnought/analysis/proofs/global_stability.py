@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from rnought.analysis.budget import OutOfReachError
 from rnought.analysis.equilibria.endemic import EndemicState, endemic_states
 from rnought.analysis.equilibria.rest import disease_free_equilibrium
 from rnought.analysis.equilibria.stability import Linearisation, linearise
@@ -25,11 +26,15 @@ from rnought.errors import ComputeError, InapplicableError
 from rnought.model.numeric import Array
 
 _DISEASE_FREE = "The disease-free state is stable, and every solution tends to it."
+_FROM_INSIDE = (
+    "Every solution that starts with all compartments positive tends to the disease-free state."
+)
 _EXTINCTION = "The infection dies out along every solution that has the same totals."
 _ENDEMIC = (
     "An endemic state is stable, and every solution that starts with all compartments positive "
     "tends to it."
 )
+_NO_ANSWER = (ComputeError, OutOfReachError)
 _AT_THE_VALUES = "the parameters as given"
 
 
@@ -55,11 +60,11 @@ def disease_free_global(study: Study) -> Property:
             return refuted(
                 _DISEASE_FREE, counterexamples.other_equilibrium(model, each.state, what)
             )
-    except ComputeError as error:
+    except _NO_ANSWER as error:
         return undecided(_DISEASE_FREE, error)
     watched = infected if continuum else _settling(state)
     return simulated(
-        _EXTINCTION if continuum else _DISEASE_FREE,
+        _EXTINCTION if continuum else _FROM_INSIDE,
         unproved,
         lambda: evidence.converging(model, state, watched, _slowest(local)),
     )
@@ -70,14 +75,14 @@ def endemic_global(study: Study) -> Property:
     model = study.model
     try:
         infected, found = _infected(study), endemic_states(study)
-    except ComputeError as error:
+    except _NO_ANSWER as error:
         return undecided(_ENDEMIC, error)
     if not found.states:
         absent = "there is no endemic state" if found.complete else "no endemic state was found"
         return undecided(_ENDEMIC, f"{absent} at these values")
     if against := counterexamples.against_endemic(model, found):
         return refuted(_ENDEMIC, against)
-    with suppress(ComputeError):
+    with suppress(*_NO_ANSWER):
         if _at_rest(study).stable:
             what = "the disease-free state, which is stable"
             return refuted(

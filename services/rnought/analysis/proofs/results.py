@@ -42,7 +42,7 @@ class Property(_Part):
     """What is proved or supported; otherwise the property that was examined."""
     method: str
     region: list[str] = []
-    """The states that the statement is about, besides that none is negative."""
+    """The states that the statement is about, of those with no negative compartment."""
     conditions: list[str] = []
     """What it needs of the parameters. All hold at the given values."""
     argument: list[str] = []

@@ -12,7 +12,7 @@ from rnought.analysis.proofs.checker.algebra import UnprovedError
 from rnought.analysis.proofs.checker.certificate import Certificate
 from rnought.analysis.proofs.checker.claims import check
 from rnought.analysis.proofs.results import Check
-from rnought.errors import InputError, located
+from rnought.errors import RnoughtError, located
 from rnought.model.core import Model
 
 Value = TypeVar("Value")
@@ -52,8 +52,8 @@ def verified(model: Model, certificate: Certificate, seconds: float = SECONDS) -
 
 
 def attempt(work: Callable[[], Value], seconds: float = SECONDS) -> Value:
-    """The value of `work`; running out of time, or past a limit, is an `UnprovedError`."""
+    """The value of `work`; running out of time, or any refusal, is an `UnprovedError`."""
     try:
         return run_within(seconds, work)
-    except (OutOfReachError, InputError) as error:
+    except (OutOfReachError, RnoughtError) as error:
         raise UnprovedError(str(error)) from None

@@ -161,4 +161,6 @@ def _unproved_bound(model: Model, error: UnprovedError) -> Property:
             and (found := attempt(lambda: counterexamples.growth(draft)))
         ):
             return refuted(_BOUNDED, found)
-    return simulated(_BOUNDED, error, lambda: evidence.staying_bounded(model, watched))
+    idle = [x.name for index, x in enumerate(model.structure.compartments) if index not in watched]
+    statement = f"Every solution is bounded apart from {', '.join(idle)}." if idle else _BOUNDED
+    return simulated(statement, error, lambda: evidence.staying_bounded(model, watched))

@@ -110,7 +110,7 @@ class Positivity(Data):
 
 
 class Boundedness(Data):
-    """The steps bound every compartment but the `counters`, on which nothing depends."""
+    """The steps bound every compartment but the `counters`, on which the rest does not depend."""
 
     claim: Literal["boundedness"] = "boundedness"
     region: list[Invariant]

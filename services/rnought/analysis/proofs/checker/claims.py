@@ -137,4 +137,4 @@ def _starting(region: Sequence[Invariant]) -> str:
 
 def _apart(system: System, counters: Sequence[int]) -> str:
     names = ", ".join(system.names[index] for index in counters)
-    return f", apart from {names}, on which nothing depends" if counters else ""
+    return f" apart from {names} (on which the rest does not depend)" if counters else ""

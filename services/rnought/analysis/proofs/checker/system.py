@@ -23,7 +23,7 @@ parsed = lru_cache(maxsize=4096)(parse)
 
 
 class System:
-    """Compartments are known by their positions. Some derivative depends on each of `acting`."""
+    """Compartments are known by their positions. Those that are not `acting` only keep count."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -33,14 +33,7 @@ class System:
         self.derivatives = [self.translate(each) for each in model.structure.derivatives]
         self.denominators = range(len(self.ring.factors))
         self.translate.nonzero = list(self.ring.factors)  # those that come later may vanish
-        used = set().union(
-            *(each.variables() for each in self.derivatives), *map(variables_of, self.ring.factors)
-        )
-        self.acting = [
-            index
-            for index, name in enumerate(self.names)
-            if index in used or Symbol(name) in self.translate.hidden
-        ]
+        self.acting = self._acting()
 
     @cached_property
     def doubtful_faces(self) -> list[str]:
@@ -102,3 +95,13 @@ class System:
         start = {i: model.initial[i].xreplace(values) for i in variables_of(polynomial)}
         require(all(each.is_Rational for each in start.values()), "the start is not rational")
         return constant_term(polynomial.subs({i: fmpq(x.p, x.q) for i, x in start.items()}))
+
+    def _acting(self) -> list[int]:
+        """What is left once compartments on which nothing depends have been struck off in turn."""
+        acting = set(range(len(self.names)))
+        hidden = {index for index in acting if Symbol(self.names[index]) in self.translate.hidden}
+        fixed = hidden.union(*map(variables_of, self.ring.factors))
+        uses = [each.variables() for each in self.derivatives]
+        while idle := acting - fixed.union(*(uses[index] for index in acting)):
+            acting -= idle
+        return sorted(acting)

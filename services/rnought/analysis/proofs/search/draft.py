@@ -59,6 +59,13 @@ class Draft:
         self.steps.append(step)
         return True
 
+    def sharpen(self, step: Comparison | None) -> None:
+        """Take an equality, in the place of the inequality that has the same rows if there is one."""
+        if self.add(step):
+            rows = [each.rows for each in self.steps]
+            if (first := rows.index(rows[-1])) < len(rows) - 1:
+                self.steps[first] = self.steps.pop()
+
     def total(self, members: Iterable[int]) -> Polynomial:
         """The sum of these compartments."""
         return sum((self.ring.variables[i] for i in members), self.ring.context.constant(0))

@@ -18,7 +18,7 @@ def settle_totals(draft: Draft) -> None:
             total = draft.total(members)
             row = affine(draft.system.rate_of(total), members)
             if row and len(set(row[0])) == 1 and not draft.known.reduce(total).is_constant():
-                draft.add(draft.comparison("=", [total], [row[0][:1]], [row[1]]))
+                draft.sharpen(draft.comparison("=", [total], [row[0][:1]], [row[1]]))
 
 
 def settle_compartments(draft: Draft) -> None:

@@ -188,8 +188,8 @@ def random_model(seed):
 def staged_model(compartments):
     """S, R and between them stages that all transmit, each with rates of its own."""
     build = _Builder(compartments)
-    build.standard = True
-    group = build.group("", compartments - 2, plain=True)
-    for cause in group[3]:
-        build.infect(group, cause, cause, group[0])
+    members, _, _, stages = build.group("", compartments - 2, plain=True)
+    for stage in stages:
+        factors = build.parameter("beta"), build.parameter(f"c_{stage}")
+        build.add("S", stages[0], *factors, cause=stage, among=members)
     return build.scaled(2)

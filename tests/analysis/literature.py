@@ -430,6 +430,54 @@ STRUCTURES = {
         "I",
         new_infections={"I": "beta*S*I + q*b*I"},
     ),
+    "infected young of logistic births": _known(
+        "S=50 I=1",
+        "b=1 d=0.2 K=100 beta=0.01 f=0.5 a=0.4",
+        """
+        S' = b*S*(1 - (S + I)/K) - d*S - beta*S*I
+        I' = f*b*I*(1 - (S + I)/K) + beta*S*I - (d + a)*I
+        """,
+        0.8 / (0.6 - 0.1),
+        "I",
+    ),
+    "snails and two free stages": _known(
+        "S=990 I=10 M=0 U=100 W=0 C=0",
+        "L=10 mu=0.01 b=1e-4 g=0.09 e=5 dm=2 Ls=10 ms=0.1 bs=1e-3 f=20 dc=1",
+        """
+        S' = L - b*S*C - mu*S + g*I
+        I' = b*S*C - (g + mu)*I
+        M' = e*I - dm*M
+        U' = Ls - bs*U*M - ms*U
+        W' = bs*U*M - ms*W
+        C' = f*W - dc*C
+        """,
+        sqrt((0.1 * 200) * (0.1 * 25)),
+        "I M W C",
+    ),
+    "immune response": _known(
+        "x=100 y=1 v=1 z=1",
+        "l=10 d=0.1 b=0.01 a=0.5 p=1 k=10 u=3 c=0.1 h=0.1",
+        """
+        x' = l - d*x - b*x*v
+        y' = b*x*v - a*y - p*y*z
+        v' = k*y - u*v
+        z' = c*y*z - h*z
+        """,
+        1 * 10 / (0.5 * 3),
+        "y v",
+    ),
+    "births per head, with vaccination": _known(
+        "S=990 V=0 I=10",
+        "b=0.01 mu=0.01 v=0.03 beta=0.5 g=0.09",
+        """
+        N = S + V + I
+        S' = b*N - beta*S*I/N - (mu + v)*S + g*I
+        V' = v*S - mu*V
+        I' = beta*S*I/N - (g + mu)*I
+        """,
+        5 * 0.01 / 0.04,
+        "I",
+    ),
     "two sexes": _known(
         "Sm=490 Im=10 Sf=600 If=0",
         "bm=0.2 bf=0.4 gm=0.1 gf=0.05",

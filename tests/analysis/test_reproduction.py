@@ -80,10 +80,26 @@ def test_formula_that_needs_no_births_and_no_deaths_says_so():
     assert codes(study) == ["special_case"]
 
 
+def test_growing_population_has_the_r0_of_the_proportions_it_tends_to():
+    study = study_of(KNOWN["births per head, with vaccination"].model, b=0.03)
+    r0 = r0_section(study)
+    assert (r0.value, r0.compact) == (pytest.approx(2.5), "b*beta/(k1*(b + v))")
+    assert r0.initial_rt == pytest.approx(5 * 0.99)
+    assert "no_disease_free_state" in codes(study)
+
+
 def test_infected_that_never_leave_fail_a_condition_of_the_theorem():
     study = study_of(CLOSED_SIR | {"infected": ["I", "R"]})
     assert [x.name for x in r0_section(study).conditions if not x.holds] == ["v_m_matrix"]
     assert codes(study) == ["r0_condition_fails"]
+
+
+def test_treatment_at_a_constant_rate_fails_a_condition_of_the_theorem():
+    equations = "S' = -b*S*I \n I' = b*S*I - g*I - if(I > 0, r, 0)"
+    conditions = r0_section(
+        study_of(document("S=99 I=1", "b=0.01 g=0.1 r=2", equations))
+    ).conditions
+    assert [each.name for each in conditions if not each.holds] == ["continuous"]
 
 
 def test_herd_immunity_and_growth_rate_of_sir():

@@ -16,7 +16,7 @@ _INDENT = (0, 0, 0, 11)
 
 def check(result: CheckResult) -> Iterator[RenderableType]:
     """Each claim in a line, and under a wrong one what is right."""
-    counts = Counter(each.verdict for each in result.claims)
+    counts: Counter[str] = Counter(each.verdict for each in result.claims)
     yield heading("Claims: " + ", ".join(f"{counts[x]} {x}" for x in _STYLES if counts[x]))
     for claim in result.claims:
         label = f"  ({claim.label})" if claim.label else ""

@@ -52,6 +52,27 @@ def emptied(expression: Expr, compartments: Iterable[Symbol]) -> Expr:
     return expression.xreplace(conditions | zero)
 
 
+def slopes_when_empty(expression: Expr, compartments: frozenset[Symbol]) -> dict[Symbol, Expr]:
+    """The derivatives by these compartments, as they fall to zero.
+
+    Where one factor of a product vanishes the others need no derivative, which spares that of N.
+    """
+    present = expression.free_symbols & compartments
+    if present and expression.is_Add:
+        terms: dict[Symbol, list[Expr]] = {each: [] for each in present}
+        for term in expression.args:
+            for symbol, slope in slopes_when_empty(term, compartments).items():
+                terms[symbol].append(slope)
+        return {symbol: sympy.Add(*each) for symbol, each in terms.items()}
+    if present and expression.is_Mul:
+        values = [emptied(each, present) for each in expression.args]
+        others = sympy.Mul(*(each for each in values if each != 0))
+        if values.count(0) == 1 and not others.has(sympy.zoo, sympy.nan):
+            slopes = slopes_when_empty(expression.args[values.index(0)], compartments)
+            return {symbol: others * slope for symbol, slope in slopes.items()}
+    return {each: emptied(derivative(expression, each), present) for each in present}
+
+
 def on_active_branches(expression: Expr, point: Mapping[Symbol, float]) -> Expr:
     """The smooth expression that holds at the point: `if`, `min`, `max` and `0^p` are decided."""
 

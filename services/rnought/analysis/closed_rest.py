@@ -11,7 +11,7 @@ from rnought.analysis.calculus import jacobian, on_active_branches
 from rnought.analysis.graphs import components
 from rnought.analysis.linear import dependent_rows, solve_linear
 from rnought.analysis.rational import shortest
-from rnought.analysis.uninfected import uninfected
+from rnought.analysis.uninfected import uninfected, without_growth
 from rnought.model.core import Model
 from rnought.model.functions import TIME, is_in_language
 from rnought.model.numeric import Array, array_function
@@ -53,11 +53,12 @@ def rest_expressions(model: Model, state: Array) -> State | None:
     found = {x: start[x] for x in structure.compartments if np.isfinite(numbers[x])}
     edges = [(x, y) for y, each in moving.items() for x in each.free_symbols & moving.keys()]
     for members in components(list(moving), edges):
+        _, steady = without_growth({x: moving[x] for x in members})
         candidates = (
             solution
-            for special in _special_cases(model, [moving[x] for x in members])
+            for special in _special_cases(model, list(steady.values()))
             for solution in _equilibria(
-                tuple((x, moving[x].xreplace(special)) for x in members),
+                tuple((x, steady[x].xreplace(special)) for x in members),
                 tuple(start[x] for x in members),
             )
             or ()

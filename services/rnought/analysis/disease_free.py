@@ -15,7 +15,7 @@ from rnought.analysis.infection import find_infection
 from rnought.analysis.m_matrix import UNBOUNDED, PerRun, long_run
 from rnought.analysis.rational import shortest
 from rnought.analysis.resting import come_to_rest
-from rnought.analysis.uninfected import before_outbreak, uninfected
+from rnought.analysis.uninfected import before_outbreak, uninfected, without_growth
 from rnought.model.core import Structure
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function, positional_function
@@ -30,7 +30,8 @@ class DiseaseFree:
     """Where each run rests without infection; `state` has shape (runs, compartments).
 
     Where a population grows without bound or dies out, `settled` is false, and `state` holds it as
-    it was before the outbreak. A running total that keeps growing is `nan`.
+    it was before the outbreak; or, if births are per head, at that size in the proportions that it
+    tends to. A running total that keeps growing is `nan`.
     """
 
     state: Array
@@ -53,6 +54,7 @@ class _Group:
     inputs: tuple[Symbol, ...]
     rates_and_slopes: tuple[Expr, ...]
     linear: _Linear | None
+    growth: Expr  # of the total per head; the rates are without it
 
 
 def disease_free(
@@ -67,7 +69,8 @@ def disease_free(
         for group in _groups(structure):
             rest = _rest(group, np.array([start[each] for each in group.members]), values)
             found = ~np.isnan(rest).any(axis=0)
-            settled &= found
+            growth = positional_function(group.inputs, (group.growth,))
+            settled &= found & (growth(*(values[each] for each in group.inputs))[0] == 0)
             for member, column in zip(group.members, rest, strict=True):
                 np.copyto(state[member], column, where=found)
         _mark_running_totals(structure, state, values)
@@ -90,13 +93,14 @@ def _groups(structure: Structure) -> list[_Group]:
     ]
     groups = []
     for members in components(list(derivatives), edges):
-        rates = [derivatives[each] for each in members]
-        if any(each != 0 for each in rates):
+        if any(derivatives[each] != 0 for each in members):
+            growth, steady = without_growth({each: derivatives[each] for each in members})
+            rates = list(steady.values())
             slopes = jacobian(rates, members)
-            used = set().union(*(each.free_symbols for each in rates))
+            used = set().union(*(each.free_symbols for each in (growth, *rates)))
             inputs = tuple(each for each in (*structure.parameters, TIME) if each in used)
             linear = _as_linear(members, rates, slopes)
-            groups.append(_Group(tuple(members), inputs, (*rates, *slopes), linear))
+            groups.append(_Group(tuple(members), inputs, (*rates, *slopes), linear, growth))
     return groups
 
 

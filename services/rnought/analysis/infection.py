@@ -64,12 +64,12 @@ def _new_infections(terms: Sequence[Transfer], infected: set[Symbol]) -> list[Tr
         for term in terms
         if term.target in infected and term.source not in infected and term.stops_without(infected)
     ]
-    catching = [term for term in gains if _at_risk(term) - infected or _draws_on_pool(term)]
-    # Nor is the growth of bacteria in the water that they are shed into, logistic though it is.
-    shed = {term.target for term in gains if term not in catching and term.drivers - {term.target}}
-    return [
-        term for term in catching if term.target not in shed or term.drivers != {term.target}
-    ] or gains
+    caught = {term for term in gains if _at_risk(term) - infected}
+    pooled = {term for term in gains if _draws_on_pool(term)} - caught
+    # So are logistic births, of bacteria in water or of infected young, if there is another way in.
+    entered = {x.target for x in gains if x not in pooled and (x.source or x.drivers - {x.target})}
+    caught |= {x for x in pooled if x.target not in entered or x.drivers != {x.target}}
+    return [term for term in gains if term in caught] or gains
 
 
 def _at_risk(term: Transfer) -> frozenset[Symbol]:

@@ -10,7 +10,7 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import emptied, jacobian
+from rnought.analysis.calculus import slopes_when_empty
 from rnought.analysis.disease_free import disease_free
 from rnought.analysis.graphs import blocks
 from rnought.analysis.infection import require_infection
@@ -44,7 +44,7 @@ _CAVEATS = {
     Caveat.UNSETTLED: (
         "no_disease_free_state",
         "without infection the population does not settle: it grows without bound or dies out. "
-        "R0 is that of the initial population with nobody yet infected",
+        "R0 is that of a population of the initial size with nobody yet infected",
     ),
     Caveat.NO_SUSCEPTIBLES: (
         "no_susceptibles",
@@ -97,13 +97,20 @@ def linearised(structure: Structure) -> Matrices:
     """F and V where the infected compartments are empty."""
     infection = require_infection(structure)
     infected = infection.infected
-    new = [infection.new_infections.get(each, sympy.S.Zero) for each in infected]
-    f, whole = (
-        jacobian(rates, infected).applyfunc(lambda entry: emptied(entry, infected))
-        for rates in (new, [structure.equations[each] for each in infected])
+    f, v = {}, {}
+    for i, compartment in enumerate(infected):
+        new, whole = (
+            slopes_when_empty(rates.get(compartment, sympy.S.Zero), frozenset(infected))
+            for rates in (infection.new_infections, structure.equations)
+        )
+        for j, cause in enumerate(infected):
+            if cause in new or cause in whole:
+                f[i, j] = new.get(cause, sympy.S.Zero)
+                v[i, j] = _without(f[i, j], whole.get(cause, sympy.S.Zero))
+    size = len(infected)
+    return Matrices(
+        infected, *(sympy.ImmutableMatrix(sympy.SparseMatrix(size, size, x)) for x in (f, v))
     )
-    v = [-b if a == 0 else _without(a, b) for a, b in zip(f, whole, strict=True)]
-    return Matrices(infected, f, sympy.ImmutableMatrix(*f.shape, v))
 
 
 def _without(new: Expr, whole: Expr) -> Expr:

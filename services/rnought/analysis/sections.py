@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal, get_args
 
+from pydantic import Field
 from sympy import Symbol
 
 from rnought.analysis.budget import attempt
@@ -45,7 +46,7 @@ class Sections(Part):
     """The normalised index of R0, (dR0/dp) p/R0, for every parameter p."""
     bifurcation: BifurcationSection | None = None
     properties: Properties | None = None
-    skipped: dict[SectionName, Notice] = {}
+    skipped: dict[SectionName, Notice] = Field(default_factory=dict)
 
 
 def analyse(

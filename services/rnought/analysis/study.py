@@ -135,7 +135,11 @@ class Study:
     @cached_property
     def matrices(self) -> Matrices | None:
         """F and V in the parameters alone, where the disease-free state has a closed form."""
-        state = self.disease_free_expressions if self.settled else start_expressions(self.model)
+        if self.settled:
+            state = self.disease_free_expressions
+        else:
+            model = self.model
+            state = rest_expressions(model, self.before_infection) or start_expressions(model)
         if state is None:
             return None
         numbers = zip(self.structure.compartments, self.before_infection, strict=True)
@@ -151,7 +155,9 @@ class Study:
     @cached_property
     def formula(self) -> Formula | None:
         """R0 in symbols, where that is within reach and gives the same value as the numbers."""
-        found = self.matrices and _formula(self.matrices, tuple(self.model.scope.roles))
+        if self.matrices is None:
+            return None
+        found = _formula(self.matrices, tuple(self.model.scope.roles))
         if found and found.compact is not None and self._caveat < Caveat.IMPORTS:
             value = self.evaluate([found.written_out(found.compact)])
             return found if _agree(value, self._reproduction[0]) else None

@@ -1,17 +1,21 @@
 """The model with nobody infected: its equations, and the state that it starts from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import emptied
+from rnought.analysis.calculus import derivative, emptied
 from rnought.analysis.graphs import components, reachable
 from rnought.analysis.infection import Infection, find_infection
+from rnought.analysis.rational import shortest
 from rnought.analysis.siphons import largest_siphon
 from rnought.model.core import Structure
 from rnought.model.numeric import Array
+from rnought.model.terms import is_negative, terms_of
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,22 @@ def uninfected(structure: Structure) -> Uninfected:
             for members in populations
         ),
     )
+
+
+def without_growth(rates: Mapping[Symbol, Expr]) -> tuple[Expr, dict[Symbol, Expr]]:
+    """The rate at which these compartments' total grows per head, and their equations without it.
+
+    With births `b*N` and deaths at `mu`, the total settles only if b is mu, but the proportions
+    always do. For any other kind of population, the rate is 0 and the equations are as they were.
+    """
+    total = sympy.Add(*rates.values())
+    growth = shortest(derivative(total, next(iter(rates))))
+    breeds = growth.free_symbols.isdisjoint(rates) and not all(
+        map(is_negative, terms_of(growth, ()))
+    )
+    if not breeds or shortest(total - growth * sympy.Add(*rates)) != 0:
+        return sympy.S.Zero, dict(rates)
+    return growth, {x: rate - growth * x for x, rate in rates.items()}
 
 
 def before_outbreak(structure: Structure, initial: Array) -> Array:

@@ -40,7 +40,8 @@ class _Trial:
 
     @property
     def agrees(self) -> bool:
-        return self.gap <= self.seen.error(self.seen.value) + _LOST * abs(self.seen.value)
+        actual = float(self.seen.value)
+        return self.gap <= self.seen.error(actual) + _LOST * abs(actual)
 
 
 def judge_formula(claimed: Expr, quantity: Quantity, study: Study) -> Finding:

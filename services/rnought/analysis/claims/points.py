@@ -38,7 +38,7 @@ def other_values(study: Study) -> Iterator[Mapping[Symbol, float]]:
 
 
 def population_sizes(study: Study) -> set[Symbol]:
-    """The parameters, such as N, that equal the size of a closed population, and so stand for it."""
+    """The parameters, such as N, that equal a closed population's size, and so stand for it."""
     model, structure = study.model, study.structure
     start, twice = model.initial_state(), np.tile(model.parameter_vector, (2, 1))
     rest, doubled = disease_free(structure, twice, np.array([start, 2 * start])).state

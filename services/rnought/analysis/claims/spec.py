@@ -37,12 +37,12 @@ class Claim(Strict):
     """Text, such as "0.437", is held to its printed digits, rounded or cut off."""
     expression: Expression | None = None
     """It may use R0, definitions, abbreviations, and compartments for their equilibrium values."""
-    abbreviations: Abbreviations = {}
+    abbreviations: Abbreviations = Field(default_factory=dict)
     """Names for this claim alone."""
     scenario: str | None = None
     """Applied on top of the request's values, as `parameters` and `initial` are."""
-    parameters: dict[str, ParameterValue] = {}
-    initial: dict[str, Expression] = {}
+    parameters: dict[str, ParameterValue] = Field(default_factory=dict)
+    initial: dict[str, Expression] = Field(default_factory=dict)
     label: str | None = Field(None, max_length=200)
     """Comes back with the verdict: where the claim is printed, say."""
 
@@ -57,7 +57,7 @@ class Counterexample(Part):
     """Values at which the claim and the model differ."""
 
     parameters: dict[str, float]
-    state: dict[str, float] = {}
+    state: dict[str, float] = Field(default_factory=dict)
     """The values there of the compartments that the claim uses."""
     claimed: JsonValue
     actual: JsonValue

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rnought.analysis.calculus import jacobian
+from rnought.analysis.calculus import emptied, jacobian
 from rnought.analysis.reproduction.written import Part
 from rnought.analysis.study import Study
 from rnought.analysis.uninfected import uninfected
@@ -34,6 +34,11 @@ def check_conditions(study: Study) -> list[Condition]:
             holds=(v - np.diag(np.diag(v))).max() <= slack and _leading(-v) < -slack,
         ),
         Condition(
+            name="continuous",
+            statement="the flows of the infected fall to zero with their number, with no jump",
+            holds=_is_continuous(study),
+        ),
+        Condition(
             name="stable_without_infection",
             statement="with nobody infected, the state is at rest and no disturbance of it grows",
             holds=_rests(study),
@@ -50,6 +55,12 @@ def growth_rate(study: Study) -> float:
     """The leading eigenvalue of F - V: the rate at which a small outbreak grows."""
     f, v = study.matrix_values
     return _leading(f - v)
+
+
+def _is_continuous(study: Study) -> bool:
+    infected, equations = study.infection.infected, study.structure.equations
+    limits = [emptied(equations[each], infected) for each in infected]
+    return not (np.abs(study.evaluate(limits, study.before_infection)) > 0).any()
 
 
 def _rests(study: Study) -> bool:

@@ -6,10 +6,12 @@ from typing import Literal
 
 import numpy as np
 import sympy
+from pydantic import Field
 from sympy import Expr
 
+from rnought.analysis.effective import current_matrices
 from rnought.analysis.formula import Formula
-from rnought.analysis.next_generation import basic_reproduction
+from rnought.analysis.next_generation import basic_reproduction, spectral_radius
 from rnought.analysis.reproduction.conditions import Condition, check_conditions, growth_rate
 from rnought.analysis.reproduction.final_size import FinalSize, final_size
 from rnought.analysis.reproduction.immunity import (
@@ -59,13 +61,13 @@ class R0Section(Part):
     """In the parameters alone."""
     compact: str | None = None
     """The same with the `abbreviations`, as a paper would print it."""
-    abbreviations: dict[str, str] = {}
+    abbreviations: dict[str, str] = Field(default_factory=dict)
     latex: str | None = None
     """Of `compact`."""
-    abbreviations_latex: dict[str, str] = {}
-    pathways: dict[str, Quantity] = {}
+    abbreviations_latex: dict[str, str] = Field(default_factory=dict)
+    pathways: dict[str, Quantity] = Field(default_factory=dict)
     """The share of each transmitting compartment; they sum to R0."""
-    cycles: list[Quantity] = []
+    cycles: list[Quantity] = Field(default_factory=list)
     """The numbers of strains or groups that sustain themselves apart; R0 is the greatest."""
     new_infections: dict[str, str]
     F: Texts | None = None
@@ -74,6 +76,8 @@ class R0Section(Part):
     matrices: dict[Literal["F", "V", "K"], Matrix]
     """In numbers too. K is F V^-1 on the compartments that receive new infections."""
     conditions: list[Condition]
+    initial_rt: float | None
+    """The reproduction number at the initial state."""
     growth_rate: float
     """Of a small outbreak, per unit of time."""
     herd_immunity_threshold: float
@@ -103,6 +107,7 @@ def r0_section(study: Study) -> R0Section:
         V=matrices["V"].compact,
         matrices=matrices,
         conditions=conditions,
+        initial_rt=_initial_rt(study),
         growth_rate=growth_rate(study),
         herd_immunity_threshold=herd_immunity_threshold(value),
         targeted_thresholds=targeted_thresholds(study),
@@ -131,6 +136,12 @@ def r0_expression(study: Study) -> Expr | None:
     """R0 in the parameters alone, where it has a closed form."""
     formula = study.formula
     return None if not formula or formula.compact is None else formula.written_out(formula.compact)
+
+
+def _initial_rt(study: Study) -> float | None:
+    start = np.concatenate([study.model.initial_state(), study.model.parameter_vector, [0.0]])
+    (rt,) = spectral_radius(study.structure, current_matrices(study.structure), start[None]).values
+    return None if np.isnan(rt) else float(rt)
 
 
 def _derivation(study: Study) -> str:

@@ -24,7 +24,7 @@ class CheckRequest(BifurcationRequest):
 
     kind: Literal["check"]
     claims: list[Claim] = Field(min_length=1, max_length=MOST_CLAIMS)
-    abbreviations: Abbreviations = {}
+    abbreviations: Abbreviations = Field(default_factory=dict)
     """Names that any claimed formula may use. They may use each other."""
     time: TimeSpec | None = None
     """The span of the run, for claims about metrics such as `peak(H)`."""

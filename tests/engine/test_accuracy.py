@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import odeint
-from scipy.special import erf, gammainc
+from scipy.special import erf, gammainc, wrightomega
 
 from rnought.engine.interface import Solver
 from rnought.model.building import load_document
@@ -116,20 +116,33 @@ def test_nonlinear_incidence_agrees_with_scipy(solver):
     assert error(readings(model, 100, solver=solver), exact) < 1e-6
 
 
+@pytest.mark.parametrize("softness", [1e-2, 1e-6, 1e-9])
+def test_no_step_leaps_the_pole_of_a_flow_that_stops_at_zero(softness):
+    model = model_of({"S": "-20*S/(S + k)"}, {"S": 990}, {"k": softness})
+    days = np.arange(101)
+    exact = softness * wrightomega(np.log(990 / softness) + (990 - 20 * days) / softness)
+    assert error(readings(model, 100), exact) < 1e-6
+
+
 def test_a_rate_that_is_only_rounding_error_does_not_stall(solver):
     equations = {"S": "-S*I/3000", "I": "S*I/3000 - I/10", "R": "I/10", "X": "S + I + R - 1000"}
     model = model_of(equations, {"S": 990, "I": 10, "R": 0, "X": 0})
     assert abs(readings(model, 100, "X", solver=solver)[0]).max() < 1e-8
 
 
-@pytest.mark.parametrize(("stages", "method"), [(30, "taylor"), (300, "rk")])
-def test_a_long_chain_gives_the_erlang_distribution(stages, method):
+@pytest.mark.parametrize(
+    ("stages", "first", "method"), [(20, 1, "taylor"), (200, 1, "rk"), (20, 1e9, "rosenbrock")]
+)
+def test_a_long_chain_gives_the_erlang_distribution(stages, first, method):
+    """A first stage that is very fast takes no time."""
     equations = {f"X{i}": f"k*X{i - 1} - k*X{i}" for i in range(1, stages)}
-    equations = {"X0": "-k*X0", **equations, "R": f"k*X{stages - 1}"}
+    equations |= {"X0": f"-{first}*k*X0", "X1": f"{first}*k*X0 - k*X1", "R": f"k*X{stages - 1}"}
     model = model_of(equations, dict.fromkeys(equations, 0) | {"X0": 1}, {"k": stages / 10})
     outcome = run(model, 20, "R")
     assert outcome.methods == {method: 1}
-    assert error(outcome.values[0], gammainc(stages, stages / 10 * np.arange(21))) < 1e-6
+    assert (
+        error(outcome.values[0], gammainc(stages - (first > 1), stages / 10 * np.arange(21))) < 1e-6
+    )
 
 
 def test_a_tighter_tolerance_gives_a_smaller_error(solver):

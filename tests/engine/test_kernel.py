@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rnought.engine import control, methods
+from rnought.engine import methods
 from rnought.engine.interface import Solver
 from rnought.model.document import EventSpec
 from rnought.model.overrides import override
@@ -109,10 +109,17 @@ def test_compiled_functions_agree_with_numpy(text, function):
     np.testing.assert_allclose(found, expected, rtol=1e-13, atol=1e-300)
 
 
-def test_a_large_stiff_model_goes_to_scipy(monkeypatch):
-    monkeypatch.setattr(methods, "ROSENBROCK_STATES", 3)
-    monkeypatch.setattr(control, "STIFF_STEPS_FOR_SCIPY", 1000)
-    assert run(seir(), 100, sigma=[0.2, 1e5, 0.3]).methods == {"taylor": 2, "lsoda": 1}
+def test_each_run_goes_to_the_first_method_that_can_finish_it():
+    """A rate of 1e15 is over sooner than the kernel's clock can tell."""
+    model = model_of({"A": "-k*A", "B": "k*A - B"}, {"A": 1, "B": 0}, {"k": 1})
+    rates = np.array([[2], [1e6], [1e15], [3]])
+    outcome = run(model, 100, "B", k=rates[:, 0])
+    assert outcome.methods == {"taylor": 2, "rosenbrock": 1, "lsoda": 1}
+    days = np.arange(101)
+    assert (
+        error(outcome.values[0], rates / (rates - 1) * (np.exp(-days) - np.exp(-rates * days)))
+        < 1e-6
+    )
 
 
 def test_scipy_serves_where_llvmlite_is_missing(monkeypatch):

@@ -2,7 +2,7 @@
 
 # Error is measured against each compartment's current size, since an outbreak that returns from a
 # trough of 1e-40 keeps the relative error that it had there.
-RTOL = {"taylor": 1e-7, "rk": 1e-10, "rosenbrock": 1e-7, "lsoda": 1e-10, "radau": 1e-9}
+RTOL = {"taylor": 5e-8, "rk": 1e-10, "rosenbrock": 1e-7, "lsoda": 1e-10, "radau": 1e-9}
 LEAST_RTOL = 1e-13
 GREATEST_RTOL = 1e-2
 
@@ -30,6 +30,7 @@ CHATTER_COUNT = 100
 CHATTER_SHARE = 1e-4
 
 KERNEL_STEPS = 3_000_000
+KERNEL_OPERATIONS = 1e11  # which leaves a large model fewer steps
 SCIPY_STEPS = 300_000
 GSS1_STEPS = 1_000_000
 # Steps allowed on top for each point of a schedule, where a multistep method starts afresh.
@@ -39,4 +40,3 @@ STEPS_PER_STOP = 50
 STIFF_CHANGE = 0.1
 STIFF_WINDOW = 64
 STIFF_STEPS = 2_000
-STIFF_STEPS_FOR_SCIPY = 100_000

@@ -22,6 +22,7 @@ class Cause(IntEnum):
     UNDEFINED = 2  # a rate or a state is not a finite number
     CHATTER = 3
     TOO_MANY_STEPS = 4
+    STIFF = 5  # left to an implicit method
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Halt:
 
 def is_conclusive(halt: Halt, batch: Batch, run: int) -> bool:
     """Whether the fault is the model's, so that no other method would get further."""
-    if halt.cause in (Cause.CHATTER, Cause.TOO_MANY_STEPS):
-        return halt.cause is Cause.CHATTER
+    if halt.cause not in (Cause.STALLED, Cause.UNDEFINED):
+        return halt.cause is not Cause.STIFF
     return not np.isfinite(halt.state).all() or _has_blown_up(halt, batch.initial[run])
 
 

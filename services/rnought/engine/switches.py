@@ -44,6 +44,17 @@ class Switch:
     excess: Expr
 
 
+def has_narrow_pole(node: Expr, on_state: Dependence) -> bool:
+    """Whether it divides by something like `S + 1e-6`, as a flow does that stops at an empty S.
+
+    Such a rate is the same on both sides of its pole, so a step could leap it and see no error.
+    """
+    if not (node.is_Pow and node.exp.is_Integer and node.exp < 0 and on_state(node)):
+        return False
+    offsets = [term for term in Add.make_args(node.base) if not on_state(term)]
+    return bool(offsets) and not any(term.is_Number and abs(term) >= 1 for term in offsets)
+
+
 class Switchboard:
     """Rewrites expressions in terms of switches, and collects these, inner ones first."""
 
@@ -89,6 +100,12 @@ class Switchboard:
             for mark in (*(inner - level for level in levels), by_time(inner)):
                 if self._on_time(mark):
                     self._switch(Less(0, mark))
+
+    def mark_poles(self, held: Iterable[Expr]) -> None:
+        """Add switches that nothing reads, so that no step passes over a narrow pole."""
+        for node in subexpressions(held):
+            if has_narrow_pole(node, self._on_state):
+                self._switch(Less(0, node.base))
 
     def _varies(self, expression: Expr) -> bool:
         return self._on_state(expression) or self._on_time(expression)

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.engine.calculus import Derivative, Rounding
+from rnought.engine.calculus import Dependence, Derivative, Rounding, subexpressions
 from rnought.engine.interface import Probe, Reading
 from rnought.engine.switches import Switch, Switchboard
 from rnought.model.core import Assignments, Event, Flow, Model, StateEvent, Structure
@@ -62,6 +62,15 @@ class System:
     @property
     def first_switch(self) -> int:
         return self.first_peak + self.peaks
+
+    @cached_property
+    def operations(self) -> int:
+        """About the work of one Taylor term, in which a function or a product is a convolution."""
+        moves, count = Dependence([TIME, *self.states]), len(self.slopes)
+        for node in filter(moves, subexpressions(self.slopes)):
+            moving = sum(map(moves, node.args))
+            count += moving if node.is_Add else 6 * (moving - node.is_Mul)
+        return count
 
     @cached_property
     def directions(self) -> tuple[Symbol, ...]:
@@ -146,6 +155,7 @@ def _prepare(
     rates = held(flow.rate for flow in structure.flows)
     held(jump.when for jump in jumps if jump.when is not None)
     board.mark_pulses([*derivatives, *integrands, *peaks, *(each.held for each in board.switches)])
+    board.mark_poles(derivatives)
 
     along_solution = Derivative({TIME: sympy.S.One, **dict(zip(states, derivatives, strict=True))})
     followers = (*integrands, *map(along_solution, (*peaks, *(s.gap for s in board.switches))))

@@ -23,18 +23,20 @@ _SCHEME_MODULES = {"taylor": "taylor", "rk": "dop853", "rosenbrock": "rodas5p"}
 
 @dataclass(frozen=True)
 class Kernel:
-    """Machine code for one system and method, and its rows of working memory."""
+    """Machine code for one system and method, its rows of memory, and the work of a step."""
 
     compiled: Compiled
     rows: int
     width: int
+    work: int
 
 
 @lru_cache(maxsize=64)
 def compile_kernel(system: System, method: str, target: Target) -> Kernel:
     scheme = import_module(f"rnought.engine.kernel.schemes.{_SCHEME_MODULES[method]}").SCHEME
     program = write_program(system, scheme, target.width)
-    return Kernel(compile_function(program.text, ENTRY, target), program.rows, target.width)
+    compiled = compile_function(program.text, ENTRY, target)
+    return Kernel(compiled, program.rows, target.width, scheme.work(system))
 
 
 def run_kernel(
@@ -45,11 +47,11 @@ def run_kernel(
     *,
     rtol: float,
     atol: float,
-    stiff_steps: float,
+    hands_over: bool,
 ) -> dict[int, Halt]:
     """Fill the record for these runs. Returns those that were given up.
 
-    A stiff run is given up once it looks like needing more than `stiff_steps`.
+    If the kernel `hands_over`, these include the runs that are stiff.
     """
     everyone, states = batch.initial.shape
     times = np.full(1 + len(batch.times) + kernel.width, np.inf)
@@ -67,14 +69,15 @@ def run_kernel(
         "halts": halts,
         **vars(record),
     }
+    steps = min(control.KERNEL_STEPS, control.KERNEL_OPERATIONS / kernel.work)
     arguments = Arguments(
         start=batch.times[0],
         end=batch.times[-1],
         resolution=batch.resolution,
         rtol=rtol,
         atol=atol,
-        step_limit=control.KERNEL_STEPS + control.STEPS_PER_STOP * len(batch.timetable.times),
-        stiff_steps=stiff_steps,
+        step_limit=steps + control.STEPS_PER_STOP * len(batch.timetable.times),
+        stiff_steps=control.STIFF_STEPS if hands_over else np.inf,
         runs=everyone,
         queued=len(runs),
         outputs=len(batch.times),

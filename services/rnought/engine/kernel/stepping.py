@@ -98,7 +98,8 @@ def _count_steps(memory: Memory, step: Step, lanes: Value, accepted: Value) -> N
     code, left = memory.code, memory.argument("end") - step.end
     memory.attempts.value += 1.0
     spent = (memory.attempts.value > memory.argument("step_limit")) & (left > 0.0)
-    memory.cause.put(lanes & spent, Cause.TOO_MANY_STEPS)
+    hands_over = code.spread(memory.argument("stiff_steps").finite())
+    memory.cause.put(lanes & spent, hands_over.choose(Cause.STIFF, Cause.TOO_MANY_STEPS))
 
     counted = accepted & ~step.cut
     memory.window_steps.value += counted.choose(1.0, 0.0)
@@ -109,6 +110,6 @@ def _count_steps(memory: Memory, step: Step, lanes: Value, accepted: Value) -> N
         with code.count(0, len(memory.system.states)) as row:
             size = abs(memory.state[row]).at_least(memory.floor[row]) + memory.argument("atol")
             stiff.value &= abs(memory.next[row] - memory.state[row]) <= control.STIFF_CHANGE * size
-        memory.cause.put(full & stiff.value, Cause.TOO_MANY_STEPS)
+        memory.cause.put(full & stiff.value, Cause.STIFF)
         memory.window_steps.put(full, 0.0)
         memory.window_start.put(full, step.end)

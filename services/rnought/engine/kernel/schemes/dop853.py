@@ -68,4 +68,6 @@ def _attempt(memory: Memory, equations: Equations, lanes: Value) -> tuple[Step, 
     return step, judge(memory, step, worst_error(memory, step, estimate), ORDER, lanes)
 
 
-SCHEME = Scheme(lambda _: Space(DEGREE, ALL_STAGES), _attempt)
+SCHEME = Scheme(
+    lambda _: Space(DEGREE, ALL_STAGES), lambda system: ALL_STAGES * system.operations, _attempt
+)

@@ -9,9 +9,11 @@ Lanes cannot pivot apart, and W is factorised in its given order. That suits com
 matrices, which are near to diagonally dominant; a bad pivot shows as error and shortens the step.
 """
 
+from contextlib import nullcontext
+
 from rnought.engine.kernel.elementary import polynomial
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import Index, Value
+from rnought.engine.kernel.ir import UNROLLED, Index, Value
 from rnought.engine.kernel.memory import Memory, Rows, Space
 from rnought.engine.kernel.schemes import rodas5p_tableau as tableau
 from rnought.engine.kernel.schemes.scheme import Scheme, combination, judge, set_dense, worst_error
@@ -26,6 +28,11 @@ DEFECT_SHARE = 0.3
 def _space(system: System) -> Space:
     """The matrix has a column for each state and one for the time. One more stage is the defect."""
     return Space(degree=4, stages=STAGES + 1, matrix=(len(system.states) + 1) * len(system.slopes))
+
+
+def _work(system: System) -> int:
+    states = len(system.states)
+    return (states + STAGES) * system.operations + states**3 // 8
 
 
 def _attempt(memory: Memory, equations: Equations, lanes: Value) -> tuple[Step, Value]:
@@ -103,7 +110,10 @@ def _differentiate(memory: Memory, step: Step) -> None:
 
 
 def _define_factorise(memory: Memory) -> None:
-    """LU of -W for the states, in place, with the pivots' reciprocals on the diagonal."""
+    """LU of -W for the states, in place, with the pivots' reciprocals on the diagonal.
+
+    A large matrix is mostly zeros, and worth a test for them.
+    """
     code, states = memory.code, len(memory.system.states)
     diagonal = 1.0 / memory.shift.value
     for pivot in code.each(0, states):
@@ -113,8 +123,9 @@ def _define_factorise(memory: Memory) -> None:
             memory.matrix[_place(memory, row, pivot)] *= inverse
         for column in code.each(pivot + 1, states):
             above = _entry(memory, pivot, column)
-            for row in code.each(pivot + 1, states):
-                memory.matrix[_place(memory, row, column)] -= _entry(memory, row, pivot) * above
+            with code.when(~above.equals(0.0)) if states > UNROLLED else nullcontext():
+                for row in code.each(pivot + 1, states):
+                    memory.matrix[_place(memory, row, column)] -= _entry(memory, row, pivot) * above
 
 
 def _define_solve(memory: Memory) -> None:
@@ -137,4 +148,4 @@ def _define_solve(memory: Memory) -> None:
         vector[row] *= memory.shift.value
 
 
-SCHEME = Scheme(_space, _attempt)
+SCHEME = Scheme(_space, _work, _attempt)

@@ -23,10 +23,11 @@ class Scheme:
     """`attempt` tries a step in some lanes, and returns it with the lanes in which it is accurate.
 
     It fills `next`, `dense` if anything reads it, and `noise` if there are peaks. It sizes the
-    next step, and sets `cause` where there can be none.
+    next step, and sets `cause` where there can be none. `work` is about its number of operations.
     """
 
     space: Callable[[System], Space]
+    work: Callable[[System], int]
     attempt: Callable[[Memory, Equations, Value], tuple[Step, Value]]
 
 

@@ -17,6 +17,7 @@ from rnought.engine.kernel.memory import Memory, Rows, Space
 from rnought.engine.kernel.schemes.scheme import Scheme, judge, worst_error
 from rnought.engine.kernel.schemes.series import Coefficient, Series
 from rnought.engine.kernel.step import Step, interpolate_all, slope_terms
+from rnought.engine.switches import has_narrow_pole
 from rnought.engine.system import System
 from rnought.model.functions import TIME, Choice
 
@@ -103,9 +104,10 @@ def _is_steep(system: System) -> bool:
     return any(
         (node.is_Function and not isinstance(node, Choice))
         or (node.is_Pow and (node.exp not in (-2, -1, 2) or on_time(node)))
+        or has_narrow_pole(node, moves)
         for node in subexpressions(system.slopes)
         if moves(node)
     )
 
 
-SCHEME = Scheme(lambda _: Space(ORDER), _attempt)
+SCHEME = Scheme(lambda _: Space(ORDER), lambda system: ORDER * system.operations, _attempt)

@@ -16,7 +16,7 @@ from rnought.analysis.graphs import blocks
 from rnought.model.functions import Kinked
 from rnought.model.numeric import Array, array_function, positional_function
 
-_NEWTON_STEPS = 10
+_NEWTON_STEPS = 12
 _CONVERGED = 1e-11
 _AS_GOOD_AS_IT_GETS = 1e-7
 _ROUNDING = 2e-13  # of an eigenvalue, relative to the fastest rate
@@ -100,7 +100,7 @@ class Curve:
             length = np.abs(step).max()
             if length > last / 2 and last < _AS_GOOD_AS_IT_GETS:
                 return position
-            if not length < min(2 * last, 2):
+            if not length < 1:
                 return None
             position, last = position - step, length
             if length < _CONVERGED:

@@ -63,10 +63,13 @@ def trace(curve: Curve, seed: Array, typical: Array) -> Path | None:
 
 
 def between(curve: Curve, a: Node, b: Node, share: float) -> Array:
-    """The point of the curve that lies so far along the chord."""
+    """The point of the curve abreast of that share of the chord, from a cubic guess."""
     chord = b.position - a.position
-    guess = a.position + share * chord
-    found = curve.correct(guess, chord / np.linalg.norm(chord))
+    length = np.linalg.norm(chord)
+    normal = chord / length
+    bend = length * share * (1 - share) * ((1 - share) * a.tangent - share * b.tangent)
+    guess = a.position + share * chord + bend - (bend @ normal) * normal
+    found = curve.correct(guess, normal)
     return guess if found is None else found
 
 
@@ -104,15 +107,15 @@ def _longest(curve: Curve, node: Node, typical: Array) -> float:
 def _step(curve: Curve, node: Node, length: float) -> Node | None:
     """Predict along the tangent and correct across it; a step beyond the range lands on its end."""
     guess, normal = node.position + length * node.tangent, node.tangent
-    end = None if 1e-9 < guess[-1] < 1 - 1e-9 else float(guess[-1] > 0.5)
-    if end is not None and 0 < (reach := (end - node.position[-1]) / normal[-1]) <= 1.001 * length:
-        guess, normal = node.position + reach * normal, np.eye(len(guess))[-1]
-    else:
-        end = None
+    end, advance = float(normal[-1] > 0), length * normal[-1]
+    lands = 0 < abs(end - node.position[-1]) <= 1.001 * abs(advance)
+    if lands:
+        guess = node.position + (end - node.position[-1]) / normal[-1] * normal
+        normal = np.eye(len(guess))[-1]
     position = curve.correct(guess, normal)
     if position is None or np.linalg.norm(position - guess) > 0.2 * length + 1e-9:
         return None
-    if end is not None:
+    if lands:
         position[-1] = end
     tangent = curve.tangent(position, node.tangent)
     fits = 0 <= position[-1] <= 1 and tangent @ node.tangent > _LEAST_COSINE
@@ -132,7 +135,7 @@ def _has_settled(curve: Curve, last: Node, node: Node) -> bool:
     change = np.abs(node.position - last.position)
     moved = change[-1] * curve.interval.span / curve.interval.magnitude(curve.value(node.position))
     extreme = np.abs(node.position[:-1]).max(initial=0) > 300
-    return bool(extreme or (change[:-1].max(initial=0) > 1 and moved < 1e-10))
+    return bool(extreme or (change[:-1].max(initial=0) > 0.1 and moved < 1e-11))
 
 
 def _passes(curve: Curve, a: Node, b: Node, position: Array) -> bool:

@@ -171,6 +171,12 @@ def test_endemic_formula_is_tried_where_the_state_exists():
     assert "no endemic state" in checked("seihr", "endemic.E", request, value=876).reason
 
 
+def test_state_from_a_numeric_search_refutes_a_formula_but_not_a_value():
+    model = KNOWN["escape"].model
+    assert checked(model, "endemic.R", expression="gamma*I/(mu + gamma)").verdict == "refuted"
+    assert checked(model, "endemic.R", value=1).verdict == "undecided"
+
+
 def test_claim_may_be_about_either_of_two_endemic_states():
     assert "state 1 of 2" in checked(LEAKY_VACCINE, "endemic.stable", value=False).reason
     assert len(checked(LEAKY_VACCINE, "endemic.I", value=1).actual) == 2

@@ -75,7 +75,9 @@ def _relax(system: System, start: Array) -> Array:
         fits = (state[rows] + change).min(axis=1) >= -1e-12 * scale
         state[rows[fits]] += change[fits]
         steps[rows] = np.where(fits, 2 * step, step / 4)
-        settled = _size(_newton_step(rates, slopes)) <= _NEAR * scale
+        settled = _size(change) <= _NEAR * scale  # Only then is the costlier test worth making.
+        distance = _size(_newton_step(rates[settled], slopes[settled]))
+        settled[settled] = distance <= _NEAR * scale[settled]
         rows = rows[~(settled & ((growth <= 1e-9 * fastest) | (_size(rates) == 0)))]
         if not rows.size:
             break

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -23,6 +23,7 @@ from rnought.model.numeric import array_function
 R0 = Symbol("<R0>")
 
 _FEWEST_POINTS = 6
+_ENOUGH_POINTS = 37
 _LOST = 1e-8  # to cancellation, as a claimed formula is evaluated
 
 
@@ -50,7 +51,8 @@ def judge_formula(claimed: Expr, quantity: Quantity, study: Study) -> Finding:
     trials = _trials(claimed, quantity, study, given)
     first = next(trials, None)
     if first is None:
-        reason = "no values were found at which both the formula and the quantity are defined"
+        what = "both the formula and the quantity are defined" if given else "the state exists"
+        reason = f"no values were found at which {what}"
         return Finding(verdict="undecided", reason=reason)
     known = [each for each in given if is_known(each)]
     value = first.seen.value if first.study is study else known[0].value if known else None
@@ -68,7 +70,7 @@ def judge_formula(claimed: Expr, quantity: Quantity, study: Study) -> Finding:
     if exact and not has_roots(difference) and not study.has_kinks:
         return found
     count = 0
-    for trial in chain([first], trials):
+    for trial in islice(chain([first], trials), _ENOUGH_POINTS):
         if not trial.agrees:
             return found.model_copy(update=_refutation(claimed, trial, first))
         count += 1
@@ -97,13 +99,10 @@ def _trials(
 
 
 def _nearest(claimed: Expr, study: Study, seen: Sequence[Observation]) -> Iterator[_Trial]:
-    """The trial of the state that agrees best, unless an unknown one might agree better."""
+    """The trial of the state that agrees best."""
     trials = [_Trial(study, each, _value(claimed, each)) for each in seen if is_known(each)]
-    defined = [each for each in trials if np.isfinite(each.claimed)]
-    if defined:
-        best = min(defined, key=lambda each: (not each.agrees, each.gap))
-        if best.agrees or len(trials) == len(seen):
-            yield best
+    if defined := [each for each in trials if np.isfinite(each.claimed)]:
+        yield min(defined, key=lambda each: (not each.agrees, each.gap))
 
 
 def _value(claimed: Expr, seen: Observation) -> float:

@@ -179,7 +179,10 @@ def _rest(study: Study) -> Meanings:
 
 
 def _perhaps_more(study: Study) -> list[Observation]:
-    return [] if endemic_states(study).complete else [Observation(None, study)]
+    found = endemic_states(study)
+    for doubt in found.doubts:
+        study.warn(doubt)
+    return [] if found.complete else [Observation(None, study)]
 
 
 def _spectrum(study: Study, values: list[complex], zeros: int) -> Observation:

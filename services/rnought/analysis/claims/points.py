@@ -9,7 +9,7 @@ from rnought.analysis.disease_free import disease_free
 from rnought.analysis.study import Study
 from rnought.analysis.uninfected import uninfected
 
-POINTS = 36
+_DRAWS = 120
 _SPREADS = (0.5, 3.0, None)  # in logarithms; None is a fresh value between 0 and 1
 
 
@@ -19,7 +19,7 @@ def other_values(study: Study) -> Iterator[Mapping[Symbol, float]]:
     Every other point keeps zeros at zero and equal values equal, as some models need them.
     """
     random, model, fixed = np.random.default_rng(0), study.model, population_sizes(study)
-    for number in range(POINTS):
+    for number in range(_DRAWS):
         spread, special = _SPREADS[number % len(_SPREADS)], number % 2 == 1
         drawn: dict[float, float] = {0.0: 0.0}
         point = {}

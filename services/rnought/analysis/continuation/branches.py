@@ -50,7 +50,8 @@ def branch_of(path: Path) -> Branch:
     tells its kind. Two real eigenvalues that sum to zero, a neutral saddle, change no sign.
     """
     curve, nodes = path.curve, list(path.nodes)
-    before, after = [], []
+    before: list[Row] = []
+    after: list[Row] = []
     if path.ends[1] is End.LIMIT:
         nodes, after = _without_tail(curve, nodes)
     if path.ends[0] is End.LIMIT:
@@ -128,7 +129,7 @@ def _real_part(
 def _bifurcation(
     curve: Curve, position: Array, group: _Group, rank: int, *, turns: bool
 ) -> Row | None:
-    """None where the eigenvalue jumps across zero at a switch, unless the branch turns back there."""
+    """None where the eigenvalue jumps over zero at a switch, unless the branch turns there."""
     spectra = _spectra(curve, position)
     eigenvalue = complex(getattr(spectra, group)[rank])
     crosses = abs(eigenvalue.real) <= 1e4 * spectra.error + 1e-8 * abs(eigenvalue.imag)

@@ -1,4 +1,4 @@
-"""The equilibria of one face as a curve, in the logarithms of its compartments and the parameter."""
+"""The equilibria of one face as a curve in its compartments and the parameter."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ class Spectra:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A position holds the logarithms of the occupied compartments, then the parameter over its span.
+    """A position is the logarithms of the occupied compartments, then a share of the interval.
 
     Each equation is a rate per head. So a branch cannot slip onto the one that it meets where a
     compartment empties, and counts of any size are alike to Newton's method.
@@ -140,7 +140,7 @@ class Curve:
             return rows[:, -1] / sizes, slopes / sizes[:, None]
 
     def _evaluate(self, state: Array, value: float) -> Array:
-        """A row for each rate and law: its slopes by each compartment and the parameter, and itself."""
+        """For each rate and law: its slopes by each compartment and the parameter, then itself."""
         function, cells = self._compiled
         arguments = self._arguments.copy()
         arguments[self._places] = *state, value
@@ -232,4 +232,4 @@ def _solve(matrix: Array, right: Array) -> Array:
 def _eigenvalues(matrix: Array) -> Spectrum:
     if not np.isfinite(matrix).all():
         return np.full(len(matrix), np.nan, dtype=complex)
-    return np.sort_complex(np.linalg.eigvals(matrix))[::-1]
+    return np.sort(np.linalg.eigvals(matrix).astype(np.complex128))[::-1]

@@ -61,7 +61,7 @@ class Continuation:
 
 
 def continue_equilibria(study: Study, interval: Interval) -> Continuation:
-    """All branches of equilibria in the range, with their bifurcations in order of the parameter."""
+    """All branches in the range, with their bifurcations in order of the parameter."""
     names = [each.name for each in study.structure.compartments]
     records, summaries, points = [], [], []
     for number, branch in enumerate(diagram(study, interval)):

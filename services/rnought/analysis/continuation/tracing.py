@@ -52,7 +52,7 @@ class Path:
 
 
 def trace(curve: Curve, seed: Array, typical: Array) -> Path | None:
-    """Both ways from an equilibrium. `typical` has the logarithms of the largest amounts in sight."""
+    """Both ways from an equilibrium. `typical` has the logarithms of the largest amounts."""
     tangent = curve.tangent(seed, np.eye(len(seed))[-1]) if curve.is_isolated else seed * np.nan
     if not np.isfinite(tangent).all():
         return None
@@ -123,7 +123,7 @@ def _step(curve: Curve, node: Node, length: float) -> Node | None:
 
 
 def _round_corner(curve: Curve, node: Node) -> Node | None:
-    """Where `min`, `max` or `if` switches, the branch goes on along the tangent of the next piece."""
+    """Where `min`, `max` or `if` switches, go on along the tangent of the next piece."""
     beyond = curve.tangent(node.position + 1e-7 * node.tangent, node.tangent)
     if not beyond @ node.tangent <= _LEAST_COSINE:
         return None

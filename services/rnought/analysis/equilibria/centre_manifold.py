@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import sympy
 from flint import arb
+from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
 from rnought.analysis.equilibria.critical import critical_point, with_value
@@ -93,15 +94,15 @@ def centre_manifold(given: Study, parameter: Symbol | None) -> CentreManifold:
     except np.linalg.LinAlgError:
         message = f"{where} the zero eigenvalue there is not simple"
         raise InapplicableError("no_bifurcation", message) from None
-    growth = sympy.Add(*(exact(v) * equations[x] for v, x in zip(left, names, strict=True) if v))
+    growth = sympy.Add(*(exact(k) * equations[x] for k, x in zip(left, names, strict=True) if k))
     w = dict(zip(names, right.tolist(), strict=True))
     moving = dict(zip(names, drift.tolist(), strict=True)) | {parameter: 1.0}
     a, b = (_second_derivative(growth, point, w, each) for each in (w, moving))
     if not np.isfinite([a, b]).all():
         message = f"{where} the equations have no second derivative at the disease-free state"
         raise InapplicableError("no_bifurcation", message)
-    vectors = (dict(zip(names, each.tolist(), strict=True)) for each in (right, left))
-    return CentreManifold(study, rest, parameter, equations, names[anchor], *vectors, a=a, b=b)
+    v = dict(zip(names, left.tolist(), strict=True))
+    return CentreManifold(study, rest, parameter, equations, names[anchor], w, v, a, b)
 
 
 def _null_vectors(system: System, slopes: Array, pull: Array) -> tuple[int, Array, Array, Array]:
@@ -116,7 +117,7 @@ def _null_vectors(system: System, slopes: Array, pull: Array) -> tuple[int, Arra
     if others and growth[others[0]] <= 1e-12 * np.abs(slopes[np.ix_(infected, infected)]).max():
         raise np.linalg.LinAlgError
 
-    def solved(matrix: Array, among: Array, right: Array) -> Array:
+    def solved(matrix: Array, among: NDArray[np.bool_], right: Array) -> Array:
         vector = np.zeros(len(matrix))
         vector[among] = np.linalg.solve(matrix[np.ix_(among, among)], -right[among])
         return vector

@@ -91,7 +91,7 @@ def _crossings(model: Model, parameter: Symbol) -> list[float]:
     given = model.values[parameter]
     low, high = model.ranges.get(parameter, (0 if given >= 0 else -np.inf, np.inf))
     sizes = (abs(given) or 1) * 10**_DECADES
-    even = np.linspace(low, high, 41) if np.isfinite(high - low) else []
+    even = np.linspace(low, high, 41) if np.isfinite(high - low) else np.empty(0)
     grid = np.unique(np.concatenate([sizes, -sizes, even, _PROPORTIONS, [given, low, high]]))
     grid = grid[np.isfinite(grid) & (low <= grid) & (grid <= high)]
     excess = r0_along(model, parameter, grid) - 1

@@ -13,7 +13,7 @@ from rnought.model.core import Flow
 
 @dataclass(frozen=True)
 class _Term:
-    """It is zero when all of some stopper are empty. Otherwise it has its sign, if that is not 0."""
+    """Zero when all of some stopper are empty; otherwise of its sign, unless that is 0."""
 
     sign: int
     stoppers: tuple[Names, ...]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import prod
+from typing import cast
 
 import sympy
-from flint import acb_poly, arb, fmpq_mpoly, fmpq_poly
+from flint import acb, acb_poly, arb, fmpq_mpoly, fmpq_poly
 from sympy import Expr
 
 from rnought.analysis.budget import OutOfReachError
@@ -118,7 +119,8 @@ def _roots(parts: Sequence[fmpq_mpoly], known: Mapping[int, arb]) -> list[arb]:
         return [] if balls[1].contains(0) else [-balls[0] / balls[1]]
     if all(each.is_constant() for each in parts):
         exact = fmpq_poly([each.leading_coefficient() if each else 0 for each in parts])
-        roots = [root for root, _ in exact.complex_roots()]
+        counted = cast(list[tuple[acb, int]], exact.complex_roots())  # Its stub omits the counts.
+        roots = [root for root, _ in counted]
     else:
         while balls and balls[-1].contains(0):
             balls.pop()

@@ -79,10 +79,10 @@ class Notation:
         self._used |= compact.free_symbols
         return to_text(compact)
 
-    def written(self, expression: Expr | None, compact: Expr) -> Written:
+    def written(self, expression: Expr, compact: Expr) -> Written:
         """The formula for the result."""
-        plain = expression is not None and size(expression) <= LONGEST
-        whole = to_text(expression) if plain and not expression.has(*self._compartments) else None
+        plain = size(expression) <= LONGEST and not expression.has(*self._compartments)
+        whole = to_text(expression) if plain else None
         return Written(expression=whole, compact=self.text(compact), latex=to_latex(compact))
 
     @property

@@ -67,16 +67,17 @@ def evaluator(point: Point) -> Callable[[Expr], arb]:
 
 
 def differentiator(point: Point, variables: Collection[Symbol]) -> Callable[[Expr], Point]:
-    """The gradient of smooth expressions at the point, by forward differentiation of shared parts."""
+    """The gradient of smooth expressions at the point, by forward differentiation."""
     value = evaluator(point)
     known: dict[Expr, Point] = {x: {x: arb(1)} for x in variables}
 
     def gradient(expression: Expr) -> Point:
         if expression not in known:
-            known[expression] = total = defaultdict(arb)
+            total: dict[Symbol, arb] = defaultdict(arb)
             for factor, inner in chain(expression):
                 for x, slope in inner.items():
                     total[x] += factor * slope
+            known[expression] = dict(total)
         return known[expression]
 
     def chain(expression: Expr) -> list[tuple[arb, Point]]:

@@ -92,7 +92,7 @@ class EquilibriumSection(_Part):
     abbreviations: dict[str, str]
     """Each may use those before it."""
     eigenvalues: list[tuple[float, float]]
-    """Real and imaginary parts, the largest real part first, without the conservation laws' zeros."""
+    """Real and imaginary parts, largest real part first; none for a conservation law."""
     stable: bool | None
     """Null where the linearisation does not decide."""
     conservation_laws: list[str]

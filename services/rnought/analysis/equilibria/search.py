@@ -55,7 +55,7 @@ def search(system: System, face: Face, seconds: float) -> list[Point]:
 def refine(equations: Sequence[Expr], face: Face, values: Sequence[float]) -> Point | None:
     """The zero near these values to some 70 digits, or None if there is none.
 
-    Residuals are taken in high precision and corrections in floats, which gains digits at each step.
+    Residuals are taken in high precision and corrections in floats, so each step gains digits.
     """
     if not face.occupied or not equations:
         return on_face(face, map(arb, values))

@@ -92,7 +92,7 @@ def bifurcation_section(study: Study, parameter: Symbol | None = None) -> Bifurc
 
 def _endemic(study: Study, found: EndemicState, *, complete: bool) -> EndemicSection:
     notation, form = Notation(study), found.closed_form
-    state, polynomial = form and form.state, None
+    state, polynomial = form.state if form else None, None
     if form and form.polynomial:
         whole = form.polynomial.coefficients
         short = notation.compact(whole)

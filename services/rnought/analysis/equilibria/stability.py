@@ -107,9 +107,9 @@ def _eigenvalues(matrix: arb_mat) -> Spectrum:
     """In floats if their error bounds settle every sign; otherwise in high precision."""
     numbers = np.array([[rounded(each) for each in row] for row in matrix.tolist()])
     if len(numbers) == 1:
-        return numbers[0].astype(complex)
+        return np.asarray(numbers[0], dtype=complex)
     balanced = linalg.matrix_balance(numbers, permute=False)[0]
-    values, left, right = linalg.eig(balanced, left=True)
+    values, left, right = linalg.eig(balanced, left=True, right=True)
     alignment = np.abs(np.sum(left.conj() * right, axis=0))
     error = _SAFETY * np.finfo(float).eps * np.abs(balanced).max()
     doubtful = np.abs(values.real) * alignment <= error

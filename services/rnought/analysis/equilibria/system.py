@@ -49,7 +49,7 @@ class Face:
 class System:
     """The equations whose zeros are the equilibria.
 
-    A tally, such as cumulative cases or deaths, acts on nothing and need never rest: it is left out.
+    A tally, such as cumulative cases or deaths, acts on nothing and is left out.
     """
 
     model: Model

@@ -8,7 +8,7 @@ from tests.analysis.proofs.models import model_of
 
 
 def mixed_model(seed):
-    """Stages, relapse, waning, a leaky vaccine, treatment, an environment or vectors."""
+    """Stages, relapse, waning, a leaky vaccine, treatment, a rival strain, water or vectors."""
     random = np.random.default_rng(seed)
 
     def rate(low=0.03, high=0.5):
@@ -19,6 +19,7 @@ def mixed_model(seed):
 
     flows, stages = [], [f"I{index}" for index in range(random.integers(1, 4))]
     people = ["S", *stages, "R", *(["V"] if sometimes(0.35) else [])]
+    people += ["J"] if sometimes(0.2) else []
     total = f"({' + '.join(people)})"
     pressure = " + ".join(f"{rate(0.3, 1)}*{each}" for each in stages)
     others = {}
@@ -46,6 +47,8 @@ def mixed_model(seed):
     if "V" in people:
         flows += [("S", "V", f"{rate()}*S"), ("V", "S", f"{rate(0.005, 0.1)}*V")]
         flows.append(("V", "I0", f"{rate()}*{force}*V"))
+    if "J" in people:
+        flows += [("S", "J", f"{rate(0.1, 2)}*S*J/{scale}"), ("J", "R", f"{rate()}*J")]
     if sometimes(0.85):
         flows.append((None, "S", "2" if sometimes(0.75) else f"0.02*{total}"))
         flows += [(each, None, f"0.02*{each}") for each in people]

@@ -15,6 +15,7 @@ from tests.analysis.proofs.models import (
     CLOSED_SIS,
     LOGISTIC,
     POOLED_SEIR,
+    ROSS_MACDONALD,
     SEIR,
     SIR,
     SIRS,
@@ -23,7 +24,7 @@ from tests.analysis.proofs.models import (
     section_of,
     sir,
 )
-from tests.reference import CLOSED_SIR, HOST_VECTOR, LEAKY_VACCINE, PSEAIQHRCD, SEIHR
+from tests.reference import CLOSED_SIR, HOST_VECTOR, LEAKY_VACCINE, PSEAIQHRCD, SEIHR, TWO_STRAIN
 
 
 def low(data, beta):
@@ -43,6 +44,8 @@ PROOFS = {
     "volterra in the limit": (HOST_VECTOR, "endemic_global"),
     "volterra with a total": (CLOSED_SIS, "endemic_global"),
     "volterra for groups": (TWO_GROUPS, "endemic_global"),
+    "volterra with remainders": (ROSS_MACDONALD, "endemic_global"),
+    "volterra with a losing strain": (TWO_STRAIN, "endemic_global"),
     "squares": (SIRS, "endemic_global"),
 }
 
@@ -116,7 +119,7 @@ def test_no_needed_part_can_be_left_out(name):
         "faces",
         "conditions",
     }
-    needed |= {"denominators", "counters", "logarithmic", "decay", "rates"}
+    needed |= {"denominators", "counters", "logarithmic", "decay", "rates", "absent", "remainders"}
     parts = {
         path[: index + 2]
         for path, _ in leaves(certificate)
@@ -221,6 +224,15 @@ def test_the_box_must_hold_an_equilibrium():
     certificate = certificate_of(SEIHR, "endemic_global")
     moved = replaced(certificate, ("volterra", "near", "S"), "352.00001")
     assert "box" in check_certificate(model_of(SEIHR), moved).reason
+
+
+def test_a_strain_that_can_invade_is_not_taken_for_absent():
+    certificate = certificate_of(TWO_STRAIN, "endemic_global")
+    parts = certificate["volterra"]["equations"]
+    for part in (*parts["S"], *parts["I2"]):
+        part["rate"] = part["rate"].replace("0.5", "0.71")
+    answer = check_certificate(model_of(TWO_STRAIN, beta2=0.71), certificate)
+    assert "absent infection may make" in answer.reason
 
 
 def test_a_wrong_weight_lets_the_function_rise():

@@ -10,6 +10,7 @@ from tests.analysis.proofs.models import (
     CHOLERA,
     CLOSED_SIS,
     POOLED_SEIR,
+    ROSS_MACDONALD,
     SEIR,
     SIR,
     SIRS,
@@ -141,6 +142,9 @@ ENDEMIC = {
     "host-vector": HOST_VECTOR,
     "two groups, with an irrational state": TWO_GROUPS,
     "environment": CHOLERA,
+    "Ross-Macdonald": ROSS_MACDONALD,
+    "susceptibles as a remainder": POOLED_SEIR,
+    "competing strains": TWO_STRAIN,
 }
 
 
@@ -173,8 +177,10 @@ def test_waning_immunity_is_supported_by_simulation(data, parameters):
     assert (found.verdict, found.starts, found.certificate) == ("supported", 16, None)
 
 
-def test_the_state_of_a_losing_strain_refutes_nothing():
-    assert section_of(TWO_STRAIN).endemic_global.verdict in ("proved", "supported")
+@pytest.mark.parametrize(("beta2", "loser"), [(0.709, "I2"), (0.71, "I1")])
+def test_the_strain_with_the_smaller_r0_is_proved_to_die_out(beta2, loser):
+    found = section_of(TWO_STRAIN, beta2=beta2).endemic_global  # they tie at 0.3*0.26/0.11
+    assert list(found.certificate.volterra.absent) == [loser]
 
 
 def test_strains_that_tie_have_no_attracting_state():

@@ -45,8 +45,10 @@ def argument(model: Model, certificate: Stepwise) -> list[str]:
 def lyapunov_latex(model: Model, certificate: Stepwise, infected: Sequence[str]) -> str | None:
     """The Lyapunov function on which a proof of stability turns."""
     if isinstance(certificate, Endemic) and (proof := certificate.volterra):
-        core = ", ".join(to_latex(sympy.Symbol(name)) for name in proof.near)
-        return rf"V = \sum_{{x \in \{{{core}\}}}} c_x {_volterra_latex('x')}, \qquad \dot V \le 0"
+        core = ", ".join(_latex(model, name) for name in proof.near)
+        absent = "".join(rf" + c_{{{x}}} {x}" for x in (_latex(model, y) for y in proof.absent))
+        total = rf"\sum_{{x \in \{{{core}\}}}} c_x {_volterra_latex('x')}"
+        return rf"V = {total}{absent}, \qquad \dot V \le 0"
     for step in certificate.steps:
         if isinstance(step, Quadratic):
             terms = (_square_latex(model, row, step) for row in step.rows)
@@ -101,6 +103,8 @@ def _volterra(proof: Volterra) -> Iterator[str]:
         f"V = sum of c (x - x* - x* ln(x/x*)) over {core}, with Kirchhoff's weights for "
         f"{', '.join(proof.balanced)}, does not rise, by the AM-GM inequality."
     )
+    if proof.absent:
+        yield f"Nor does it with multiples of {', '.join(proof.absent)} added, which tend to 0."
     yield "Only x* stays where V' = 0, so by LaSalle's principle they tend to x*."
     if proof.followers:
         yield f"A stable linear system takes {', '.join(proof.followers)} along with them."

@@ -66,23 +66,27 @@ class Quadratic(Data):
 
 
 class Part(Data):
-    """`rate * shape`, a part of a derivative, in which the rate tends to a constant."""
+    """`rate * shape * remainder`, a part of a derivative, in which the rate tends to a constant."""
 
     rate: str
     shape: str
+    remainder: str | None = None
 
 
 class Volterra(Data):
     """A Goh-Volterra function on a core of compartments, which the `followers` follow.
 
-    The weights of the `balanced` compartments are those of Kirchhoff's matrix-tree theorem, and
-    each of the `tied` is a combination of them. An equilibrium of the core lies within the
-    relative distance `radius` of the point `near`.
+    The weights of the `balanced` compartments are those of Kirchhoff's matrix-tree theorem; those
+    of the `tied`, and of the `absent`, which tend to 0, are combinations of them. `remainders` such
+    as `1 - x` count as compartments. An equilibrium of the core lies within the relative distance
+    `radius` of the point `near`.
     """
 
+    remainders: list[str] = []
     equations: dict[str, list[Part]]
     balanced: list[str] = Field(min_length=1)
     tied: dict[str, dict[str, str]]
+    absent: dict[str, dict[str, str]] = {}
     followers: dict[str, str]
     near: dict[str, str]
     radius: str

@@ -121,9 +121,11 @@ def _endemic(known: Knowledge, certificate: Endemic, infected: Sequence[int]) ->
         require(all(each is not None for each in limits.values()), "a compartment has no limit")
         positive = {index for index, each in limits.items() if each}
     require(not positive.isdisjoint(infected), "nobody is infected in the limit")
+    remainders = certificate.volterra.remainders if certificate.volterra else []
+    inside = _and(certificate.region) + "".join(f" and {each} > 0" for each in remainders)
     return (
         "The endemic state is stable, and every solution that starts with all compartments "
-        f"positive{_and(certificate.region)} tends to it{_apart(system, left)}."
+        f"positive{inside} tends to it{_apart(system, left)}."
     )
 
 

@@ -1,12 +1,11 @@
 """LaSalle's step: the only solution along which V' = 0 is the equilibrium."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from flint import fmpq
 
 from rnought.analysis.proofs.checker.algebra import Ratio, require
-
-Equations = Mapping[int, Sequence[tuple[fmpq, Ratio]]]  # the rate and shape of each part
+from rnought.analysis.proofs.checker.parts import Equation, Equations
 
 _AT_REST = -1
 
@@ -29,7 +28,7 @@ def require_single_point(core: Equations, steady: Sequence[Ratio]) -> None:
     require(alone, "V' may vanish along a solution other than the equilibrium")
 
 
-def _directions(parts: Sequence[tuple[fmpq, Ratio]]) -> set[tuple[int, int]]:
+def _directions(parts: Equation) -> set[tuple[int, int]]:
     """For each variable of each part: 1 if the part rises with it, -1 if it falls, otherwise 0."""
     slopes = [(i, shape.derivative(i) * rate) for rate, shape in parts for i in shape.variables()]
     return {(index, slope.nonnegative() - (-slope).nonnegative()) for index, slope in slopes}

@@ -29,6 +29,8 @@ from rnought.model.functions import (
 from rnought.model.limits import LARGEST_EXPONENT
 from rnought.model.printing import to_text
 
+_SPARE = 12  # variables that a proof may give a meaning of its own
+
 
 class Translation:
     """The first variables are the compartments, then come the `free` parameters.
@@ -44,7 +46,9 @@ class Translation:
         self.symbols = (*model.structure.compartments, *free)
         self.assignments = [each for event in model.events for each in event.assignments]
         self.changing = {*model.schedules, *(symbol for symbol, _ in self.assignments)}
-        self.ring = Ring(len(self.symbols) + _room(model))
+        taken = len(self.symbols) + _room(model)
+        self.spare = range(taken, taken + _SPARE)
+        self.ring = Ring(self.spare.stop)
         self.nonzero = self.ring.factors
         self.jumps: list[Expr] = []
         self.roots: list[Expr] = []
@@ -92,7 +96,7 @@ class Translation:
 
     def _unknown(self, node: Expr, *, boxed: bool, role: str = "") -> Ratio:
         index = self.unknowns.setdefault((node, role), len(self.symbols) + len(self.unknowns))
-        require(index < len(self.ring.variables), f"{to_text(node)} is not part of the model")
+        require(index < self.spare.start, f"{to_text(node)} is not part of the model")
         self.hidden |= node.free_symbols
         if boxed:
             self.ring.boxed.add(index)

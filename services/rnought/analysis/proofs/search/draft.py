@@ -60,7 +60,7 @@ class Draft:
         return True
 
     def sharpen(self, step: Comparison | None) -> None:
-        """Take an equality, in the place of the inequality that has the same rows if there is one."""
+        """Take an equality, in the place of any inequality that has the same rows."""
         if self.add(step):
             rows = [each.rows for each in self.steps]
             if (first := rows.index(rows[-1])) < len(rows) - 1:

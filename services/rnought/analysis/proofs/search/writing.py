@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from math import isfinite
 
 from flint import fmpq
 
-from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio
+from rnought.analysis.proofs.checker.algebra import Polynomial, Ratio, require
 
 
 def number(value: fmpq) -> str:
@@ -22,6 +23,7 @@ def number(value: fmpq) -> str:
 
 def rounded(value: fmpq | float, digits: int) -> fmpq:
     """To this many significant digits."""
+    require(isfinite(float(value)), "a compartment grows without bound")
     return fmpq(*Decimal(f"{float(value):.{digits}g}").as_integer_ratio())
 
 

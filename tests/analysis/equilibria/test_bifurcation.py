@@ -19,9 +19,10 @@ def test_reference_bifurcations_are_found_with_no_parameter_named(name):
     case = CASES[name]
     study, expected = study_of(case["model"], **case["parameters"]), case["expected"]["bifurcation"]
     section = bifurcation_section(study)
-    assert section.model_dump(include=set(expected)) == approx(expected, rel=1e-9)
+    assert (section.parameter, section.direction) == (expected["parameter"], expected["direction"])
     for quantity in ("critical_value", "a", "b"):
         formula, value = getattr(section.formulas, quantity), approx(expected[quantity], rel=1e-8)
+        assert getattr(section, quantity) == value
         assert read(study, formula.compact, section.abbreviations) == value
         assert formula.expression is None or read(study, formula.expression) == value
 

@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from rnought.analysis.continuation.curve import Curve, Spectra
+from rnought.analysis.continuation.curve import Curve
+from rnought.analysis.continuation.spectra import Spectra
 from rnought.analysis.continuation.tracing import End, Node, Path, between
 from rnought.model.numeric import Array
 

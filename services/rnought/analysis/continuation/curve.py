@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy import linalg
-from sympy import Symbol
 
 from rnought.analysis.calculus import derivative, emptied
+from rnought.analysis.continuation.interval import Interval
+from rnought.analysis.continuation.spectra import Spectra, eigenvalues, rounding_error
 from rnought.analysis.equilibria.characteristic import general_jacobian
-from rnought.analysis.equilibria.stability import Spectrum
 from rnought.analysis.equilibria.system import Face, System
 from rnought.analysis.graphs import blocks
 from rnought.model.functions import Kinked
@@ -19,44 +19,6 @@ from rnought.model.numeric import Array, array_function, positional_function
 _NEWTON_STEPS = 12
 _CONVERGED = 1e-11
 _AS_GOOD_AS_IT_GETS = 1e-7
-_ROUNDING = 2e-13  # of an eigenvalue, relative to the fastest rate
-
-
-@dataclass(frozen=True)
-class Interval:
-    """The parameter and its range."""
-
-    parameter: Symbol
-    low: float
-    high: float
-
-    @property
-    def span(self) -> float:
-        """The length of the range."""
-        return self.high - self.low
-
-    def magnitude(self, value: float) -> float:
-        """What a change of the parameter is measured against near this value."""
-        return min(abs(value) + 1e-3 * self.span, max(self.span, 1e-3 * abs(value)))
-
-
-@dataclass(frozen=True)
-class Spectra:
-    """The growth rate of each absent infection, the other eigenvalues, and their error."""
-
-    invasion: Spectrum
-    own: Spectrum
-    error: float
-
-    @property
-    def growth(self) -> float:
-        """The largest real part."""
-        return float(np.concatenate([self.invasion, self.own]).real.max(initial=-np.inf))
-
-    @property
-    def stable(self) -> bool | None:
-        """None where rounding would decide."""
-        return self.growth < 0 if abs(self.growth) > self.error else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,12 +83,9 @@ class Curve:
         dependent = [self.system.compartments.index(law.dependent) for law in self.face.laws]
         reduced = slopes - slopes[:, dependent] @ self._weights
         free = ~absent & ~np.isin(range(size), dependent)
-        own = _eigenvalues(reduced[np.ix_(free, free)])
-        strains = [_eigenvalues(slopes[np.ix_(each, each)])[0] for each in self._strains]
-        with np.errstate(all="ignore"):
-            per_head = (slopes * state / state[:, None])[np.ix_(state > 0, state > 0)]
-        fastest = np.abs(np.concatenate([np.diag(slopes), per_head.ravel()])).max(initial=0)
-        return Spectra(np.sort_complex(np.array(strains))[::-1], own, _ROUNDING * float(fastest))
+        own = eigenvalues(reduced[np.ix_(free, free)])
+        strains = [eigenvalues(slopes[np.ix_(each, each)])[0] for each in self._strains]
+        return Spectra(np.sort_complex(np.array(strains))[::-1], own, rounding_error(slopes, state))
 
     def _equations(self, position: Array) -> tuple[Array, Array]:
         """The residuals, and their derivatives by the position; the rows are of like size."""
@@ -169,8 +128,10 @@ class Curve:
 
     @cached_property
     def _strains(self) -> list[list[int]]:
-        """The irreducible blocks of the absent infections. Only its leading eigenvalue has an
-        eigenvector with no negative entry, so no other leads to a branch."""
+        """The irreducible blocks of the absent infections.
+
+        Only a block's leading eigenvector has no negative entry, so no other leads to a branch.
+        """
         absent = [x for x in self.system.compartments if x in self.face.absent]
         edges = [
             (j, i)
@@ -227,9 +188,3 @@ def _solve(matrix: Array, right: Array) -> Array:
         return np.linalg.solve(matrix, right).astype(float)
     except np.linalg.LinAlgError:
         return np.full(len(right), np.nan)
-
-
-def _eigenvalues(matrix: Array) -> Spectrum:
-    if not np.isfinite(matrix).all():
-        return np.full(len(matrix), np.nan, dtype=complex)
-    return np.sort(np.linalg.eigvals(matrix).astype(np.complex128))[::-1]

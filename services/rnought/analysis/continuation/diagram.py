@@ -9,7 +9,8 @@ import numpy as np
 from sympy import Symbol
 
 from rnought.analysis.continuation.branches import Branch, Row, branch_of
-from rnought.analysis.continuation.curve import Curve, Interval
+from rnought.analysis.continuation.curve import Curve
+from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.continuation.tracing import End, trace
 from rnought.analysis.equilibria.critical import with_value
 from rnought.analysis.equilibria.hiding import size

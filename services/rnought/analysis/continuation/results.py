@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from rnought.analysis.continuation.branches import Branch, PointType
-from rnought.analysis.continuation.curve import Interval
 from rnought.analysis.continuation.diagram import diagram
+from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.equilibria.critical import r0_along
 from rnought.analysis.equilibria.precise import reported
 from rnought.analysis.infection import find_infection

@@ -6,7 +6,7 @@ from typing import Literal
 import polars as pl
 from pydantic import Field
 
-from rnought.analysis.continuation.curve import Interval
+from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.continuation.results import (
     BranchSummary,
     SpecialPoint,

@@ -9,8 +9,9 @@ import numpy as np
 
 from benchmarks.peers.contest import Entry
 from rnought.engine.kernel import running
-from rnought.engine.kernel.ir import Function, Module, Variable
+from rnought.engine.kernel.ir import Function, Module
 from rnought.engine.kernel.machine import Compiled, Target, compile_function, host
+from rnought.engine.kernel.value import Variable
 
 CHAINS = 12  # independent ones, enough to hide the latency
 TURNS = 2_000_000

@@ -5,9 +5,11 @@ from rnought.engine.interface import Solver
 from rnought.engine.methods import methods_for
 
 
-@pytest.fixture(autouse=True)
-def private_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("RNOUGHT_DATA_DIR", str(tmp_path))
+@pytest.fixture(autouse=True, scope="module")
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RNOUGHT_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
 
 
 @pytest.fixture(params=["auto", "rk", "rosenbrock", "lsoda"])

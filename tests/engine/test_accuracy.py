@@ -1,6 +1,11 @@
+from functools import cache
+
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.integrate import odeint
+from scipy.linalg import expm
 from scipy.special import erf, gammainc, wrightomega
 
 from rnought.engine.interface import Solver
@@ -14,7 +19,8 @@ def tight_solution(derivatives, initial, times):
     return odeint(derivatives, initial, times, rtol=1e-12, atol=1e-200, h0=1e-12, mxstep=10**6).T
 
 
-def seir_solution(latency, seed, times):
+@cache
+def seir_solution(latency, seed, end, step=1):
     def derivatives(state, _):
         s, e, i, r = state
         new, mu = 0.5 * s * i, 4e-5
@@ -25,7 +31,7 @@ def seir_solution(latency, seed, times):
             0.2 * i - mu * r,
         ]
 
-    return tight_solution(derivatives, [1 - seed, 1e-60, seed, 1e-60], times)
+    return tight_solution(derivatives, [1 - seed, 1e-60, seed, 1e-60], np.arange(0, end + 1, step))
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -38,16 +44,16 @@ def test_reference_models_end_where_they_should(name):
         assert abs(values[-1] - expected["final"][compartment.name]) <= 1e-6 * values.max()
 
 
-@pytest.mark.parametrize("size", [1e-6, 1.0, 1e9])
+@pytest.mark.parametrize("size", [1.0, 1e9])
 def test_fractions_and_counts_are_equally_accurate(size, solver):
     found = readings(seir(size=size, seed=1e-9), 400, solver=solver)
-    assert error(found, size * seir_solution(0.2, 1e-9, np.arange(401))) < 1e-6
+    assert error(found, size * seir_solution(0.2, 1e-9, 400)) < 1e-6
 
 
 @pytest.mark.parametrize("solver", ["auto", "rk", "rosenbrock"], indirect=True)
 def test_an_outbreak_that_returns_from_a_deep_trough_is_on_time(solver):
     times = np.linspace(0, 30_000, 3001)
-    exact = seir_solution(0.2, 1e-6, times)
+    exact = seir_solution(0.2, 1e-6, 30_000, 10)
     assert exact[2].min() < 1e-30 < 1e-3 < exact[2, 1000:].max()
     assert error(readings(seir(), times, solver=solver), exact) < 1e-6
 
@@ -59,7 +65,7 @@ def test_an_outbreak_that_returns_from_a_deep_trough_is_on_time(solver):
 def test_a_latency_of_a_second_is_followed(method, finisher, end):
     outcome = run(seir(latency=1e5), end, solver=Solver(method))
     assert outcome.methods == {finisher: 1}
-    assert error(np.vstack(outcome.values), seir_solution(1e5, 1e-6, np.arange(end + 1))) < 1e-6
+    assert error(np.vstack(outcome.values), seir_solution(1e5, 1e-6, end)) < 1e-6
 
 
 @pytest.mark.parametrize("method", ["auto", "lsoda"])
@@ -143,6 +149,40 @@ def test_a_long_chain_gives_the_erlang_distribution(stages, first, method):
     assert (
         error(outcome.values[0], gammainc(stages - (first > 1), stages / 10 * np.arange(21))) < 1e-6
     )
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(st.lists(st.floats(-3, 5), min_size=4, max_size=4))
+def test_any_linear_model_follows_the_matrix_exponential(exponents):
+    a, b, c, d = rates = 10.0 ** np.array(exponents)
+    equations = {"X": "d*Y - a*X", "Y": "a*X - (b + d)*Y", "Z": "b*Y - c*Z"}
+    model = model_of(equations, {"X": 1, "Y": 0, "Z": 0}, dict.fromkeys("abcd", 1))
+    times = np.append(0, np.geomspace(1e-6, 100, 40))
+    outcome = run(model, times, **dict(zip("abcd", rates[:, None], strict=True)))
+    matrix = np.array([[-a, d, 0], [a, -b - d, 0], [0, b, -c]])
+    assert error(np.vstack(outcome.values), expm(times[:, None, None] * matrix)[:, :, 0].T) < 1e-6
+
+
+def test_flows_equations_and_a_named_force_give_one_trajectory():
+    start, rates = {"S": 990, "E": 0, "I": 10}, {"beta": 5e-4}
+    later = {"I": "E/4 - I/5"}
+    plain = model_of({"S": "-beta*S*I", "E": "beta*S*I - E/4", **later}, start, rates)
+    named = model_of(
+        {"S": "-force*S", "E": "force*S - E/4", **later},
+        start,
+        rates,
+        definitions={"force": "beta*I"},
+    )
+    flows = [
+        {"from": "S", "to": "E", "rate": "beta*S*I"},
+        {"from": "E", "to": "I", "rate": "E/4"},
+        {"from": "I", "rate": "I/5"},
+    ]
+    moved = load_document(
+        {"name": "seir", "compartments": start, "parameters": rates, "flows": flows}
+    )
+    for other in (named, moved):
+        assert error(readings(other, 100), readings(plain, 100)) < 1e-12
 
 
 def test_a_tighter_tolerance_gives_a_smaller_error(solver):

@@ -19,6 +19,11 @@ def decay():
     assert readings(model_of({"X": "-X"}, {"X": 1}), 1, "final(X)") == pytest.approx([np.exp(-1)])
 
 
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("RNOUGHT_DATA_DIR", str(tmp_path))
+
+
 @pytest.fixture
 def compilations(monkeypatch):
     texts, translate = [], machine._translate

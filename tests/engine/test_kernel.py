@@ -65,7 +65,7 @@ def test_every_vector_width_gives_the_same_readings(cpu, width, monkeypatch):
 
 @pytest.mark.parametrize(
     ("solver", "order", "sizes"),
-    [("auto", 12, (0.25, 0.2)), ("rk", 8, (0.12, 0.08)), ("rosenbrock", 5, (0.02, 0.01))],
+    [("auto", 12, (0.2, 0.1)), ("rk", 8, (0.12, 0.06)), ("rosenbrock", 5, (0.02, 0.01))],
     indirect=["solver"],
 )
 def test_each_scheme_converges_at_its_order(solver, order, sizes):
@@ -81,9 +81,8 @@ def test_each_scheme_converges_at_its_order(solver, order, sizes):
         x, y = readings(
             model, [0, 12], "final(X)", "final(Y)", solver=Solver(solver.method, 1e-2, 1e3)
         )
-        errors.append(abs(np.hypot(x, y) - 1))
-    assert np.log(errors[0] / errors[1]) / np.log(sizes[0] / sizes[1]) > order - 0.5
-    assert errors[1] > 1e-14
+        errors.append(abs(x + 1j * y - (0.6 + 0.8j) * np.exp(48j)))
+    assert order - 0.2 < np.log2(errors[0] / errors[1]) < order + 1.5
 
 
 @pytest.mark.parametrize(

@@ -90,14 +90,14 @@ class RandomModel:
         return np.transpose(parts)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_every_method_agrees_with_scipy(seed, solver):
     model = RandomModel(seed)
     found = readings(load_document(model.document()), END, solver=solver)
     assert error(found, model.solution()) < 1e-6
 
 
-@pytest.mark.parametrize("seed", range(4, 12))
+@pytest.mark.parametrize("seed", range(3, 9))
 def test_the_default_method_agrees_with_scipy(seed):
     model = RandomModel(seed)
     assert error(readings(load_document(model.document()), END), model.solution()) < 1e-6

@@ -3,7 +3,6 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from rnought.model.overrides import override
 from tests.engine.trials import error, model_of, readings, run, sir
 
 ALL = ("I", "increments(beta*S*I/1000)", "integral(I)", "peak(I)", "peak_time(I)", "final(S)")
@@ -30,8 +29,9 @@ def test_totals_follow_the_final_size_relation(solver):
 
 
 def test_incidence_is_exactly_zero_without_transmission(solver):
-    model = override(sir(), parameters={"beta": 0})
-    assert not readings(model, 100, *ALL, solver=solver)[1].any()
+    equations = {"S": "-beta*S*I - S/50", "I": "beta*S*I - I/10", "V": "S/50"}
+    model = model_of(equations, {"S": 990, "I": 10, "V": 0}, {"beta": 0})
+    assert not readings(model, 100, "increments(beta*S*I)", solver=solver)[0].any()
 
 
 def test_increments_cover_each_output_interval(solver):

@@ -67,7 +67,8 @@ class Outcome:
     `values` has an array for each probe: (runs, times) for samples and increments, else (runs,).
     A run listed in `failures` has `nan` for whatever it did not reach. `negative` gives for each
     run the index of a compartment that fell below zero by more than the tolerance, or -1.
-    `methods` counts the runs that each method finished; `solver` has the defaults filled in.
+    `methods` counts the runs that each method finished; under `auto` these are also `taylor` and
+    `rosenbrock`. `solver` has the tolerance of the first method filled in.
     """
 
     values: tuple[Array, ...]

@@ -15,7 +15,7 @@ class SolverSpec(Strict):
     """How to integrate. The defaults keep each series within 1e-6 of its maximum."""
 
     method: Method = "auto"
-    """`auto` is the compiled Runge-Kutta method `rk`, with SciPy for runs that are stiff."""
+    """`auto` is compiled for the model, and gives stiff runs to an implicit method."""
     rtol: Number | None = Field(None, ge=1e-13, le=0.1)
     atol: Number | None = Field(None, gt=0)
     step: Number | None = Field(None, gt=0)

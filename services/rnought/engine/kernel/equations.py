@@ -6,8 +6,9 @@ from sympy import Expr, Symbol
 
 from rnought.engine.calculus import Dependence
 from rnought.engine.kernel.expressions import Evaluator, HoistingEvaluator, Sum
-from rnought.engine.kernel.ir import Function, Module, Value
+from rnought.engine.kernel.ir import Function, Module
 from rnought.engine.kernel.memory import Memory, Rows, Space
+from rnought.engine.kernel.value import Value
 from rnought.engine.system import System
 from rnought.model.functions import TIME
 

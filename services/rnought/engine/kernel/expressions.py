@@ -10,7 +10,8 @@ from sympy import Expr, Mul, Symbol
 
 from rnought.engine.calculus import Dependence
 from rnought.engine.kernel import elementary
-from rnought.engine.kernel.ir import Function, Value
+from rnought.engine.kernel.ir import Function
+from rnought.engine.kernel.value import Value
 from rnought.model import functions
 
 Product = tuple[Expr, ...]

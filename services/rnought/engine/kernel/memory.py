@@ -4,7 +4,8 @@ import ctypes
 from dataclasses import dataclass
 from typing import Any
 
-from rnought.engine.kernel.ir import INTEGER, POINTER, REAL, Function, Operand, Value
+from rnought.engine.kernel.ir import Function
+from rnought.engine.kernel.value import INTEGER, POINTER, REAL, Operand, Value
 from rnought.engine.system import System
 
 _REALS = ("start", "end", "resolution", "rtol", "atol", "step_limit", "stiff_steps")

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from rnought.engine.control import NEGATIVE_NOISE, NEGATIVE_SHARE, SMALLEST_SIZE
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import INTEGER, REAL, TRUTH, Module, Value, Variable
+from rnought.engine.kernel.ir import Module
 from rnought.engine.kernel.memory import Memory, Rows
 from rnought.engine.kernel.readings import series_address
 from rnought.engine.kernel.schemes.scheme import Scheme
 from rnought.engine.kernel.stepping import attempt_step
 from rnought.engine.kernel.stops import settle
+from rnought.engine.kernel.value import INTEGER, REAL, TRUTH, Value, Variable
 from rnought.engine.system import System
 
 ENTRY = "integrate"

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from rnought.engine.control import PEAK_MARGIN
 from rnought.engine.kernel.elementary import polynomial
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import INTEGER, Value, Variable
 from rnought.engine.kernel.memory import Memory
 from rnought.engine.kernel.step import (
     Step,
@@ -17,6 +16,7 @@ from rnought.engine.kernel.step import (
     value_at,
     watch_at,
 )
+from rnought.engine.kernel.value import INTEGER, Value, Variable
 from rnought.model.functions import TIME
 
 PREFETCH_AHEAD = 48  # outputs

@@ -5,9 +5,9 @@ import math
 from rnought.engine.control import EMPTY_SHARE, EVENT_ROUNDS, SMALLEST_SIZE
 from rnought.engine.failures import Cause
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import INTEGER, TRUTH, Value, Variable
 from rnought.engine.kernel.memory import Memory
 from rnought.engine.kernel.readings import offer_peak
+from rnought.engine.kernel.value import INTEGER, TRUTH, Value, Variable
 
 # The first step, as a share of the shortest time scale at the start, and at most of the span.
 FIRST_STEP = 0.1

@@ -12,7 +12,7 @@ from sympy import Expr, Mul
 
 from rnought.engine.calculus import Dependence
 from rnought.engine.kernel.expressions import HoistingEvaluator, Product, terms_of
-from rnought.engine.kernel.ir import Value
+from rnought.engine.kernel.value import Value
 from rnought.model.functions import TIME, Choice
 
 Coefficient = Value | None

@@ -12,11 +12,11 @@ from rnought.engine.calculus import Dependence, subexpressions
 from rnought.engine.failures import Cause
 from rnought.engine.kernel.elementary import polynomial, rough_root
 from rnought.engine.kernel.equations import Equations
-from rnought.engine.kernel.ir import Index, Value
 from rnought.engine.kernel.memory import Memory, Rows, Space
 from rnought.engine.kernel.schemes.scheme import Scheme, judge, worst_error
 from rnought.engine.kernel.schemes.series import Coefficient, Series
 from rnought.engine.kernel.step import Step, interpolate_all, slope_terms
+from rnought.engine.kernel.value import Index, Value
 from rnought.engine.switches import has_narrow_pole
 from rnought.engine.system import System
 from rnought.model.functions import TIME, Choice

@@ -164,7 +164,7 @@ def test_a_power_of_i_is_searched_and_labelled_as_numeric():
     assert codes(study) == ["numeric_equilibria"]
 
 
-@pytest.mark.parametrize(("count", "complete"), [(3, True), (5, False)])
+@pytest.mark.parametrize(("count", "complete"), [(3, True), (6, False)])
 def test_groups_have_the_state_that_iterating_their_forces_gives(count, complete):
     model = families.groups(count, np.random.default_rng(1))
     p, numbers = model["parameters"], range(count)

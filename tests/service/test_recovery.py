@@ -50,13 +50,9 @@ def test_a_stop_leaves_no_process_and_a_restart_keeps_results_and_resumes_work(t
         assert "Traceback" not in "".join(command.output for command in service.commands)
 
 
-def test_a_result_is_the_same_on_one_process_as_on_two_even_after_kills(tmp_path, backing, service):
+def test_a_killed_workers_job_ends_on_one_process_as_it_does_on_two(tmp_path, backing, service):
     on_two = outcome(service, service.submit(SAMPLED))
     with running(tmp_path, workers=1, lease_seconds=2, attempts=10, **backing) as single:
-        child, job_id = hold_a_step(single, SAMPLED)
-        child.kill()
-        assert outcome(single, job_id) == on_two
-
         child, job_id = hold_a_step(single, SAMPLED)
         single.worker().kill()
         eventually(lambda: is_gone(child))

@@ -4,12 +4,14 @@ import threading
 from contextlib import contextmanager
 
 import psutil
+from sqlalchemy import select
 
 from rnought.jobs import lifecycle
 from rnought.settings import Settings
 from rnought.store.database import Database
 from rnought.store.migrate import migrate
 from rnought.store.records import Status
+from rnought.store.schema import steps
 from rnought_worker.slots import Slots
 from tests.service.deployment import eventually, is_gone
 from tests.service.examples import ENDLESS, SIMULATION
@@ -33,6 +35,10 @@ class Worker:
 
     def read(self, job_id):
         return lifecycle.read_job(self.database, job_id)
+
+    def lease_end(self):
+        with self.database.reading() as connection:
+            return connection.scalar(select(steps.c.lease_ends_at))
 
     def wait(self, job_id):
         eventually(lambda: self.read(job_id).status.is_final)
@@ -60,6 +66,18 @@ def test_a_small_job_passes_a_long_step_which_is_killed_on_cancel(tmp_path):
         assert (worker.read(large).progress, is_gone(worker.child)) == (0, False)
         lifecycle.cancel_job(worker.database, large)
         eventually(lambda: is_gone(worker.child))
+
+
+def test_a_step_whose_process_dies_is_tried_again(tmp_path, caplog):
+    with working(tmp_path) as worker:
+        worker.child.suspend()
+        job_id = worker.submit(SIMULATION)
+        # Once its lease has been renewed, the step is surely in the process.
+        first = eventually(worker.lease_end)
+        eventually(lambda: worker.lease_end() > first)
+        worker.child.kill()
+        assert worker.wait(job_id).status is Status.SUCCEEDED
+    assert "ended by signal 9" in caplog.text
 
 
 def test_a_step_is_killed_at_its_deadline_and_not_tried_again(tmp_path, caplog):

@@ -11,7 +11,8 @@ from tests.service.deployment import running
 ROOT = Path(__file__).parents[2]
 
 
-def test_a_wheel_built_from_what_the_dockerfile_copies_serves_a_sweep(tmp_path):
+def test_a_wheel_built_from_what_the_dockerfile_copies_serves_a_sweep(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     source, home = tmp_path / "source", tmp_path / "venv"
     source.mkdir()
     for names in re.findall(r"^COPY ([^-].*) \S+$", (ROOT / "Dockerfile").read_text(), re.M):

@@ -87,6 +87,8 @@ def _sqlite_engine(url: URL) -> Engine:
         _switch_to_wal(connection)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
+        # Some builds overwrite deleted pages, and keep other writers out for seconds meanwhile.
+        connection.execute("PRAGMA secure_delete = OFF")
         connection.execute("PRAGMA journal_size_limit = 67108864")
 
     return engine

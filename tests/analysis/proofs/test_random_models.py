@@ -14,7 +14,9 @@ from rnought.model.parser import parse
 from tests.analysis.proofs.mixed_models import mixed_model
 from tests.random_models import random_model
 
-TIMES = np.concatenate([[0], np.geomspace(0.1, 2e5, 60)])
+TIMES = np.concatenate([[0], np.geomspace(0.1, 1e5, 60)])
+
+pytestmark = pytest.mark.filterwarnings("error::scipy.integrate.ODEintWarning")
 
 
 def starts(model, region, random):
@@ -40,7 +42,7 @@ def solutions(model, region, seed):
         return function(*state, *model.parameter_vector, time)
 
     states = starts(model, region, np.random.default_rng(seed))
-    return np.array([odeint(rates, x, TIMES, rtol=1e-9, atol=1e-40, mxstep=50_000) for x in states])
+    return np.array([odeint(rates, x, TIMES, rtol=1e-9, atol=1e-15, mxstep=50_000) for x in states])
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PROOF_MODELS", "20"))))

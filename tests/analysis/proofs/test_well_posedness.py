@@ -88,8 +88,9 @@ def test_corners_guards_and_smooth_functions_are_well_posed(incidence):
     assert well_posed(section_of(sir(incidence))) == ["proved"] * 3
 
 
-def test_a_parameter_that_divides_by_zero_proves_nothing():
-    section = section_of(sir("beta*S*I/K", "K=0"))
+@pytest.mark.parametrize("incidence", ["beta*S*I/K", "beta*S*I*log(K)", "beta*S*I*sqrt(K - 1)"])
+def test_a_parameter_that_leaves_the_equations_undefined_decides_nothing(incidence):
+    section = section_of(sir(incidence, "K=0"))
     assert {each.verdict for _, each in section} == {"undecided"}
 
 

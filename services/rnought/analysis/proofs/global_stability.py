@@ -14,6 +14,7 @@ from rnought.analysis.proofs import counterexamples, evidence, narration
 from rnought.analysis.proofs.checker.algebra import UnprovedError, require
 from rnought.analysis.proofs.checker.certificate import DiseaseFree, Endemic, Extinction
 from rnought.analysis.proofs.results import Property
+from rnought.analysis.proofs.sampling import evaluate, random_states
 from rnought.analysis.proofs.search.bounds import empty_out
 from rnought.analysis.proofs.search.disease_free import prove_disease_free, with_falling_classes
 from rnought.analysis.proofs.search.quadratic import prove_by_squares
@@ -144,6 +145,10 @@ def _infected(study: Study) -> list[int]:
     if study.model.events:
         message = "the model has events, and global stability is a property of equations alone"
         raise InapplicableError("events", message)
+    states = np.vstack([study.model.initial_state(), random_states(study.model, 4)])
+    rates = evaluate(study.model, list(study.structure.derivatives), states)
+    if not np.isfinite(rates).all(axis=1).any():
+        raise InapplicableError("undefined_value", "the equations are undefined at these values")
     return [study.structure.compartments.index(each) for each in study.infection.infected]
 
 

@@ -12,7 +12,7 @@ from rnought.model.numeric import Array
 GOAL = 1e-6  # of each series' maximum
 CHECKED_RUNS = 32
 TOLERANCES = [10 ** (-half / 2) for half in range(8, 27)]
-TIMING_SECONDS = 0.5
+TIMING_SECONDS = 0.15
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def best_entry(variants: Sequence[Variant], workload: Workload, exact: Array, fu
     if len(entries) == 1:
         return entries[0]
     accurate = [entry for entry in entries if entry.error <= GOAL] or entries
-    return min(accurate, key=lambda entry: entry.seconds_a_run(TIMING_SECONDS / 4))
+    return min(accurate, key=lambda entry: entry.seconds_a_run(TIMING_SECONDS / 2))
 
 
 def _loosest(variant: Variant, workload: Workload, exact: Array, full: bool) -> Entry:

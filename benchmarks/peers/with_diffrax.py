@@ -13,15 +13,12 @@ from benchmarks.peers.workloads import Workload
 
 jax.config.update("jax_enable_x64", True)
 
-# Wider maps were no faster: they outgrow the cache, and every run waits for the slowest.
-MAPPED_RUNS = CHECKED_RUNS
-TIMED_RUNS = 4 * MAPPED_RUNS
+MAPPED_RUNS = 256  # narrower maps are slower, and wider ones no faster
 
 
 def variants(workload: Workload, full: bool) -> list[Variant]:
     methods = ["Kvaerno5"] if workload.is_stiff else ["Tsit5", "Dopri8"]
-    runs = CHECKED_RUNS if workload.is_stiff else TIMED_RUNS
-    return [Variant(method, partial(_build, workload, full, method), runs) for method in methods]
+    return [Variant(name, partial(_build, workload, full, name), MAPPED_RUNS) for name in methods]
 
 
 @cache
@@ -51,10 +48,8 @@ def _compile(workload: Workload, full: bool, method: str) -> Callable[..., Any]:
 
 def _build(workload: Workload, full: bool, method: str, tolerance: float) -> Integrator:
     solve = _compile(workload, full, method)
+    shape = workload.values[:MAPPED_RUNS].shape  # fewer runs are repeated to fill it
     return Integrator(
-        lambda values: [
-            jax.block_until_ready(solve(values[at : at + MAPPED_RUNS], tolerance))
-            for at in range(0, len(values), MAPPED_RUNS)
-        ],
-        lambda maps: np.concatenate([join_legs(list(map(np.array, legs)), 1) for legs in maps]),
+        lambda values: jax.block_until_ready(solve(np.resize(values, shape), tolerance)),
+        lambda legs: join_legs([np.array(leg[:CHECKED_RUNS]) for leg in legs], axis=1),
     )

@@ -9,6 +9,10 @@ from benchmarks.peers.contest import CHECKED_RUNS, Integrator, Variant, join_leg
 from benchmarks.peers.workloads import RUNS, Workload
 from rnought.model.numeric import Array
 
+# So that compile times are real.
+heyoka.llvm_state.set_diskcache_enabled(False)
+heyoka.llvm_state.set_memcache_limit(0)
+
 
 def variants(workload: Workload, full: bool) -> list[Variant]:
     """Batches wider than the processor's vectors spread the cost of a call from Python."""

@@ -19,7 +19,7 @@ from rnought.engine.kernel.step import (
 from rnought.engine.kernel.value import INTEGER, Value, Variable
 from rnought.model.functions import TIME
 
-PREFETCH_AHEAD = 48  # outputs
+PREFETCH_AHEAD = 16  # outputs
 
 
 def outputs_due(memory: Memory, step: Step) -> Value:

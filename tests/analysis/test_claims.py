@@ -89,6 +89,7 @@ def test_formula_that_is_right_only_at_the_given_values_is_refuted():
     (claim,) = run_locally(request).claims
     point, names = claim.counterexample, request["abbreviations"]
     assert claim.verdict == "refuted"
+    assert "agrees at the given values" in claim.reason
     assert point.claimed == pytest.approx(value_of(claim.claimed, point.parameters, names))
     assert point.actual == pytest.approx(value_of(PRINTED["seqir"], point.parameters, names))
     assert point.claimed != pytest.approx(point.actual)

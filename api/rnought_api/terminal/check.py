@@ -31,7 +31,11 @@ def _details(claim: CheckedClaim) -> Iterator[str]:
         return
     if claim.actual is not None:
         yield f"the model gives {_shown(claim.actual)}"
-    if claim.verdict == "undecided" or claim.actual != claim.actual_value or claim.actual is None:
+    point = claim.counterexample
+    if point and point.claimed != claim.claimed:  # a formula, and its value at the point
+        values = (f"{name} = {cell(x)}" for name, x in (point.parameters | point.state).items())
+        yield f"at {', '.join(values)}, {claim.reason}"
+    elif point is None or claim.actual is None:
         yield claim.reason
 
 

@@ -72,7 +72,7 @@ def judge_formula(claimed: Expr, quantity: Quantity, study: Study) -> Finding:
     count = 0
     for trial in islice(chain([first], trials), _ENOUGH_POINTS):
         if not trial.agrees:
-            return found.model_copy(update=_refutation(claimed, trial, first))
+            return found.model_copy(update=_refutation(claimed, trial, first, study))
         count += 1
     if exact:
         return found
@@ -122,14 +122,15 @@ def _difference(claimed: Expr, seen: Observation) -> Expr | None:
     return (claimed.xreplace({R0: r0}).xreplace(seen.meanings()) - actual).xreplace(sizes)
 
 
-def _refutation(claimed: Expr, trial: _Trial, first: _Trial) -> dict[str, object]:
+def _refutation(claimed: Expr, trial: _Trial, first: _Trial, given: Study) -> dict[str, object]:
     actual, compartments = float(trial.seen.value), trial.study.structure.compartments
     state = zip(compartments, np.asarray(trial.seen.state), strict=True)
     formula = trial.seen.formula()
     used = claimed.free_symbols | (set() if formula is None else formula.free_symbols)
     reason = f"it gives {trial.claimed:.8g} where the model gives {actual:.8g}"
     if trial is not first:
-        reason += "; it agrees at some other values, but a formula must hold for all"
+        where = "the given" if first.study is given else "some other"
+        reason += f"; it agrees at {where} values, but a formula must hold for all"
     elif np.isclose(trial.claimed, actual**2, rtol=1e-9, atol=0):
         reason += ", of which it is the square"
     return {

@@ -40,6 +40,13 @@ def test_an_event_that_sets_no_number_is_named(solver):
     assert message == "the run stopped at t = 5: 'I' is not a finite number after the event 'cull'"
 
 
+def test_an_event_with_no_time_fails_its_run():
+    model = sir(events=[{"name": "cull", "at": "sqrt(beta - gamma)", "set": {"I": 0}}])
+    outcome = run(model, 10, "final(I)", beta=[0.3, 0.05])
+    assert outcome.values[0][0] == 0
+    assert outcome.failures[1].message.endswith("the time of the event 'cull' is not a number")
+
+
 def test_a_sliding_mode_is_reported(solver):
     failure = run(model_of({"X": "if(X > 2, -1, 1)"}, {"X": 0}), 10, solver=solver).failures[0]
     assert (failure.code, failure.time) == ("sliding_mode", pytest.approx(2))

@@ -23,6 +23,7 @@ class Cause(IntEnum):
     CHATTER = 3
     TOO_MANY_STEPS = 4
     STIFF = 5  # left to an implicit method
+    UNTIMED = 6  # the time of an event is not a number
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,16 @@ class Halt:
     time: float
     state: Array
     event: int = -1
+
+
+def untimed_runs(batch: Batch) -> dict[int, Halt]:
+    """The runs that cannot start, since one of their events would silently never come."""
+    halts = {}
+    for index, jump in enumerate(batch.system.jumps):
+        due = batch.slots[:, batch.system.slots.index(jump.memory)]
+        for run in np.isnan(due).nonzero()[0].tolist():
+            halts[run] = Halt(Cause.UNTIMED, float(batch.times[0]), batch.initial[run], index)
+    return halts
 
 
 def is_conclusive(halt: Halt, batch: Batch, run: int) -> bool:
@@ -55,6 +66,8 @@ def explain(halt: Halt, model: Model, batch: Batch, run: int, solver: Solver) ->
 def _diagnose(halt: Halt, model: Model, initial: Array, method: str) -> tuple[str, str]:
     names = [shorten(symbol.name) for symbol in model.structure.compartments]
     event = shorten(model.events[halt.event].name) if halt.event >= 0 else None
+    if halt.cause is Cause.UNTIMED:
+        return "not_finite", f"the time of the event '{event}' is not a number"
     if halt.cause is Cause.CHATTER and event is not None:
         return "endless_event", (
             f"the event '{event}' fires again and again with no time between; "

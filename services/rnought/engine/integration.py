@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rnought.engine.batch import Batch, Record, load
-from rnought.engine.failures import Halt, explain, is_conclusive
+from rnought.engine.failures import Halt, explain, is_conclusive, untimed_runs
 from rnought.engine.interface import Outcome, Probe, Runs, Solver
 from rnought.engine.methods import Method, methods_for
 from rnought.engine.solvers import check_solver
@@ -45,9 +45,9 @@ def _try_in_turn(
     methods: Sequence[Method], batch: Batch, record: Record
 ) -> tuple[dict[str, int], dict[int, Halt]]:
     """How many runs each method finished, and where the others were last given up."""
-    waiting: Sequence[int] = range(len(batch.initial))
+    halts, everyone = untimed_runs(batch), range(len(batch.initial))
+    waiting = [run for run in everyone if run not in halts] if halts else everyone
     finished: dict[str, int] = {}
-    halts: dict[int, Halt] = {}
     for method in methods:
         if not waiting:
             break
@@ -56,7 +56,7 @@ def _try_in_turn(
             finished[method.name] = len(waiting) - len(given_up)
         if halts:
             for run in waiting:
-                del halts[run]
+                halts.pop(run, None)
         halts |= given_up
         waiting = [run for run, halt in given_up.items() if not is_conclusive(halt, batch, run)]
     return finished, halts

@@ -125,7 +125,6 @@ def follow_peaks(memory: Memory, step: Step, lanes: Value) -> None:
     code, system = memory.code, memory.system
     with code.count(0, system.peaks) as index:
         row = index + system.first_peak
-
         slopes = slope_terms(memory, row)
 
         def climbing(slope: Value) -> Value:
@@ -135,22 +134,10 @@ def follow_peaks(memory: Memory, step: Step, lanes: Value) -> None:
         with code.when(turning):
             elapsed = summit(memory, step, row)
             watch_at(memory, step, elapsed)
-            offer_peak(
-                memory,
-                index,
-                turning,
-                memory.seen[index],
-                step.start + elapsed,
-                climbing(slopes[0]),
-            )
-        offer_peak(
-            memory,
-            index,
-            lanes,
-            memory.ending[index],
-            step.end,
-            climbing(polynomial(step.size, slopes)),
-        )
+            time = step.start + elapsed
+            offer_peak(memory, index, turning, memory.seen[index], time, climbing(slopes[0]))
+        rising = climbing(polynomial(step.size, slopes))
+        offer_peak(memory, index, lanes, memory.ending[index], step.end, rising)
 
 
 def offer_peak(

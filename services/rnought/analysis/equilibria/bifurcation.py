@@ -24,7 +24,7 @@ from rnought.analysis.study import Study
 
 _LARGEST_DETERMINANT = 4
 _LARGEST_TO_FACTOR = 400
-_SECONDS = 1.5
+_SECONDS = 3.0
 
 
 @lru_cache(maxsize=1024)

@@ -15,7 +15,7 @@ from rnought.analysis.rational import Field, Fraction, factored
 
 Pairs = tuple[tuple[Symbol, Expr], ...]
 
-_SECONDS = 1.5
+_SECONDS = 3.0
 _LARGEST_TO_FACTOR = 40
 
 

@@ -13,7 +13,7 @@ from rnought.analysis.equilibria.characteristic import block_coefficients, jacob
 from rnought.analysis.equilibria.closed_form import has_values
 from rnought.analysis.equilibria.hiding import size
 from rnought.analysis.equilibria.hurwitz import all_hold, conditions
-from rnought.analysis.equilibria.notation import Notation
+from rnought.analysis.equilibria.notation import MOST_IN_SYMBOLS, Notation
 from rnought.analysis.equilibria.precise import high_precision, reported, rounded
 from rnought.analysis.equilibria.results import (
     BlockTest,
@@ -29,7 +29,6 @@ from rnought.analysis.equilibria.system import System
 from rnought.model.printing import to_latex
 
 _MOST_COMPARTMENTS = 60  # for a Jacobian or a polynomial to be given
-_MOST_IN_SYMBOLS = 16
 _LONGEST_COEFFICIENT = 150
 
 
@@ -86,7 +85,7 @@ class LocalReport:
 
     @cached_property
     def _entries(self) -> Entries[Expr] | None:
-        if len(self.system.compartments) > _MOST_IN_SYMBOLS:
+        if len(self.system.compartments) > MOST_IN_SYMBOLS:
             return None
         entries = jacobian_at(self.system, self.equilibrium.point, self.expressions)
         if entries is None:

@@ -20,6 +20,7 @@ from rnought.model.printing import to_latex, to_text
 from rnought.model.terms import is_negative
 
 LONGEST = 600  # names and numbers in a text
+MOST_IN_SYMBOLS = 16  # compartments of a matrix or vector
 _LARGEST_IN_R0 = 250
 _SMALLEST_TO_NAME = 3
 

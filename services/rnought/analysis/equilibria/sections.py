@@ -12,7 +12,7 @@ from rnought.analysis.equilibria.derivation import quadratic_root
 from rnought.analysis.equilibria.endemic import EndemicState, endemic_states
 from rnought.analysis.equilibria.hiding import size
 from rnought.analysis.equilibria.local import LocalReport
-from rnought.analysis.equilibria.notation import LONGEST, Notation
+from rnought.analysis.equilibria.notation import LONGEST, MOST_IN_SYMBOLS, Notation
 from rnought.analysis.equilibria.precise import reported
 from rnought.analysis.equilibria.rest import disease_free_equilibrium
 from rnought.analysis.equilibria.results import (
@@ -177,19 +177,13 @@ def _formulas(found: Bifurcation, notation: Notation) -> BifurcationFormulas | N
         return BifurcationFormulas(critical_value=value)
     for symbol, each in derivation.entries.items():
         names[symbol] = notation.define(symbol.name, each.xreplace(names))
+    formulas = {"critical_value": value, "a": written(derivation.a), "b": written(derivation.b)}
+    if len(numbers.equations) > MOST_IN_SYMBOLS:
+        return BifurcationFormulas(**formulas)
+    anchors = {entry(vector, numbers.anchor): sympy.S.One for vector in "wv"}
+    entries = {**derivation.entries, **anchors}
     right, left = (
-        {
-            x.name: written(
-                derivation.entries.get(entry(vector, x), sympy.S(int(x == numbers.anchor)))
-            )
-            for x in numbers.equations
-        }
+        {x.name: written(entries.get(entry(vector, x), sympy.S.Zero)) for x in numbers.equations}
         for vector in "wv"
     )
-    return BifurcationFormulas(
-        critical_value=value,
-        a=written(derivation.a),
-        b=written(derivation.b),
-        right=right,
-        left=left,
-    )
+    return BifurcationFormulas(**formulas, right=right, left=left)

@@ -108,8 +108,8 @@ def _eigenvalues(matrix: arb_mat) -> Spectrum:
     numbers = np.array([[rounded(each) for each in row] for row in matrix.tolist()])
     if len(numbers) == 1:
         return np.asarray(numbers[0], dtype=complex)
-    balanced = linalg.matrix_balance(numbers, permute=False)[0]
-    values, left, right = linalg.eig(balanced, left=True, right=True)
+    balanced = np.asarray(linalg.matrix_balance(numbers, permute=False)[0], dtype=np.float64)
+    values, left, right = linalg.eig(balanced, left=True)
     alignment = np.abs(np.sum(left.conj() * right, axis=0))
     error = _SAFETY * np.finfo(float).eps * np.abs(balanced).max()
     doubtful = np.abs(values.real) * alignment <= error

@@ -109,7 +109,7 @@ def _eigenvalues(matrix: arb_mat) -> Spectrum:
     if len(numbers) == 1:
         return np.asarray(numbers[0], dtype=complex)
     balanced = np.asarray(linalg.matrix_balance(numbers, permute=False)[0], dtype=np.float64)
-    values, left, right = linalg.eig(balanced, left=True)
+    values, left, right = linalg.eig(balanced, left=True)  # type: ignore[misc]  # a wrong stub
     alignment = np.abs(np.sum(left.conj() * right, axis=0))
     error = _SAFETY * np.finfo(float).eps * np.abs(balanced).max()
     doubtful = np.abs(values.real) * alignment <= error

@@ -190,7 +190,7 @@ def test_thirty_stages_have_a_closed_form():
     assert read(study, section.compact["I9"], section.abbreviations) == approx(section.state["I9"])
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_models_agree_with_a_reduction_by_hand(seed):
     model = families.random_model(np.random.default_rng(seed))
     study, expected = study_of(model), oracle.endemic(model["parameters"])

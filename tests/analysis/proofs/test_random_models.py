@@ -39,7 +39,8 @@ def solutions(model, region, seed):
     function = positional_function(structure.symbols, structure.derivatives)
 
     def rates(state, time):
-        return function(*state, *model.parameter_vector, time)
+        # Rounding must not divide by a negative total where a population dies out.
+        return function(*np.maximum(state, 1e-100), *model.parameter_vector, time)
 
     states = starts(model, region, np.random.default_rng(seed))
     return np.array([odeint(rates, x, TIMES, rtol=1e-9, atol=1e-15, mxstep=50_000) for x in states])

@@ -40,6 +40,25 @@ def test_a_threshold_is_a_call():
     assert found.value == pytest.approx(0.2)
 
 
+def test_analysis_continuation_and_check_are_calls():
+    sis = rnought.load("sis")
+    gamma = sis.parameters["gamma"]
+    assert sis.analyse(parameters={"beta": 4 * gamma}).r0.value == pytest.approx(4)
+    (point,) = sis.continuation("beta", 0, 1).points
+    assert (point.type, point.value) == ("transcritical", pytest.approx(gamma))
+    claims = [{"quantity": "r0", "expression": each} for each in ("β/γ", "γ/β")]
+    assert [each.verdict for each in sis.check(claims).claims] == ["confirmed", "refuted"]
+
+
+def test_a_certificate_holds_only_where_it_was_made():
+    sis, low = rnought.load("sis"), {"parameters": {"beta": 0.01}}
+    certificate = sis.analyse(
+        sections=["properties"], **low
+    ).properties.disease_free_global.certificate
+    assert sis.verify(certificate, **low).accepted
+    assert not sis.verify(certificate, parameters={"beta": 9}).accepted
+
+
 def test_warnings_are_raised_at_the_callers_line():
     with pytest.warns(rnought.RnoughtWarning, match="not_finite") as caught:
         rnought.load("sir").simulate(5, outputs=["I/R"])

@@ -9,8 +9,13 @@ from typing import Any, TypeVar, cast
 
 from pydantic_core import to_jsonable_python
 
+from rnought.analysis.proofs.results import Check
+from rnought.analysis.proofs.verification import check_certificate
 from rnought.errors import refuse
-from rnought.jobs.kind import Result
+from rnought.jobs.kind import Request, Result
+from rnought.jobs.kinds.analysis import AnalysisResult
+from rnought.jobs.kinds.check import CheckResult
+from rnought.jobs.kinds.continuation import ContinuationResult
 from rnought.jobs.kinds.simulation import SimulationResult
 from rnought.jobs.kinds.sweep import SweepResult
 from rnought.jobs.kinds.threshold import ThresholdResult
@@ -20,6 +25,7 @@ from rnought.model.building import load_document
 from rnought.model.core import Model
 from rnought.model.files import is_document_path, read_file
 from rnought.model.reading import read_data
+from rnought.model.schema import validate
 
 __all__ = ["EpidemicModel", "Result", "RnoughtWarning", "load", "run"]
 
@@ -82,6 +88,26 @@ class EpidemicModel:
         """The value within one range at which the metric meets the target."""
         fields |= {"vary": vary, "metric": metric, "target": target, "time": time}
         return self._run(ThresholdResult, kind="threshold", **fields)
+
+    def analyse(self, **fields: Any) -> AnalysisResult:
+        """R0, the equilibria, their stability, the sensitivity of R0 and the bifurcation."""
+        return self._run(AnalysisResult, kind="analysis", **fields)
+
+    def continuation(
+        self, parameter: str, start: float, end: float, **fields: Any
+    ) -> ContinuationResult:
+        """The equilibria from `start` to `end` of the parameter; `table()` has the branches."""
+        fields |= {"parameter": parameter, "from": start, "to": end}
+        return self._run(ContinuationResult, kind="continuation", **fields)
+
+    def check(self, claims: Sequence[Mapping[str, Any]], **fields: Any) -> CheckResult:
+        """A verdict on each figure or formula that is claimed."""
+        return self._run(CheckResult, kind="check", claims=claims, **fields)
+
+    def verify(self, certificate: object, **fields: Any) -> Check:
+        """Put a certificate through the exact checker alone, at the model's or the given values."""
+        request = validate(Request, _as_data(fields) | {"kind": "verify", "model": self.document})
+        return check_certificate(request.apply(self._model), _as_data(certificate))
 
     def __repr__(self) -> str:
         return f"<EpidemicModel {self._model.document.name!r}: {', '.join(self.compartments)}>"

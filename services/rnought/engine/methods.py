@@ -18,9 +18,9 @@ from rnought.engine.system import System
 if TYPE_CHECKING:
     from rnought.engine.kernel.machine import Target
 
-# Taylor's method is written out term by term, which above this many operations in the rates takes
-# too long to compile.
+# Taylor's method is written out term by term, which takes too long to compile for larger models.
 TAYLOR_OPERATIONS = 500
+TAYLOR_COMPONENTS = 50
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ def methods_for(system: System, solver: Solver) -> list[Method]:
     last = [_scipy("lsoda", solver), _scipy("radau", solver)]
     if target is None:
         return last
-    first = "taylor" if system.operations <= TAYLOR_OPERATIONS else "rk"
-    explicit = _compiled(first, solver, target, hands_over=True)
+    small = system.operations <= TAYLOR_OPERATIONS and len(system.slopes) <= TAYLOR_COMPONENTS
+    explicit = _compiled("taylor" if small else "rk", solver, target, hands_over=True)
     return [explicit, _compiled("rosenbrock", solver, target), *last]
 
 

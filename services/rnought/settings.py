@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
@@ -45,6 +45,9 @@ class Settings(BaseSettings):
     """The longest that one step may compute."""
     memory_mb: int = Field(4096, ge=1)
     """The most resident memory that one compute process may hold."""
+    retention_days: float | None = Field(None, gt=0, allow_inf_nan=False)
+    """How long a job is kept after it ends; by default for ever."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("database_url")
     @classmethod

@@ -48,10 +48,10 @@ class Database:
             yield connection
             connection.commit()
 
-    def insert_if_new(self, table: Table, unique: str) -> sqlite.Insert | postgresql.Insert:
-        """An INSERT that does nothing when the value of a unique column is taken."""
+    def insert_if_new(self, table: Table, *unique: str) -> sqlite.Insert | postgresql.Insert:
+        """An INSERT that does nothing when the values of a unique index are taken."""
         statement = sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
-        return statement.on_conflict_do_nothing(index_elements=[unique])
+        return statement.on_conflict_do_nothing(index_elements=unique)
 
     def ping(self) -> None:
         """Raise `UnavailableError` unless the database answers."""

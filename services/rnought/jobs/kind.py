@@ -174,7 +174,9 @@ def single_part_kind(
 
     def run_part(model: Model, given: RequestT, _: int) -> Part:
         found, tables = run(model, given)
-        return Part(tables, {"result": found.model_dump_json(by_alias=True)})
+        # As text: notes cannot hold an infinity, and `null` would not be read back as a number.
+        text = to_json(found.model_dump(by_alias=True), inf_nan_mode="constants").decode()
+        return Part(tables, {"result": text})
 
     def combine(_: Model, __: RequestT, parts: FinishedParts) -> Combined[ResultT]:
         return Combined(result.model_validate_json(parts.notes[0]["result"]))

@@ -8,7 +8,7 @@ from sympy import Symbol
 from rnought.analysis.sections import SECTIONS, SectionName, Sections, analyse
 from rnought.analysis.study import Study
 from rnought.errors import within
-from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Request, Result
+from rnought.jobs.kind import Provenance, Request, Result, Tables, single_part_kind
 from rnought.model.core import Model
 from rnought.model.scope import Role
 
@@ -38,30 +38,24 @@ class AnalysisResult(Result, Sections):
     """A section is null if it was not asked for, or if `skipped` gives the reason."""
 
 
-def _plan(model: Model, request: AnalysisRequest) -> int:
+def _check(model: Model, request: AnalysisRequest) -> None:
     request.parameter(request.apply(model))
-    return 1
 
 
-def _run_part(base: Model, request: AnalysisRequest, _: int) -> Part:
+def _run(base: Model, request: AnalysisRequest) -> tuple[AnalysisResult, Tables]:
     model = request.apply(base)
     study = Study(model, list(model.warnings))
     sections = analyse(study, request.sections, request.parameter(model))
     provenance = Provenance(model_hash=model.digest, seed=request.seed)
     result = AnalysisResult(**dict(sections), warnings=study.notices, provenance=provenance)
-    return Part(notes=result.model_dump(mode="json", by_alias=True))
+    return result, {}
 
 
-def _combine(_: Model, __: AnalysisRequest, parts: FinishedParts) -> Combined[AnalysisResult]:
-    return Combined(AnalysisResult.model_validate(parts.notes[0]))
-
-
-KIND = Kind(
+KIND = single_part_kind(
     name="analysis",
     request=AnalysisRequest,
     result=AnalysisResult,
     example={"kind": "analysis", "model": "seihr", "bifurcation_parameter": "beta"},
-    plan=_plan,
-    run_part=_run_part,
-    combine=_combine,
+    check=_check,
+    run=_run,
 )

@@ -8,7 +8,7 @@ from rnought.analysis.claims.checking import ClaimReader, Question, check
 from rnought.analysis.claims.quantities import is_metric
 from rnought.analysis.claims.spec import Abbreviations, CheckedClaim, Claim
 from rnought.errors import Notice, refuse, within
-from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Result
+from rnought.jobs.kind import Provenance, Result, Tables, single_part_kind
 from rnought.jobs.kinds.analysis import BifurcationRequest
 from rnought.model.core import Model
 from rnought.simulation.grid import TimeSpec
@@ -61,12 +61,7 @@ def _prepare(base: Model, request: CheckRequest) -> tuple[list[Question], list[N
     return questions, notices
 
 
-def _plan(model: Model, request: CheckRequest) -> int:
-    _prepare(model, request)
-    return 1
-
-
-def _run_part(model: Model, request: CheckRequest, _: int) -> Part:
+def _run(model: Model, request: CheckRequest) -> tuple[CheckResult, Tables]:
     questions, notices = _prepare(model, request)
     claims = check(questions)
     notices += [notice for each in questions for notice in each.study.notices]
@@ -75,14 +70,10 @@ def _run_part(model: Model, request: CheckRequest, _: int) -> Part:
         warnings=list(dict.fromkeys(notices)),
         provenance=Provenance(model_hash=model.digest, seed=request.seed),
     )
-    return Part(notes=result.model_dump(mode="json"))
+    return result, {}
 
 
-def _combine(_: Model, __: CheckRequest, parts: FinishedParts) -> Combined[CheckResult]:
-    return Combined(CheckResult.model_validate(parts.notes[0]))
-
-
-KIND = Kind(
+KIND = single_part_kind(
     name="check",
     request=CheckRequest,
     result=CheckResult,
@@ -95,7 +86,6 @@ KIND = Kind(
             {"quantity": "endemic.H", "value": "62"},
         ],
     },
-    plan=_plan,
-    run_part=_run_part,
-    combine=_combine,
+    check=_prepare,
+    run=_run,
 )

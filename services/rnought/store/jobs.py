@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, insert, select, update
 
+from rnought.store import tallies
 from rnought.store.columns import Now
 from rnought.store.database import Database
 from rnought.store.records import (
@@ -108,8 +109,9 @@ def remove(database: Database, job_id: str) -> bool:
 
 def end(connection: Connection, job: int, status: Status, **values: Any) -> None:
     """Give a locked, unfinished job its final status. This voids every lease on its steps."""
-    statement = update(jobs).where(jobs.c.number == job)
-    connection.execute(statement.values(status=status, finished_at=Now(), **values))
+    statement = update(jobs).where(jobs.c.number == job).returning(*tallies.OF_A_JOB)
+    ended = connection.execute(statement.values(status=status, finished_at=Now(), **values))
+    tallies.add(connection, tallies.of_job(ended.one()))
     connection.execute(delete(steps).where(steps.c.job == job))
     if status is not Status.SUCCEEDED:
         connection.execute(delete(chunks).where(chunks.c.job == job))

@@ -5,6 +5,7 @@ change an index without rewriting its table.
 """
 
 from sqlalchemy import (
+    BigInteger,
     Column,
     Double,
     ForeignKey,
@@ -59,6 +60,7 @@ jobs = Table(
     Index(None, "id", unique=True),
     Index(None, "idempotency_key", unique=True),
     Index(None, "status", "number"),
+    Index(None, "finished_at"),
     sqlite_autoincrement=True,
 )
 
@@ -88,4 +90,17 @@ chunks = Table(
     Column("piece", Integer, primary_key=True),
     Column("row_count", Integer, nullable=False),
     Column("parquet", LargeBinary, nullable=False),
+)
+
+# What the metrics count. A series is the sum of the rows that agree from `measure` to `bucket`.
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("measure", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("label", Text, nullable=False),
+    Column("bucket", Double, nullable=False),  # the upper bound, in seconds
+    Column("events", BigInteger, nullable=False),
+    Column("microseconds", BigInteger, nullable=False),
 )

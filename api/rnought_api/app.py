@@ -9,7 +9,7 @@ from rnought.jobs.kind import VERSION
 from rnought_api.inputs import refuse_other_sites, refuse_stray_parameters
 from rnought_api.openapi import describe
 from rnought_api.problems import answer_errors_as_problems
-from rnought_api.routes import jobs, models, operations, tables
+from rnought_api.routes import jobs, metrics, models, operations, tables
 from rnought_api.service import Service
 
 _DESCRIPTION = """\
@@ -30,7 +30,7 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.service = service
-    for routes in (jobs, tables, models, operations):
+    for routes in (jobs, tables, models, operations, metrics):
         app.include_router(routes.router)
     answer_errors_as_problems(app)
     app.openapi = partial(describe, app)  # type: ignore[method-assign]

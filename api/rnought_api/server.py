@@ -2,7 +2,6 @@
 
 import errno
 import gc
-import logging
 import signal
 import socket
 import sys
@@ -12,11 +11,13 @@ from contextlib import closing
 import uvicorn
 from starlette.types import ASGIApp
 
+from rnought import logs
 from rnought.settings import Settings, SettingsError
 from rnought.store.database import Database
 from rnought.store.migrate import migrate
 from rnought_api.changes import Changes
 from rnought_api.delivery import ClusterDelivery, EmbeddedDelivery
+from rnought_api.request_log import RequestLog
 
 _GREETING = """\
 rnought is serving on {url} ({mode})
@@ -29,7 +30,10 @@ _FIRST_REQUEST = '{"kind": "simulation", "model": "sir", "time": {"end": 100, "s
 
 class _Server(uvicorn.Server):
     def __init__(self, app: ASGIApp, changes: Changes, greeting: str) -> None:
-        super().__init__(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5))
+        config = uvicorn.Config(
+            RequestLog(app), log_config=None, access_log=False, timeout_graceful_shutdown=5
+        )
+        super().__init__(config)
         self._changes = changes
         self._greeting = greeting
 
@@ -44,7 +48,7 @@ class _Server(uvicorn.Server):
 
 def run_server(settings: Settings, host: str, port: int) -> None:
     """Serve until SIGTERM or Ctrl-C."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logs.configure(settings)
     # uvicorn raises the signal again once it has stopped. As an exception, it lets us clean up.
     for stop in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop, lambda *_: sys.exit())

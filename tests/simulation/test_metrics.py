@@ -36,6 +36,8 @@ PEAK_TIME = quad(lambda s: 1000 / (0.3 * s * sir_infectious(s)), 1000 / 3, 990)[
         ("integral(I)", (1000 - FINAL_S) / 0.1),
         ("total(infection)", 990 - FINAL_S),
         ("peak(rt)", 2.97),
+        ("peak(Rt)", 2.97),
+        ("peak(2*R_t)", 5.94),
         ("final(rt)", 3 * FINAL_S / 1000),
         ("peak(-S)", -FINAL_S),
     ],

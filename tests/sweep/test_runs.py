@@ -49,11 +49,36 @@ def test_a_varied_initial_value_moves_the_disease_free_state():
     assert_allclose(sweep(model, {"S": [499, 1999]}, ["r0"]).table()["r0"], [1, 4])
 
 
-@pytest.mark.parametrize("name", ["halt", "events.halt"])
+@pytest.mark.parametrize("name", ["halt", "events.halt", "halt.at", "events.0.at", "events[0].at"])
 def test_the_time_of_an_event_can_vary(name):
     events = [{"name": "halt", "at": 5, "set": {"k": 0}}]
     table = sweep(DECAY, {name: [0, 2.5, 7, 30]}, ["final(X)"], events=events).table()
     assert_allclose(table["final(X)"], 100 * np.exp(-0.1 * np.array([0, 2.5, 7, 10])), rtol=1e-6)
+
+
+def test_an_event_that_is_due_before_the_start_is_warned_of():
+    events = [{"name": "halt", "at": 5, "set": {"k": 0}}]
+    result = sweep(DECAY, {"halt": [0, -1, 20]}, ["final(X)"], events=events)
+    assert warnings_of(result)["event_before_start"].startswith("in 1 of 3 runs (first in run 1)")
+
+
+@pytest.mark.parametrize(("name", "codes"), [("beta", ["time_dependent"]), ("I", [])])
+def test_r0_warns_where_an_event_changes_a_coefficient(name, codes):
+    result = sweep("sir", {"gamma": [0.1]}, ["r0"], events=[{"at": 0, "set": {name: 1}}])
+    assert result.table()["r0"][0] == pytest.approx(3)
+    assert list(warnings_of(result)) == codes
+
+
+def test_numbers_may_be_fractions_and_counts_may_have_an_exponent():
+    vary = {"gamma": {"min": "1/14", "max": "1/3.5", "count": 1e2}, "beta": ["3/10"]}
+    r0 = sweep("sir", vary, ["r0"]).table()["r0"]
+    assert (len(r0), r0[0], r0[-1]) == pytest.approx((100, 4.2, 1.05))
+
+
+def test_prcc_of_too_few_runs_says_how_many_it_needs():
+    result = sweep("sir", {"beta": [1, 2, 3]}, ["r0"], sensitivity="prcc")
+    assert result.sensitivity["r0"]["beta"].prcc is None
+    assert "needs 4 runs" in warnings_of(result)["sensitivity_undefined"]
 
 
 def test_a_parameter_with_steps_varies_until_the_first_of_them():
@@ -139,7 +164,33 @@ WIDE = RANGE | {"count": 10**5}
         ({"vary": {"beta": RANGE}}, "/vary/beta/count", "required"),
         ({"vary": {"beta": RANGE | {"cuont": 3}}}, "/vary/beta/cuont", "did you mean 'count'"),
         ({"vary": {"beta": {"from": 0, "to": 1, "scale": "log"}}}, "/vary/beta", "above 0"),
-        ({"vary": {"beta": 0.3}}, "/vary/beta", "mapping"),
+        ({"vary": {"beta": 0.3}}, "/vary/beta", "an axis is a list of values"),
+        ({"vary": {"beta": {"normal": [1, 2]}}}, "/vary/beta", "{distribution: normal, mean"),
+        ({"vary": {"beta": RANGE | {"step": 1}}}, "/vary/beta/step", "from, to, count, scale"),
+        ({"vary": {"beta": RANGE | {"min": 0}}}, "/vary/beta/min", "unknown field"),
+        (
+            {"vary": {"beta": {"distribution": "lognormal", "mean": 1, "sd": 1}}, **LHS},
+            "/vary/beta/mean",
+            "the fields are from, to, distribution, mu, sigma",
+        ),
+        ({"vary": {"beta": ["1/0"]}}, "/vary/beta/values/0", "valid number"),
+        ({"vary": {"beta": RANGE | {"count": 2.5}}}, "/vary/beta/count", "valid integer"),
+        ({"design": "lhs"}, "/design", "a mapping of method, samples"),
+        ({"trajectories": 10}, "/trajectories", "a list of series"),
+        ({"quantiles": True}, "/quantiles", "a list of levels"),
+        ({"metrics": ["peak(infection)"]}, "/metrics/0", "new(infection)"),
+        ({"events": [{"at": "2026-01-03", "set": {"I": 1}}]}, "/events/0/at", "like a date"),
+        ({"events": [{"when": "t > 3/1/2026", "set": {"I": 1}}]}, "/events/0/when", "like a date"),
+        ({"events": [{"at": 1, "set": {"beta": -1}}]}, "/events", "outside its range"),
+        (
+            {
+                "model": DECAY | {"events": [{"at": 1, "set": {"k": 1}}]},
+                "events": [{"at": 2, "set": {"k": 2}}],
+                "vary": {"events.0.at": [1]},
+            },
+            "/vary/events.0.at",
+            "there are event1, event2",
+        ),
         ({"vary": {"beta": RANGE | {"distribution": "uniform"}}}, "/vary/beta", "must be sampled"),
         ({"vary": {"beta": {"distribution": "norml"}}, **LHS}, "/vary/beta", "mean 'normal'"),
         (

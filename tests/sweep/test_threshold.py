@@ -22,6 +22,18 @@ def test_r0_of_sir_is_1_where_gamma_is_beta():
     assert not result.warnings
 
 
+@pytest.mark.parametrize(("name", "end", "value"), [("gamma", 100, 0.3), ("beta", 1e12, 0.1)])
+def test_a_crossing_close_to_the_start_of_a_wide_range_is_exact(name, end, value):
+    result = run("threshold", "sir", vary={name: {"from": 0, "to": end}}, metric="r0", target=1)
+    assert result.value == pytest.approx(value, rel=1e-11)
+
+
+def test_rounding_does_not_make_a_constant_metric_cross():
+    fields = {"metric": "final(N)", "target": 1000, "time": {"end": 300}}
+    result = run("threshold", "sir", vary={"beta": {"from": 0, "to": 1}}, **fields)
+    assert [each.direction for each in result.crossings] == ["level"]
+
+
 def test_the_beta_that_gives_a_peak_of_200_is_that_of_the_closed_form():
     def peak(beta):
         return 1000 - 100 / beta * (1 + math.log(990 * beta / 100))

@@ -14,7 +14,7 @@ from rnought.model.core import Model, Schedule, Structure
 from rnought.model.declarations import Declarations, read_declarations
 from rnought.model.definitions import read_definitions
 from rnought.model.document import ModelDocument, ParameterSpec
-from rnought.model.events import add_events, check_against_schedules
+from rnought.model.events import add_events, check_events
 from rnought.model.lint import abridged, lint
 from rnought.model.parser import Reader
 from rnought.model.schema import validate
@@ -49,7 +49,6 @@ def _build(canonical: str) -> Model:
         read_settings(scenario, ranges, reader, "scenarios", name)
     initial = tuple(reader.read_fixed(each.written, *each.place) for each in declared.compartments)
     events = add_events((), document.events, reader)
-    check_against_schedules(events, schedules)
     model = Model(
         document=document,
         digest=hashlib.sha256(canonical.encode()).hexdigest(),
@@ -67,6 +66,7 @@ def _build(canonical: str) -> Model:
             [*reader.notices, *lint(structure, reader, recovered=document.flows is None)]
         ),
     )
+    check_events(model)
     check_initial(model, "compartments")
     return model
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, model_validator
 
 from rnought.model import limits
-from rnought.model.schema import Number, Strict, by_form, form
+from rnought.model.schema import Number, Ratio, Strict, by_form, form
 
 Expression = Annotated[
     Annotated[Number, form("number")] | Annotated[str, form("text")],
@@ -22,7 +22,7 @@ def _increasing(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 Points = Annotated[
-    list[tuple[Number, Number]],
+    list[tuple[Ratio, Ratio]],
     Field(min_length=1, max_length=limits.SCHEDULE_POINTS),
     AfterValidator(_increasing),
 ]

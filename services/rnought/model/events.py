@@ -1,11 +1,12 @@
 """Events, from a document or a request."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Sequence
 
 from sympy import Expr, Symbol
 
 from rnought.errors import refuse, within
-from rnought.model.core import Event, Schedule, StateEvent, TimedEvent
+from rnought.model.core import Event, Model, StateEvent, TimedEvent
 from rnought.model.document import EventSpec
 from rnought.model.functions import Equal, Less, LessEqual
 from rnought.model.parser import Reader
@@ -25,13 +26,18 @@ def add_events(
     return tuple(events)
 
 
-def check_against_schedules(events: Iterable[Event], schedules: Mapping[Symbol, Schedule]) -> None:
-    """A linear schedule leaves no room for an event's value."""
-    for event in events:
-        for symbol, _ in event.assignments:
-            if symbol in schedules and schedules[symbol].linear:
+def check_events(model: Model) -> None:
+    """A linear schedule leaves no room for an event's value, and a number must be in range."""
+    ranges = {**dict.fromkeys(model.structure.compartments, (0.0, math.inf)), **model.ranges}
+    for event in model.events:
+        for symbol, value in event.assignments:
+            if symbol in model.schedules and model.schedules[symbol].linear:
                 message = f"'{symbol}' follows a linear schedule, so '{event.name}' cannot set it"
                 raise refuse("invalid_value", message, "events")
+            low, high = ranges.get(symbol, (-math.inf, math.inf))
+            if value.is_number and not low <= float(value) <= high:
+                message = f"'{event.name}' sets '{symbol}' to {float(value):g}, outside its range"
+                raise refuse("out_of_range", f"{message} of {low:g} to {high:g}", "events")
 
 
 def _event(name: str, spec: EventSpec, reader: Reader, index: int) -> Event:

@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from rnought.errors import refuse, shorten, suggestion
 from rnought.model.core import Model, Schedule
 from rnought.model.document import EventSpec, Expression, ParameterValue
-from rnought.model.events import add_events, check_against_schedules
+from rnought.model.events import add_events, check_events
 from rnought.model.parser import Reader
 from rnought.model.scope import Role
 from rnought.model.values import Settings, check_initial, read_settings
@@ -43,7 +43,7 @@ def override(
         events=add_events(model.events, events, reader),
         warnings=(*model.warnings, *reader.notices),
     )
-    check_against_schedules(changed.events, schedules)
+    check_events(changed)
     check_initial(changed, "initial")
     return changed
 

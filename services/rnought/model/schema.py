@@ -1,18 +1,34 @@
 """Strict pydantic models, and their errors as faults that name the field."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, Tag, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
-from rnought.errors import Fault, InputError, shorten, suggestion
-
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Count = Annotated[int, Field(strict=True, ge=1)]
+from rnought.errors import Fault, InputError, Place, shorten, suggestion
 
 _MOST_FAULTS = 20
 _FORM = "form:"
+_FRACTION = re.compile(r"(-?[0-9]{1,20}(?:\.[0-9]{1,20})?) ?/ ?([0-9]{1,20}(?:\.[0-9]{1,20})?)")
+
+
+def _divided(value: Any) -> Any:
+    """Papers give rates as `1/14`."""
+    fraction = _FRACTION.fullmatch(value) if isinstance(value, str) else None
+    return float(fraction[1]) / float(fraction[2]) if fraction and float(fraction[2]) else value
+
+
+def _whole(value: Any) -> Any:
+    """`1e6` is read as a float."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+AS_FRACTION = BeforeValidator(_divided)  # It goes after any bounds, or the JSON schema loses them.
+Ratio = Annotated[Number, AS_FRACTION]
+Count = Annotated[int, Field(strict=True, ge=1), BeforeValidator(_whole)]
 
 
 class Strict(BaseModel):
@@ -56,10 +72,11 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
     place = tuple(key for key in error["loc"] if key != "[key]" and not str(key).startswith(_FORM))
     match error["type"]:
         case "extra_forbidden":
-            name = str(place[-1])
-            hint = suggestion(name, _fields_at(schema, place[:-1]))
+            name, fields = str(place[-1]), _fields_at(schema, error["loc"][:-1])
+            hint = suggestion(name, fields)
             if error["input"] is None and not hint:  # the tail of {rate: max(a, b)}
                 hint = "; inside YAML's { }, text that has a comma needs quotes"
+            hint = hint or f"; the fields are {', '.join(fields)}"
             return Fault("unknown_field", f"unknown field '{shorten(name)}'{hint}", place)
         case "missing":
             return Fault("missing_field", "this field is required", place)
@@ -68,7 +85,9 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
             return Fault("limit_exceeded", f"longer than the limit of {limit:,}", place)
         case "value_error":
             return Fault("invalid_value", str(error["ctx"]["error"]), place)
-        case "model_type" | "dict_type":
+        case "model_type":
+            message = f"should be a mapping of {', '.join(_fields_at(schema, error['loc']))}"
+        case "dict_type":
             message = "should be a mapping"
         case "tuple_type":
             message = "should be a list"
@@ -78,8 +97,8 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
     return Fault("invalid_value", f"{message}, but is {found}", place)
 
 
-def _fields_at(schema: type[BaseModel], place: tuple[str | int, ...]) -> list[str]:
-    """The field names that are valid at a place."""
+def _fields_at(schema: type[BaseModel], place: Place) -> list[str]:
+    """The field names that are valid at a place, given with the tags of its forms."""
     schemas = [schema]
     for key in place:
         inner = [
@@ -87,14 +106,16 @@ def _fields_at(schema: type[BaseModel], place: tuple[str | int, ...]) -> list[st
             for each in schemas
             for name, field in each.model_fields.items()
             if (field.alias or name) == key
-            for nested in _schemas_in(field.annotation)
+            for nested in _schemas_in(field.annotation, place)
         ]
         schemas = inner or schemas
     return [field.alias or name for each in schemas for name, field in each.model_fields.items()]
 
 
-def _schemas_in(annotation: object) -> Iterator[type[BaseModel]]:
+def _schemas_in(annotation: object, place: Place) -> Iterator[type[BaseModel]]:
+    if any(isinstance(each, Tag) and each.tag not in place for each in get_args(annotation)):
+        return
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _schemas_in(argument)
+        yield from _schemas_in(argument, place)

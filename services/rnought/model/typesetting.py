@@ -33,6 +33,7 @@ _NEXT_BRACE = re.compile(r"\s*\{")
 _RAISED = re.compile(f"[{spelling.SUPERSCRIPTS}]+")
 _ROOT = re.compile(r"√(?=\s*[({\[])")
 _RAISED_WAVE = re.compile(r"(?:(?<=sin)|(?<=cos))\^(?:\d|\(\d\)|\{\d\})\s*(?=[(\[{])")
+_YEAR = r"(?:19|20)\d\d"
 _MISPRINTS = (
     (
         re.compile(r"[×·⋅]\s*10(?:[-−–]\d+|[1-9])(?![\d.])|^\s*10[-−–]\d+\s*$"),
@@ -45,6 +46,10 @@ _MISPRINTS = (
     (
         re.compile(r"^\s*[\d.]+–[\d.]+\s*$"),
         " looks like a range; give one value, and the ends as 'range'",
+    ),
+    (
+        re.compile(rf"(?<![\w.])(?:{_YEAR}([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2{_YEAR})(?![\w.])"),
+        " looks like a date; write a time as a number, and arithmetic with spaces",
     ),
 )
 

@@ -9,12 +9,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rnought.analysis.next_generation import Caveat, basic_reproduction
+from rnought.engine.control import RESOLUTION
 from rnought.engine.integration import check_solver, integrate
 from rnought.engine.interface import Failure, Outcome, Probe, Reading, Runs, Solver
 from rnought.errors import Notice, refuse, shorten
-from rnought.model.core import Model
+from rnought.model.core import Model, TimedEvent
 from rnought.model.functions import TIME
-from rnought.model.numeric import Array
+from rnought.model.numeric import Array, array_function
 from rnought.simulation.grid import TimeSpec
 from rnought.simulation.metrics import R0, Metric, Reduction
 from rnought.simulation.series import Series
@@ -78,14 +79,11 @@ class Experiment:
     @property
     def notices(self) -> list[Notice]:
         """Warnings that hold for every run."""
-        changing = self.model.schedules or any(
-            x.has(TIME) for x in self.model.structure.derivatives
-        )
-        if not (changing and any(isinstance(each, R0) for each in self.metrics)):
+        if not (any(isinstance(each, R0) for each in self.metrics) and _changes(self.model)):
             return []
         message = (
-            "coefficients change with time, so r0 is that of their values at the start, and is "
-            "no threshold for the whole run; the series 'rt' follows them"
+            "coefficients change with time, so r0 is that of their values at the start, before any "
+            "event, and is no threshold for the whole run; the series 'rt' follows them"
         )
         return [Notice(code="time_dependent", message=message)]
 
@@ -105,6 +103,8 @@ class Experiment:
             for each in self._reductions
         }
         flags = {**self._negative(outcome), **_undefined(series | reduced, outcome, count)}
+        if self.probes:
+            flags |= self._missed_events(runs)
         if len(reduced) < len(self.metrics):
             r0, caveats = self._r0(runs)
             flags |= caveats
@@ -162,6 +162,23 @@ class Experiment:
             message = f"{name} falls below zero: something leaves it even when it is empty"
             flags[Notice(code="negative_state", message=message)] = outcome.negative == index
         return flags
+
+    def _missed_events(self, runs: Runs) -> Flags:
+        flags, start = {}, self._span.start
+        for event in self.model.events:
+            if isinstance(event, TimedEvent):
+                due = array_function(self.model.structure.parameters, [event.at])(runs.parameters)
+                if (missed := due[:, 0] < start - RESOLUTION * abs(start)).any():
+                    message = f"'{shorten(event.name)}' is due before the start, and never happens"
+                    flags[Notice(code="event_before_start", message=message)] = missed
+        return flags
+
+
+def _changes(model: Model) -> bool:
+    """Whether a coefficient of the equations follows the time, a schedule or an event."""
+    assigned = {symbol for event in model.events for symbol, _ in event.assignments}
+    moving = {TIME, *model.schedules, *assigned} - set(model.structure.compartments)
+    return any(each.free_symbols & moving for each in model.structure.derivatives)
 
 
 def _is_on_grid(probe: Probe) -> bool:

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from rnought.errors import refuse
 from rnought.model.document import TimeUnit
 from rnought.model.numeric import Array
-from rnought.model.schema import Number, Strict
+from rnought.model.schema import Number, Ratio, Strict
 
 MOST_TIMES = 1_000_001
 
@@ -38,7 +38,7 @@ class TimeSpec(Strict):
 
     start: Moment = 0
     end: Moment
-    step: Number = Field(1, gt=0)
+    step: Ratio = Field(1, gt=0)
     """The time between outputs; the last interval may be shorter. It does not affect accuracy."""
     start_date: Annotated[date, BeforeValidator(_iso_date)] | None = None
     """The date at `start`. It adds a `date` column."""

@@ -12,18 +12,19 @@ from rnought.analysis.effective import current_matrices, effective_formula
 from rnought.analysis.infection import NO_INFECTION, find_infection
 from rnought.analysis.next_generation import spectral_radius
 from rnought.engine.interface import Probe, Reading
-from rnought.errors import Notice, refuse, within
+from rnought.errors import Notice, refuse, shorten, within
 from rnought.model.core import Model, Structure
 from rnought.model.numeric import Array, array_function
 from rnought.model.parser import Reader
 from rnought.model.scope import Role, Scope
-from rnought.simulation.flows import flow_rate
+from rnought.simulation.flows import INFECTION, flow_rate
 
 Readings = Mapping[Probe, Array]
 
 RT = "rt"
 
 _NEW = re.compile(r"(?<![^\W\d])new\s*\(([^()]+)\)")
+_RT = re.compile(r"\bR_?t\b")
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,9 @@ class SeriesReader:
         declared = self.model.scope
         with within(*place):
             plain, increments = self._set_flows_aside(text)
-        wants_rt = RT in text and RT not in declared.roles
+            plain = self._spell_rt(plain)
+            _check_not_a_flow(self.model, text.strip())
+        wants_rt = RT in plain and RT not in declared.roles
         reader = Reader(self._scope_with([*map(str, increments), *[RT] * wants_rt]))
         expression = reader.read(plain, *place)
         self.notices += reader.notices
@@ -116,6 +119,13 @@ class SeriesReader:
 
         return text if "new" in self.model.scope.roles else _NEW.sub(stand_in, text), increments
 
+    def _spell_rt(self, text: str) -> str:
+        """`Rt` would be read as R times t."""
+        declared = self.model.scope
+        if RT in declared.roles:
+            return text
+        return _RT.sub(lambda x: x[0] if declared.matches(x[0]) else RT.ljust(len(x[0])), text)
+
     def _scope_with(self, names: Sequence[str]) -> Scope:
         declared = self.model.scope
         if not names:
@@ -123,6 +133,13 @@ class SeriesReader:
         scope = Scope({**declared.roles, **dict.fromkeys(names, Role.DEFINITION)})
         scope.expansions.update(declared.expansions)
         return scope
+
+
+def _check_not_a_flow(model: Model, name: str) -> None:
+    flows = {INFECTION, *(flow.name for flow in model.structure.flows)}
+    if name in flows and name != RT and not model.scope.matches(name):
+        message = f"'{shorten(name)}' is a flow; its series is new({shorten(name)})"
+        raise refuse("wrong_role", message)
 
 
 def _unused_names(scope: Scope, text: str) -> Iterator[str]:

@@ -17,7 +17,7 @@ class SolverSpec(Strict):
     method: Method = "auto"
     """`auto` is compiled for the model, and gives stiff runs to an implicit method."""
     rtol: Number | None = Field(None, ge=1e-13, le=0.1)
-    atol: Number | None = Field(None, gt=0)
+    atol: Number | None = Field(None, ge=0)
     step: Number | None = Field(None, gt=0)
     """The fixed step of `gss1`."""
 

@@ -1,5 +1,6 @@
 """The axes of a sweep, as a request writes them: values, a range or a distribution."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -7,9 +8,9 @@ from pydantic import BaseModel, BeforeValidator, Discriminator, Field, model_val
 
 from rnought.errors import shorten, suggestion
 from rnought.model.numeric import Array
-from rnought.model.schema import Count, Number, Strict, form
+from rnought.model.schema import AS_FRACTION, Count, Number, Ratio, Strict, form
 
-Positive = Annotated[Number, Field(gt=0)]
+Positive = Annotated[Number, Field(gt=0), AS_FRACTION]
 
 _DIGITS = 15
 
@@ -17,14 +18,14 @@ _DIGITS = 15
 class Values(Strict):
     """These values. A sampling design draws each with the same chance."""
 
-    values: list[Number] = Field(min_length=1)
+    values: list[Ratio] = Field(min_length=1)
 
 
 class Range(Strict):
     """Evenly spaced values, both ends included. A sampling design draws from the whole range."""
 
-    low: Number = Field(alias="from")
-    high: Number = Field(alias="to")
+    low: Ratio = Field(alias="from")
+    high: Ratio = Field(alias="to")
     count: Count | None = None
     scale: Literal["linear", "log"] = "linear"
 
@@ -56,8 +57,8 @@ class Range(Strict):
 
 
 class _Between(Strict):
-    low: Number = Field(alias="from")
-    high: Number = Field(alias="to")
+    low: Ratio = Field(alias="from")
+    high: Ratio = Field(alias="to")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -83,7 +84,7 @@ class Triangular(_Between):
     """The density rises in a straight line to the mode, and falls in another."""
 
     distribution: Literal["triangular"]
-    mode: Number
+    mode: Ratio
 
     @model_validator(mode="after")
     def _mode_inside(self) -> Self:
@@ -98,22 +99,22 @@ class Beta(_Between):
     distribution: Literal["beta"]
     alpha: Positive
     beta: Positive
-    low: Number = Field(0, alias="from")
-    high: Number = Field(1, alias="to")
+    low: Ratio = Field(0, alias="from")
+    high: Ratio = Field(1, alias="to")
 
 
 class Unbounded(Strict):
     """A distribution with a tail, which `from` and `to` cut off."""
 
-    low: Number | None = Field(None, alias="from")
-    high: Number | None = Field(None, alias="to")
+    low: Ratio | None = Field(None, alias="from")
+    high: Ratio | None = Field(None, alias="to")
 
 
 class Normal(Unbounded):
     """The normal distribution."""
 
     distribution: Literal["normal"]
-    mean: Number
+    mean: Ratio
     sd: Positive
 
 
@@ -136,21 +137,50 @@ class Gamma(Unbounded):
 Distribution = Uniform | LogUniform | Triangular | Beta | Normal | LogNormal | Gamma
 
 _NAMES = ("uniform", "loguniform", "normal", "lognormal", "triangular", "beta", "gamma")
+_FORMS = (
+    "an axis is a list of values, a range such as {from: 0.1, to: 0.5, count: 41}, "
+    "or a distribution such as {distribution: normal, mean: 0.3, sd: 0.05}"
+)
+# What NumPy, SciPy, R and textbooks call the fields, where that has one meaning.
+_ENDS = {"low": "from", "min": "from", "lower": "from", "high": "to", "max": "to", "upper": "to"}
+_SYNONYMS = {
+    "normal": {"mu": "mean", "loc": "mean", "sigma": "sd", "std": "sd", "scale": "sd"},
+    "lognormal": {"meanlog": "mu", "sdlog": "sigma"},
+    "beta": {"a": "alpha", "b": "beta", "shape1": "alpha", "shape2": "beta"},
+}
 
 
 def _long_form(value: Any) -> Any:
     """A bare list is `values`; `log-normal` and `log_normal` are `lognormal`."""
     if isinstance(value, list):
         return {"values": value}
-    if not isinstance(value, dict) or "distribution" not in value:
+    if isinstance(value, BaseModel):
         return value
-    written = str(value["distribution"])
-    name = written.lower().replace("-", "").replace("_", "")
+    fields = _renamed(value, _ENDS) if isinstance(value, dict) else {}
+    if isinstance(written := fields.get("distribution"), str):
+        name = _distribution(written)
+        return _renamed(fields, _SYNONYMS.get(name, {})) | {"distribution": name}
+    if "distribution" in fields or not fields.keys() & {"values", "from", "to"}:
+        raise ValueError(_FORMS)
+    return fields
+
+
+def _renamed(fields: dict[str, Any], synonyms: dict[str, str]) -> dict[str, Any]:
+    """A field that is given twice keeps its second name, and so is refused."""
+    fields = dict(fields)
+    for synonym, name in synonyms.items():
+        if synonym in fields and name not in fields:
+            fields[name] = fields.pop(synonym)
+    return fields
+
+
+def _distribution(written: str) -> str:
+    name = re.sub("[-_ ]", "", written.lower())
     if name not in _NAMES:
         known = f"there are {', '.join(_NAMES)}"
         hint = suggestion(written, _NAMES)
         raise ValueError(f"unknown distribution '{shorten(written)}' ({known}){hint}")
-    return value | {"distribution": name}
+    return name
 
 
 def _form(value: Any) -> str:

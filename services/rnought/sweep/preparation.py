@@ -25,6 +25,7 @@ _PARTS_WANTED = 16
 _FEWEST_RUNS, _MOST_RUNS = 256, 32_768
 _FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS = 8, 256
 _PART_STATES = 400_000
+_PART_VALUES = 60_000_000
 _BATCH_VALUES = 2_000_000
 
 
@@ -61,7 +62,7 @@ class Sweep:
             max(fewest, math.ceil(self.design.runs / _PARTS_WANTED)),
             most,
             _PART_STATES // len(self.varied.model.structure.compartments),
-            self.batch_size if self.kept else most,
+            self.batch_size if self.kept else _PART_VALUES // (self.experiment.values_per_run + 1),
         )
         group = self.design.group if isinstance(self.design, designs.PickFreeze) else 1
         return group * max(1, size // group)

@@ -46,7 +46,7 @@ class Sensitivity:
                 ranked, inputs = known, np.empty((len(self.axes), known.sum()))
                 for index, axis in enumerate(self.axes):
                     inputs[index] = standard_ranks(self._column(axis, rows)[known])
-            varies = self._check(metric, values[known], len(values), "runs")
+            varies = self._check(metric, values[known], len(values), "runs", len(self.axes) + 3)
             output = standard_ranks(values[known]) * varies
             found[metric] = dict(zip(self.axes, partial_correlations(inputs, output), strict=True))
         return found
@@ -64,7 +64,7 @@ class Sensitivity:
                 yield values[np.isfinite(values).all(axis=1)]
 
         firsts = np.concatenate([values[:, 0].copy() for values in groups()])
-        varies = self._check(metric, firsts, self.runs // size, "samples")
+        varies = self._check(metric, firsts, self.runs // size, "samples", 2)
         shares = variance_shares(groups if varies else tuple, len(self.axes))
         return dict(zip(self.axes, shares, strict=True))
 
@@ -78,13 +78,16 @@ class Sensitivity:
             first = last
         return np.concatenate(pieces)
 
-    def _check(self, metric: str, known: Array, count: int, what: str) -> bool:
-        """Whether the metric varies by more than rounding."""
+    def _check(self, metric: str, known: Array, count: int, what: str, fewest: int) -> bool:
+        """Whether the metric has enough values, and varies by more than rounding."""
         name = f"'{shorten(metric)}'"
         if len(known) < count:
             message = f"{count - len(known):,} of {count:,} {what} give no {name} and are left out"
             self._warn("sensitivity_incomplete", f"{message}, which may bias its sensitivity")
-        varies = len(known) > 1 and bool(np.ptp(known) > _FLAT * np.abs(known).max())
+        if len(known) < fewest:
+            self._warn("sensitivity_undefined", f"the sensitivity of {name} needs {fewest} {what}")
+            return False
+        varies = bool(np.ptp(known) > _FLAT * np.abs(known).max())
         if not varies:
             self._warn("sensitivity_undefined", f"{name} does not vary, so it has no sensitivity")
         return varies

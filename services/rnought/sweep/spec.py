@@ -43,12 +43,21 @@ class BandsSpec(Strict):
 
 
 def _levels(value: Any) -> Any:
+    if not isinstance(value, list | dict | BandsSpec):
+        raise ValueError("should be a list of levels, as in [0.05, 0.5, 0.95], or {levels, series}")
     return {"levels": value} if isinstance(value, list) else value
+
+
+def _kept(value: Any) -> Any:
+    if not isinstance(value, bool | list):
+        raise ValueError("should be true for the compartments, or a list of series, as in [I, rt]")
+    return value or False
 
 
 Trajectories = Annotated[
     Annotated[StrictBool, form("flag")] | Annotated[SeriesList, form("list")],
     Discriminator(by_form(lambda value: "list" if isinstance(value, list) else "flag")),
+    BeforeValidator(_kept),
 ]
 Bands = Annotated[
     BandsSpec, BeforeValidator(_levels, json_schema_input_type=BandsSpec | list[float])

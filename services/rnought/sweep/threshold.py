@@ -13,7 +13,8 @@ Direction = Literal["rising", "falling", "level"]
 
 # Runs are cheapest in batches, so a stretch is cut in many pieces at once, and not in two.
 _PIECES = np.linspace(0, 1, 17)
-_ROUNDS = 9
+_MOST_ROUNDS = 24
+_NARROW = 1e-12  # of the value
 _CLOSER_LOOKS = 4
 _MOST_TURNS = 32
 _JUMP = 1e-3  # of the metric's change over the stretch that was narrowed
@@ -55,13 +56,16 @@ def find_crossings(excess: Excess, points: Array, scan: Array) -> list[Crossing]
 
 
 def _look_closer(excess: Excess, points: Array, scan: Array) -> tuple[Array, Array]:
-    """Add points where the metric turns back near the target, and may have crossed it twice."""
+    """Add points where the metric turns back near the target, and may have crossed it twice, and
+    next to where it has no value, as R0 has none at a recovery rate of 0."""
     before, here, after = (each * np.sign(scan[1:-1]) for each in (scan[:-2], scan[1:-1], scan[2:]))
     near = (here > 0) & (here < before) & (here <= after) & (2 * here < np.maximum(before, after))
     turns = np.flatnonzero(near)[:_MOST_TURNS]
-    if not turns.size:
+    edges = np.flatnonzero(np.diff(np.isnan(scan)))[:_MOST_TURNS]
+    if not (turns.size or edges.size):
         return points, scan
-    more = _cut(points[turns], points[turns + 2])[:, 1:-1].ravel()
+    low, high = points[[*turns, *edges]], points[[*(turns + 2), *(edges + 1)]]
+    more = _cut(low, high)[:, 1:-1].ravel()
     merged, order = np.unique(np.concatenate([points, more]), return_index=True)
     return merged, np.concatenate([scan, excess(more)])[order]
 
@@ -69,7 +73,9 @@ def _look_closer(excess: Excess, points: Array, scan: Array) -> tuple[Array, Arr
 def _narrow(excess: Excess, ends: Array, values: Array) -> tuple[Array, Array]:
     """For stretches of shape (n, 2): where the sign first changes, and by what step."""
     rows = np.arange(len(ends))[:, None]
-    for _ in range(_ROUNDS if len(ends) else 0):
+    for _ in range(_MOST_ROUNDS):
+        if (np.diff(ends) <= _NARROW * np.abs(ends)).all():
+            break
         points = _cut(*ends.T)
         found = np.column_stack([values[:, 0], excess(points[:, 1:-1]), values[:, 1]])
         changed = (np.sign(found) != np.sign(values[:, :1])).argmax(axis=1)

@@ -1,6 +1,7 @@
 """What the axes of a sweep stand for: parameters, initial values and the times of events."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from sympy import Symbol
 
 from rnought.engine.interface import Runs
-from rnought.errors import refuse, shorten, suggestion, within
+from rnought.errors import refuse, shorten, within
 from rnought.model.core import Model, TimedEvent
 from rnought.model.numeric import Array
 from rnought.model.scope import Role
@@ -18,7 +19,7 @@ from rnought.sweep import axes
 
 _ANY: Bounds = (-math.inf, math.inf)
 _ROLES = {"parameters": (Role.PARAMETER,), "initial": (Role.COMPARTMENT,)}
-_EVENTS = "events"
+_EVENT = re.compile(r"events\.(.+?)(?:\.at)?|events\[(\d+)\](?:\.at)?|(.+)\.at")
 
 
 @dataclass(frozen=True)
@@ -71,22 +72,27 @@ def _find(model: Model, name: str) -> tuple[Model, Symbol]:
     field, _, rest = name.partition(".")
     if rest and field in _ROLES:
         return model, model.scope.symbol(rest, *_ROLES[field])
-    if rest and field == _EVENTS:
-        return _with_free_time(model, rest)
+    if event := _EVENT.fullmatch(name):
+        return _with_free_time(model, event[1] or event[2] or event[3])
     if model.scope.matches(name.strip()):
         return model, model.scope.symbol(name, Role.PARAMETER, Role.COMPARTMENT)
     events = [event.name for event in model.events]
     if name in events:
         return _with_free_time(model, name)
     hint = model.scope.hint(name, (Role.PARAMETER, Role.COMPARTMENT), also=events)
+    hint = hint or (f"; the events are {_listed(events)}" if events else "")
     raise refuse("unknown_name", f"unknown parameter, compartment or event '{shorten(name)}'{hint}")
 
 
 def _with_free_time(model: Model, name: str) -> tuple[Model, Symbol]:
     names = [event.name for event in model.events]
-    if name not in names:
-        raise refuse("unknown_name", f"unknown event '{shorten(name)}'{suggestion(name, names)}")
-    index = names.index(name)
+    places = {each: index for index, each in enumerate(names)}
+    if len(model.document.events) in (0, len(names)):  # With two lists, a position is ambiguous.
+        places = {str(index): index for index in range(len(names))} | places
+    if name not in places:
+        known = f"there are {_listed(names) or 'none'}"
+        raise refuse("unknown_name", f"unknown event '{shorten(name)}' ({known})")
+    index = places[name]
     event, time = model.events[index], Symbol(f"#time{index}")
     if not isinstance(event, TimedEvent):
         message = "this event has no time to vary; put a parameter in its condition, and vary that"
@@ -95,6 +101,10 @@ def _with_free_time(model: Model, name: str) -> tuple[Model, Symbol]:
     events = (*model.events[:index], replace(event, at=time), *model.events[index + 1 :])
     values = {**model.values, time: 0.0}
     return replace(model, structure=structure, values=values, events=events), time
+
+
+def _listed(names: list[str]) -> str:
+    return shorten(", ".join(names), 300)
 
 
 def _check_has_effect(model: Model, symbol: Symbol, start: float) -> None:

@@ -23,6 +23,7 @@ from rnought.sweep.spec import SweepSpec
 from rnought.sweep.threshold import Crossing, find_crossings
 
 _SCAN, _LONGEST_SCAN = 201, 100_001
+_ROUNDING = 1e-13
 
 
 class ThresholdRequest(RunSettings, Request):
@@ -76,9 +77,9 @@ def _run(model: Model, request: ThresholdRequest) -> tuple[ThresholdResult, Tabl
 
     def excess(values: Array) -> Array:
         observed = sweep.experiment.observe(sweep.varied.runs(values.reshape(-1, 1)))
-        return observed.metrics[request.metric].reshape(values.shape) - request.target
+        return _beyond(observed.metrics[request.metric].reshape(values.shape), request.target)
 
-    crossings = find_crossings(excess, points, scan - request.target)
+    crossings = find_crossings(excess, points, _beyond(scan, request.target))
     solver = describe_solver(tally.solver, tally.methods)
     result = ThresholdResult(
         warnings=[*sweep.notices, *tally.notices(len(scan)), *_doubts(request, crossings, scan)],
@@ -87,6 +88,11 @@ def _run(model: Model, request: ThresholdRequest) -> tuple[ThresholdResult, Tabl
         crossings=crossings,
     )
     return result, {"scan": table, **tables}
+
+
+def _beyond(values: Array, target: float) -> Array:
+    """Rounding is no difference, or a constant metric would cross its own value again and again."""
+    return np.where(np.abs(values - target) <= _ROUNDING * abs(target), 0.0, values - target)
 
 
 def _doubts(

@@ -6,11 +6,12 @@ import secrets
 import time
 from http import HTTPMethod
 
-from prometheus_client import Histogram
+from prometheus_client import Histogram, disable_created_metrics
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from rnought import logs
 
+disable_created_metrics()  # type: ignore[no-untyped-call]
 DURATIONS = Histogram(
     "rnought_http_request_duration_seconds",
     "Requests to this gateway, until the last byte of the answer.",

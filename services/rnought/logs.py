@@ -2,13 +2,16 @@
 
 import json
 import logging
+import os
 import re
 import sys
 import threading
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
+from queue import Full, Queue
 from types import MappingProxyType
 from urllib.parse import unquote
 
@@ -28,6 +31,8 @@ _SECRETS = re.compile(
 _PASSWORD = re.compile(r"://[^:/@]*:(.*)@|[?&]password=([^&]*)")
 # A shorter password may be a common word, which its gaps in ordinary messages would give away.
 _SHORTEST_PASSWORD = 8
+_MOST_WAITING_LINES = 10_000
+_FLUSH_SECONDS = 1
 
 _context: ContextVar[Mapping[str, object]] = ContextVar("log", default=MappingProxyType({}))
 _log = logging.getLogger(__name__)
@@ -72,9 +77,39 @@ class JsonLines(logging.Formatter):
         return _SECRETS.sub(lambda match: match[match.lastindex or 0] + _HIDDEN, text)
 
 
+class _StandardError(logging.Handler):
+    """Writes from a thread. A full disk or a pipe that nobody reads costs lines, and no more."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: Queue[bytes] = Queue(_MOST_WAITING_LINES)
+        threading.Thread(target=self._write, name="log", daemon=True).start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            self._lines.put_nowait(f"{self.format(record)}\n".encode())
+        except Full:
+            pass
+        except Exception:
+            self.handleError(record)
+
+    def flush(self) -> None:
+        deadline = time.monotonic() + _FLUSH_SECONDS
+        while self._lines.unfinished_tasks and time.monotonic() < deadline:
+            time.sleep(0.001)
+
+    def _write(self) -> None:
+        while True:
+            line = self._lines.get()
+            with suppress(OSError):
+                while line:
+                    line = line[os.write(2, line) :]
+            self._lines.task_done()
+
+
 def configure(settings: Settings) -> None:
     """Send this process's logs, warnings and uncaught errors to standard error as JSON."""
-    handler = logging.StreamHandler()
+    handler = _StandardError()
     handler.setFormatter(JsonLines(settings))
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     # Below warnings, libraries log every message, statement and URL.

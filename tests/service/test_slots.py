@@ -1,6 +1,5 @@
 """A worker's compute processes and their limits, which are the same code in both modes."""
 
-import threading
 from contextlib import contextmanager
 
 import psutil
@@ -24,14 +23,11 @@ class Worker:
         self.database = Database(settings.database)
         migrate(self.database)
         others = psutil.Process().children()
-        self.slots = Slots(self.database, settings, lambda _: None, lambda _: None)
+        self.slots = Slots(self.database, settings, lambda _: None)
         (self.child,) = (each for each in psutil.Process().children() if each not in others)
 
     def submit(self, request):
-        def publish(job_id):
-            threading.Thread(target=self.slots.work, args=[job_id]).start()
-
-        return lifecycle.submit(self.database, publish, request)
+        return lifecycle.submit(self.database, self.slots.wake, request)
 
     def read(self, job_id):
         return lifecycle.read_job(self.database, job_id)

@@ -1,9 +1,8 @@
 """The `rnought-worker` command."""
 
-import logging
-
 import typer
 
+from rnought import logs
 from rnought.errors import RnoughtError
 from rnought.settings import read_settings
 from rnought_worker.cluster import run_worker
@@ -14,9 +13,10 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 @app.command()
 def work() -> None:
     """Compute the jobs of a cluster. Needs RNOUGHT_DATABASE_URL and RNOUGHT_BROKER_URL."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     try:
-        raise typer.Exit(run_worker(read_settings()))
+        settings = read_settings()
+        logs.configure(settings)
+        raise typer.Exit(run_worker(settings))
     except RnoughtError as error:
         typer.echo(f"error: {error}", err=True)
         raise typer.Exit(1) from None

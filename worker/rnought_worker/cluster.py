@@ -1,8 +1,10 @@
 """The Celery worker."""
 
+import logging
+import signal
 from functools import partial
 
-from celery.signals import worker_shutting_down
+from celery.worker import state
 
 from rnought.jobs.broker import TASK, Broker
 from rnought.settings import Settings, SettingsError
@@ -11,6 +13,8 @@ from rnought.store.database import Database
 from rnought.store.migrate import migrate
 from rnought_worker.housekeeping import start_housekeeping
 from rnought_worker.slots import Slots
+
+_log = logging.getLogger(__name__)
 
 
 def run_worker(settings: Settings) -> int:
@@ -23,25 +27,29 @@ def run_worker(settings: Settings) -> int:
     database = Database(settings.database)
     migrate(database)
     broker = Broker(settings.broker_url)
-    slots = Slots(database, settings, broker.publish, partial(notifications.announce, database))
+    slots = Slots(database, settings, partial(notifications.announce, database), broker.publish)
 
     @broker.app.task(name=TASK)  # type: ignore[untyped-decorator]
     def work(job_id: str) -> None:
         slots.work(job_id)
 
-    worker_shutting_down.connect(lambda **_: slots.stopping.set(), weak=False)
-    start_housekeeping(database, settings, slots, broker.publish)
+    def stop(*_: object) -> None:
+        slots.stopping.set()
+        state.should_stop = 0  # the exit status, as Celery's own handler sets it
+
     # Threads, not prefork: they only wait on the compute processes, which do the work.
-    worker = broker.app.Worker(
+    # The controller is Celery's worker without its own logging, banners and signal handlers.
+    worker = broker.app.WorkController(
         pool_cls="threads",
         concurrency=settings.workers,
-        loglevel="WARNING",
-        quiet=True,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
     )
-    print(f"rnought-worker is running, {settings.workers} steps at a time", flush=True)
+    for each in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(each, stop)
+    start_housekeeping(database, settings, slots, broker.publish)
+    _log.info("rnought-worker is running, %d steps at a time", settings.workers)
     try:
         worker.start()
     finally:

@@ -4,13 +4,12 @@ Standard input brings the ids of new jobs, a line each, and its end is the order
 Standard output carries the ids of jobs that have changed.
 """
 
-import logging
 import os
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+from rnought import logs
 from rnought.settings import read_settings
 from rnought.store.database import Database
 from rnought_worker.housekeeping import start_housekeeping
@@ -19,25 +18,17 @@ from rnought_worker.slots import Slots
 
 def main() -> None:
     """Work until the gateway closes the pipe or dies."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     settings = read_settings()
+    logs.configure(settings)
     database = Database(settings.database)
-    threads = ThreadPoolExecutor(settings.workers)
-
-    def publish(job_id: str) -> None:
-        with suppress(RuntimeError):  # the threads have been shut down
-            threads.submit(slots.work, job_id)
-
-    slots = Slots(database, settings, publish, _announce)
-    start_housekeeping(database, settings, slots, publish)
+    slots = Slots(database, settings, _announce)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
+        start_housekeeping(database, settings, slots, slots.wake)
         for line in sys.stdin:
-            publish(line.strip())
+            slots.wake(line.strip())
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        slots.stopping.set()
-        threads.shutdown(cancel_futures=True)
         slots.close()
 
 

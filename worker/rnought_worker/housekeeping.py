@@ -1,39 +1,84 @@
-"""Making up for dead workers and lost messages. Every worker does this, and at once is safe."""
+"""The chores that keep the service going. Every worker does them all, and at once is safe."""
 
 import logging
 import threading
+import time
 from collections.abc import Callable
+from functools import partial
 
+from rnought import logs
 from rnought.settings import Settings
-from rnought.store import steps
+from rnought.store import retention, steps, tallies
 from rnought.store.database import Database, UnavailableError
 from rnought.store.records import Failure
 from rnought_worker.slots import Slots
 
 _ROUND_SECONDS = 1.0
+_SLOW_ROUND_SECONDS = 5.0
+_GRACE_SECONDS = 5.0
+_DAY_SECONDS = 86_400
 _log = logging.getLogger(__name__)
 
 
 def start_housekeeping(
     database: Database, settings: Settings, slots: Slots, publish: Callable[[str], None]
 ) -> None:
-    """Keep house in a thread until the slots stop."""
+    """Do each chore until the slots stop, in a thread of its own so that none holds up another."""
+    chores: list[tuple[str, float, Callable[[], object]]] = [
+        ("leases", _ROUND_SECONDS, LeaseWatch(database, settings, publish).look),
+        ("lost messages", _ROUND_SECONDS, partial(_wake_idle_slots, database, slots)),
+        ("stalled transactions", _SLOW_ROUND_SECONDS, partial(_end_stalled, database)),
+        ("tallies", _SLOW_ROUND_SECONDS, partial(tallies.fold, database)),
+    ]
+    if settings.retention_days is not None:
+        forget = partial(_delete_old_jobs, database, settings.retention_days * _DAY_SECONDS)
+        chores.append(("retention", _SLOW_ROUND_SECONDS, forget))
+    for chore in chores:
+        threading.Thread(target=_repeat, args=(*chore, slots.stopping), daemon=True).start()
 
-    def keep_house() -> None:
-        while not slots.stopping.is_set():
+
+def _repeat(name: str, seconds: float, chore: Callable[[], object], stop: threading.Event) -> None:
+    is_outage = False
+    with logs.about(chore=name):
+        while not stop.is_set():
             try:
-                for job_id in recover_expired(database, settings.attempts):
-                    publish(job_id)
-                # A step that waits while a slot is idle has lost its message.
-                for job_id in steps.waiting_jobs(database, _ROUND_SECONDS, limit=slots.idle):
-                    publish(job_id)
+                chore()
+                is_outage = False
             except UnavailableError as error:
-                _log.warning("the database is unavailable: %s", error)
+                if not is_outage:
+                    _log.warning("the database is unavailable: %s", error)
+                is_outage = True
             except Exception:
                 _log.exception("housekeeping failed")
-            slots.stopping.wait(_ROUND_SECONDS)
+            stop.wait(seconds)
 
-    threading.Thread(target=keep_house, name="housekeeping", daemon=True).start()
+
+class LeaseWatch:
+    """Takes steps from silent workers.
+
+    While the database is away nobody can renew a lease, so afterwards all get time to do so.
+    """
+
+    def __init__(
+        self, database: Database, settings: Settings, publish: Callable[[str], None]
+    ) -> None:
+        self._database = database
+        self._settings = settings
+        self._publish = publish
+        self._in_touch_since: float | None = None
+
+    def look(self) -> None:
+        """Recover the expired leases, unless the database has only just been reached."""
+        try:
+            self._database.ping()
+            self._in_touch_since = self._in_touch_since or time.monotonic()
+            grace = min(_GRACE_SECONDS, self._settings.lease_seconds)
+            if time.monotonic() - self._in_touch_since >= grace:
+                for job_id in recover_expired(self._database, self._settings.attempts):
+                    self._publish(job_id)
+        except UnavailableError:
+            self._in_touch_since = None
+            raise
 
 
 def recover_expired(database: Database, attempts: int) -> set[str]:
@@ -43,6 +88,30 @@ def recover_expired(database: Database, attempts: int) -> set[str]:
         message = f"the worker stopped answering in attempt {lease.attempt} of {attempts}"
         failure = Failure("worker_lost", message)
         if steps.give_up(database, lease, failure, attempts, if_expired=True):
-            _log.warning("job %s, step %d: %s", lease.job_id, lease.step, message)
+            with logs.about(job_id=lease.job_id, step=lease.step, attempt=lease.attempt):
+                _log.warning("%s: %s", failure.code, failure.message)
             recovered.add(lease.job_id)
     return recovered
+
+
+def _wake_idle_slots(database: Database, slots: Slots) -> None:
+    """A step that waits while a slot is idle has lost its message, or the broker is away."""
+    if slots.idle and (job_id := steps.waiting_job(database, _ROUND_SECONDS)):
+        for _ in range(slots.idle):
+            slots.wake(job_id)
+
+
+def _end_stalled(database: Database) -> None:
+    if count := database.end_stalled_transactions():
+        _log.warning("ended %d transactions of processes that had stopped answering", count)
+
+
+def _delete_old_jobs(database: Database, seconds: float) -> None:
+    while True:
+        started = time.monotonic()
+        job_id = retention.delete_expired(database, seconds)
+        if job_id is None:
+            return
+        with logs.about(job_id=job_id):
+            _log.info("job deleted")
+        time.sleep(time.monotonic() - started)  # other writers get half of the time

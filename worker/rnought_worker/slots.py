@@ -3,9 +3,11 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from queue import LifoQueue
 
+from rnought import logs
 from rnought.jobs.attempt import Attempt
 from rnought.jobs.child import ComputeChild
 from rnought.settings import Settings
@@ -20,20 +22,24 @@ _log = logging.getLogger(__name__)
 
 
 class Slots:
-    """A worker's compute processes. `publish` wakes a worker, `announce` tells the gateways."""
+    """A worker's compute processes.
+
+    `announce` tells the gateways of a change. `publish` wakes any worker, by default this one.
+    """
 
     def __init__(
         self,
         database: Database,
         settings: Settings,
-        publish: Callable[[str], None],
         announce: Callable[[str], None],
+        publish: Callable[[str], None] | None = None,
     ) -> None:
         self.stopping = threading.Event()
         self._database = database
         self._settings = settings
-        self._publish = publish
+        self._publish = publish or self.wake
         self._announce = announce
+        self._threads = ThreadPoolExecutor(settings.workers)
         # Last in, first out: the process that has just compiled a model is the next to be used.
         self._idle: LifoQueue[ComputeChild] = LifoQueue()
         for _ in range(settings.workers):
@@ -45,6 +51,11 @@ class Slots:
     def idle(self) -> int:
         """How many slots have nothing to do."""
         return self._idle.qsize()
+
+    def wake(self, job_id: str) -> None:
+        """Do `work` in a thread, with no need of a broker."""
+        with suppress(RuntimeError):  # the threads have been shut down
+            self._threads.submit(self.work, job_id)
 
     def work(self, job_id: str) -> None:
         """Fill one slot, and compute queued steps in their turn until there are none.
@@ -63,6 +74,7 @@ class Slots:
     def close(self) -> None:
         """Let the running steps finish or go back to the queue, and end the processes."""
         self.stopping.set()
+        self._threads.shutdown(cancel_futures=True)
         for _ in range(self._settings.workers):
             self._idle.get().close()
         self._spare.join()
@@ -90,7 +102,8 @@ class Slots:
         return steps.claim_small(self._database, seconds, _SMALL_JOB_PARTS, _SMALL_JOB_WAIT_SECONDS)
 
     def _attempt(self, lease: Lease, child: ComputeChild) -> None:
-        Attempt(self._database, self._settings, lease, self.stopping).run(child)
+        with logs.about(job_id=lease.job_id, step=lease.step, attempt=lease.attempt):
+            Attempt(self._database, self._settings, lease, self.stopping).run(child)
         self._announce(lease.job_id)
 
 

@@ -1,14 +1,18 @@
 """Celery on Redis. A message is a job's id, and means only that the job has steps queued."""
 
 import logging
+import threading
+from contextlib import suppress
+from queue import Full, Queue
 
 from celery import Celery
-from kombu.exceptions import OperationalError
-from redis import RedisError
+
+from rnought import logs
 
 TASK = "rnought.work"
 
 _TIMEOUT_SECONDS = 2
+_MOST_UNSENT = 256
 _log = logging.getLogger(__name__)
 
 
@@ -34,13 +38,20 @@ class Broker:
             broker_connection_max_retries=None,
             worker_cancel_long_running_tasks_on_connection_loss=False,
             worker_enable_remote_control=False,
-            worker_hijack_root_logger=False,
-            worker_redirect_stdouts=False,
         )
+        self._unsent: Queue[str] = Queue(_MOST_UNSENT)
+        threading.Thread(target=self._send, name="publisher", daemon=True).start()
 
     def publish(self, job_id: str) -> None:
-        """Send a job's id, if the broker will take it. Housekeeping makes up for a lost one."""
-        try:
-            self.app.send_task(TASK, args=[job_id])
-        except (OperationalError, RedisError, OSError) as error:
-            _log.warning("job %s: not published: %s", job_id, error)
+        """Send a job's id without waiting for the broker. Housekeeping makes up for a lost one."""
+        with suppress(Full):
+            self._unsent.put_nowait(job_id)
+
+    def _send(self) -> None:
+        while True:
+            job_id = self._unsent.get()
+            try:
+                self.app.send_task(TASK, args=[job_id])
+            except Exception as error:  # whatever it is, later messages must still go out
+                with logs.about(job_id=job_id):
+                    _log.warning("not published: %s: %s", type(error).__name__, error)

@@ -40,7 +40,7 @@ class Setback:
 
 @dataclass(frozen=True)
 class Abandoned:
-    """A step that was stopped because its output is no longer wanted."""
+    """A step that was stopped because its output is no longer wanted, or its input is away."""
 
 
 Outcome = PartOutput | JobOutput | Setback | Abandoned
@@ -74,6 +74,7 @@ class ComputeChild:
                 env=os.environ | _ONE_THREAD,
                 start_new_session=True,
             )
+            self._channel.send(self._settings)
 
     def run(self, lease: Lease, is_wanted: Callable[[], bool]) -> Outcome:
         """Compute a step, asking `is_wanted` ten times a second whether to go on."""
@@ -81,7 +82,6 @@ class ComputeChild:
             self._replace()
         try:
             if not self._is_ready:
-                self._channel.send(self._settings.database)
                 self._is_ready = self._receive(_START_SECONDS, is_wanted)
             self._channel.send(lease)
             outcome: Outcome = self._receive(self._settings.step_seconds, is_wanted)

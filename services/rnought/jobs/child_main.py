@@ -2,7 +2,6 @@
 
 import ctypes
 import gc
-import logging
 import os
 import signal
 import sys
@@ -16,20 +15,31 @@ _PR_SET_PDEATHSIG = 1
 def main() -> None:
     """Serve the worker on the socket whose number is the first argument."""
     _exit_with_parent()
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    # A supervisor may signal every process of a service. The worker ends this one, in good order.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    with Connection(int(sys.argv[1])) as channel, suppress(EOFError, ConnectionError):
+        _serve(channel)
 
+
+def _serve(channel: Connection) -> None:
     # These take seconds to import, so they come after the guard against being orphaned.
     gc.disable()  # importing makes much that lasts, and little garbage
+    from rnought import logs
+
+    settings = channel.recv()
+    logs.configure(settings)
+
     from rnought.jobs.computation import compute
     from rnought.store.database import Database
 
     gc.freeze()
     gc.enable()
-    with Connection(int(sys.argv[1])) as channel, suppress(EOFError, ConnectionError):
-        database = Database(channel.recv())
-        channel.send(True)
-        while True:
-            channel.send(compute(database, channel.recv()))
+    database = Database(settings.database)
+    channel.send(True)
+    while True:
+        lease = channel.recv()
+        with logs.about(job_id=lease.job_id, step=lease.step, attempt=lease.attempt):
+            channel.send(compute(database, lease))
 
 
 def _exit_with_parent() -> None:

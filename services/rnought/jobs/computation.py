@@ -2,6 +2,7 @@
 
 import json
 import logging
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -11,7 +12,7 @@ from typing import Any
 import polars as pl
 
 from rnought.errors import ComputeError, InputError
-from rnought.jobs.child import Outcome, Setback
+from rnought.jobs.child import Abandoned, Outcome, Setback
 from rnought.jobs.kind import Kind, Request, Result, Tables
 from rnought.jobs.local import HeldParts
 from rnought.jobs.refusals import NotFoundError, no_such_job
@@ -20,9 +21,10 @@ from rnought.jobs.stored_tables import read_chunk, to_chunks
 from rnought.model.building import load_document
 from rnought.model.core import Model
 from rnought.store import chunks, jobs, steps
-from rnought.store.database import Database
+from rnought.store.database import Database, UnavailableError
 from rnought.store.records import Failure, JobOutput, Lease, PartOutput, TableShape
 
+_PAUSE_SECONDS = 0.5
 _log = logging.getLogger(__name__)
 
 
@@ -71,10 +73,14 @@ def compute(database: Database, lease: Lease) -> Outcome:
         return _combine(job, StoredParts(database, lease.job))
     except (ComputeError, InputError, NotFoundError) as error:
         return Setback(Failure(error.code, str(error)), may_retry=False)
+    except UnavailableError as error:
+        _log.warning("the database is unavailable: %s", error)
+        time.sleep(_PAUSE_SECONDS)  # the step is queued again at once, and may come straight back
+        return Abandoned()
     except MemoryError:
         return Setback(Failure("memory_limit", "the computation ran out of memory"))
     except Exception as error:
-        _log.exception("job %s, step %d failed", lease.job_id, lease.step)
+        _log.exception("the step raised an unexpected error")
         message = f"an unexpected {type(error).__name__}; the worker's log has the details"
         return Setback(Failure("internal_error", message))
 

@@ -7,12 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, select
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, select, text
 from sqlalchemy.dialects import postgresql, sqlite
 
 from rnought.errors import RnoughtError
 
 _PATIENCE_SECONDS = 10
+_READ_ONLY = "25006"  # Postgres says so after a failover, and some hosts when the disk is full
+_END_STALLED = text("""
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE datname = current_database() AND usename = current_user
+        AND application_name = 'rnought' AND backend_xid IS NOT NULL
+        AND wait_event_type = 'Client' AND query_start < now() - make_interval(secs => :seconds)
+""")
 
 
 class UnavailableError(RnoughtError):
@@ -36,7 +43,9 @@ class Database:
         try:
             with self._engine.connect() as connection:
                 yield connection
-        except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            if not _may_pass(error):
+                raise
             raise UnavailableError(str(getattr(error, "orig", error)).strip()) from error
 
     @contextmanager
@@ -58,6 +67,16 @@ class Database:
         with self.reading() as connection:
             connection.execute(select(1))
 
+    def end_stalled_transactions(self, seconds: float = _PATIENCE_SECONDS) -> int:
+        """End our sessions that hold locks while Postgres waits for them, and count them.
+
+        Postgres's own timeout misses a process that froze halfway through sending a statement.
+        """
+        if self.is_sqlite:
+            return 0
+        with self.reading() as connection:
+            return len(connection.execute(_END_STALLED, {"seconds": seconds}).all())
+
     def close(self) -> None:
         """Close the idle connections."""
         self._engine.dispose()
@@ -74,6 +93,13 @@ class Database:
             yield
         finally:
             self._writer.release()
+
+
+def _may_pass(error: exc.DBAPIError | exc.TimeoutError) -> bool:
+    """Whether an error is the database's state, and not a fault of the statement."""
+    if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
+        return True
+    return error.connection_invalidated or getattr(error.orig, "sqlstate", None) == _READ_ONLY
 
 
 def _sqlite_engine(url: URL) -> Engine:
@@ -110,7 +136,12 @@ def _switch_to_wal(connection: sqlite3.Connection) -> None:
 def _postgres_engine(url: URL) -> Engine:
     engine = create_engine(
         url,
-        connect_args={"connect_timeout": 5, "tcp_user_timeout": _PATIENCE_SECONDS * 1000},
+        connect_args={
+            "application_name": "rnought",
+            "connect_timeout": 5,
+            "keepalives_idle": _PATIENCE_SECONDS,
+            "tcp_user_timeout": _PATIENCE_SECONDS * 1000,
+        },
         pool_size=10,
         max_overflow=10,
         pool_timeout=_PATIENCE_SECONDS,

@@ -24,7 +24,9 @@ def listen(database: Database, on_change: Callable[[str], None], stop: threading
     url = database.url.set(drivername="postgresql").render_as_string(hide_password=False)
     while not stop.is_set():
         try:
-            with psycopg.connect(url, autocommit=True, connect_timeout=5) as connection:
+            with psycopg.connect(
+                url, autocommit=True, connect_timeout=5, keepalives_idle=10
+            ) as connection:
                 connection.execute(f"LISTEN {_CHANNEL}")
                 while not stop.is_set():
                     for notification in connection.notifies(timeout=1):

@@ -11,12 +11,13 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, func, select, update
 
-from rnought.store import chunks
+from rnought.store import chunks, tallies
 from rnought.store import jobs as job_rows
 from rnought.store.columns import Now
 from rnought.store.database import Database
 from rnought.store.records import Failure, JobOutput, Lease, PartOutput, Status
 from rnought.store.schema import jobs, steps
+from rnought.store.tallies import Measure, Tally
 
 _COMBINING_TURN = -1
 _QUEUED = steps.c.status == "queued"
@@ -86,6 +87,7 @@ def finish_part(database: Database, lease: Lease, output: PartOutput) -> bool:
             connection.rollback()
             return False
         chunks.add(connection, lease, output.chunks)
+        tallies.add(connection, tallies.of_chunks(output.chunks))
         if job.parts_done == job.parts:
             job_rows.queue_steps(connection, lease.job, {job.parts: _COMBINING_TURN})
     return True
@@ -97,6 +99,7 @@ def finish_job(database: Database, lease: Lease, output: JobOutput) -> bool:
         if not _lock(connection, lease):
             return False
         chunks.replace(connection, lease, output.chunks)
+        tallies.add(connection, tallies.of_chunks(output.chunks))
         tables = [asdict(shape) for shape in output.tables]
         job_rows.end(connection, lease.job, Status.SUCCEEDED, result=output.result, tables=tables)
     return True
@@ -109,6 +112,7 @@ def give_up(
     with database.writing() as connection:
         if not _lock(connection, lease, *([_EXPIRED] if if_expired else [])):
             return False
+        tallies.add(connection, [Tally(Measure.SETBACK, label=failure.code)])
         if lease.attempt >= attempts:
             job_rows.fail(connection, lease.job, failure)
         else:
@@ -130,12 +134,11 @@ def expired(database: Database) -> list[Lease]:
         return [Lease(*row) for row in rows]
 
 
-def waiting_jobs(database: Database, seconds: float, limit: int) -> list[str]:
-    """The ids of the oldest jobs with a step that has been queued for `seconds` or longer."""
-    waiting = select(steps.c.job).where(_QUEUED, steps.c.queued_at <= Now() - seconds)
-    query = select(jobs.c.id).where(jobs.c.number.in_(waiting)).order_by(jobs.c.number)
+def waiting_job(database: Database, seconds: float) -> str | None:
+    """The id of a job with a step that has been queued for `seconds` or longer."""
+    query = select(jobs.c.id).join(steps).where(_QUEUED, steps.c.queued_at <= Now() - seconds)
     with database.reading() as connection:
-        return list(connection.scalars(query.limit(limit)))
+        return connection.scalar(query.limit(1))
 
 
 def count_queued(database: Database, job_id: str) -> int:

@@ -15,6 +15,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, delete, func, insert, select
 
 from rnought.store.database import Database
+from rnought.store.records import Chunk
 from rnought.store.schema import jobs, tallies
 
 BUCKETS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600, math.inf)
@@ -55,6 +56,11 @@ def of_job(job: Row[*tuple[Any, ...]]) -> Iterator[Tally]:
         yield Tally(Measure.FAILURE, job.kind, job.error["code"])
 
 
+def of_chunks(chunks: Iterable[Chunk]) -> list[Tally]:
+    """The runs that a step has computed: each is a row of a sweep's table `runs`."""
+    return [Tally(Measure.RUNS, events=each.row_count) for each in chunks if each.name == "runs"]
+
+
 def _timed(measure: Measure, kind: str, label: str, seconds: float) -> Tally:
     bucket = next(bound for bound in BUCKETS if seconds <= bound)
     return Tally(measure, kind, label, bucket, 1, max(0, round(seconds * 1e6)))
@@ -62,7 +68,7 @@ def _timed(measure: Measure, kind: str, label: str, seconds: float) -> Tally:
 
 def add(connection: Connection, new: Iterable[Tally]) -> None:
     """Count events as part of a transaction."""
-    if rows := [vars(tally) for tally in new if tally.events]:
+    if rows := [vars(tally) for tally in new]:
         connection.execute(_INSERT, rows)
 
 

@@ -21,6 +21,21 @@ def test_a_model_loads_from_a_name_a_mapping_text_or_a_file(tmp_path):
         assert model.parameters == {"beta": 0.3, "gamma": 0.1}
 
 
+def test_a_model_loads_from_a_bare_block_of_equations():
+    decay = rnought.load("dX/dt = −κX, κ = 0.5, X(0) = 8")
+    assert decay.simulate(2).table()["X"][-1] == pytest.approx(8 / np.e)
+
+
+def test_a_request_may_hold_a_loaded_model():
+    request = {"kind": "simulation", "model": rnought.load(DECAY), "time": {"end": 10}}
+    assert rnought.run(request).table()["X"][-1] == pytest.approx(100 / np.e)
+
+
+def test_a_call_does_not_take_another_model():
+    with pytest.raises(TypeError, match="'model'"):
+        rnought.load("sir").simulate(9, model="seir")
+
+
 def test_a_call_gives_what_its_request_gives():
     request = {"kind": "simulation", "model": "sir", "time": {"end": 9}, "initial": {"I": 3}}
     called = rnought.load("sir").simulate(9, initial={"I": 3})

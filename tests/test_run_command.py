@@ -70,6 +70,12 @@ def test_a_table_never_replaces_the_request(tmp_path):
     assert (outcome.exit_code, json.loads(path.read_text())) == (1, SIMULATION)
 
 
+def test_the_summary_survives_a_terminal_with_no_greek_letters():
+    request = {"kind": "sweep", "model": "sir", "vary": {"β": [0.5]}, "metrics": ["r0"]}
+    outcome = CliRunner(charset="ascii").invoke(app, ["run", "-"], input=json.dumps(request))
+    assert (outcome.exit_code, "\\u03b2" in outcome.stdout) == (0, True)
+
+
 def test_users_text_is_neither_markup_nor_a_terminal_code():
     name = "[red]a\x1b[2J"
     events = [{"name": name, "at": 1, "set": {"k": 0}}]

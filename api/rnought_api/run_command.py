@@ -1,6 +1,7 @@
 """`rnought run`: one job from a file, with no server."""
 
 import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from rnought.jobs.local import run_locally
 from rnought.model.files import is_document_path, read_file
 from rnought.model.reading import read_data
 from rnought_api.table_files import check_destination, write_tables
-from rnought_api.terminal.layout import plain
+from rnought_api.terminal.layout import counted, plain
 from rnought_api.terminal.summary import summarise
 
 
@@ -28,11 +29,13 @@ def run_file(path: Path, *, as_json: bool, output: Path | None) -> None:
     if as_json:
         sys.stdout.buffer.write(result.to_json(inline=not output).encode() + b"\n")
     else:
+        if isinstance(sys.stdout, TextIOWrapper):  # Its encoding may have no Greek letters.
+            sys.stdout.reconfigure(errors="backslashreplace")
         Console().print(*summarise(request["kind"], result), "", sep="\n")
     for name, info in result.tables.items():
         if output or not as_json:
             where = f"written to {written[name]}" if output else "--output FILE.csv saves it"
-            aside.print(plain(f"Table '{name}' has {info.rows:,} rows; {where}", "dim"))
+            aside.print(plain(f"Table '{name}' has {counted(info.rows, 'row')}; {where}", "dim"))
     if output and not written:
         aside.print(plain(f"This result has no table, so {output} was not written", "yellow"))
 

@@ -17,6 +17,8 @@ def check_destination(path: Path, request: Path) -> None:
         raise refuse("invalid_value", message, "--output")
     if not path.parent.is_dir():
         raise refuse("invalid_value", f"there is no folder '{path.parent}'", "--output")
+    if path.is_dir():
+        raise refuse("invalid_value", f"'{path}' is a folder", "--output")
     if path.resolve() == request.resolve():
         raise refuse("invalid_value", f"'{path}' is the request itself", "--output")
 

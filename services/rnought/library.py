@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -37,7 +36,6 @@ class RnoughtWarning(UserWarning):
     """One of a result's `warnings`, raised so that it cannot be missed."""
 
 
-@dataclass(frozen=True, repr=False)
 class EpidemicModel:
     """A checked model, from `load`.
 
@@ -45,7 +43,8 @@ class EpidemicModel:
     `scenario` and so on. A `time` that is a number is the end.
     """
 
-    _model: Model
+    def __init__(self, model: Model) -> None:
+        self._model = model
 
     @property
     def document(self) -> dict[str, Any]:
@@ -116,13 +115,16 @@ class EpidemicModel:
         request = _as_data({key: value for key, value in fields.items() if value is not None})
         if isinstance(request.get("time"), int | float):
             request["time"] = {"end": request["time"]}
-        return cast(ResultT, _heard(run_locally(request | {"model": self.document}), depth=4))
+        return cast(ResultT, _heard(run_locally(dict(model=self.document, **request)), depth=4))
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, Any]) -> EpidemicModel:
-    """A model from a catalogue name, a JSON or YAML file, such text, or a mapping."""
+    """A model from a catalogue name, a JSON or YAML file, such text, a block of equations that
+    gives its own values, or a mapping."""
     if isinstance(source, str) and not is_document_path(source) and ":" not in source:
-        return EpidemicModel(resolve_model(source))
+        if "=" not in source:
+            return EpidemicModel(resolve_model(source))
+        source = {"equations": source}
     return EpidemicModel(load_document(_read(source)))
 
 
@@ -133,7 +135,7 @@ def run(request: str | os.PathLike[str] | Mapping[str, Any]) -> Result:
 
 def _read(source: str | os.PathLike[str] | Mapping[str, Any]) -> object:
     if isinstance(source, os.PathLike) or (is_document_path(source) and "\n" not in source):
-        return read_file(Path(source))
+        return read_file(Path(source).expanduser())
     return read_data(source) if isinstance(source, str) else _as_data(source)
 
 

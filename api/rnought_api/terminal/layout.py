@@ -25,6 +25,11 @@ def cell(value: object) -> str:
     return "-" if value is None else str(value)
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 run`, `1,000 runs`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     """Columns of numbers are aligned to the right, and no cell is ever cut short."""
     rows = list(rows)

@@ -10,7 +10,7 @@ from rnought.jobs.kinds.sweep import SweepResult
 from rnought.jobs.kinds.threshold import ThresholdResult
 from rnought.sweep.prcc import RankCorrelation
 from rnought.sweep.sobol import VarianceShares
-from rnought_api.terminal.layout import cell, heading, plain, table
+from rnought_api.terminal.layout import cell, counted, heading, plain, table
 
 _MOST_ROWS = 12
 
@@ -31,9 +31,8 @@ def simulation(result: SimulationResult) -> Iterator[RenderableType]:
 def sweep(result: SweepResult) -> Iterator[RenderableType]:
     """A few runs in full, or the spread of many; then which axes matter."""
     frame = result.table()
-    yield heading(
-        f"Sweep of {result.runs:,} runs" + f", {result.failed:,} failed" * (result.failed > 0)
-    )
+    failed = f", {result.failed:,} failed" if result.failed else ""
+    yield heading(f"Sweep of {counted(result.runs, 'run')}{failed}")
     if frame.height <= _MOST_ROWS:
         yield table(frame.columns, frame.rows())
     else:

@@ -18,4 +18,5 @@ ENV PATH=/opt/rnought/bin:$PATH RNOUGHT_DATA_DIR=/data
 USER 10001
 WORKDIR /data
 EXPOSE 8000
+# This does not start until /data holds a key, or RNOUGHT_ALLOW_KEYLESS=true is set.
 CMD ["rnought", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -8,6 +8,7 @@ x-rnought: &rnought
   environment:
     RNOUGHT_DATABASE_URL: postgresql://rnought:${POSTGRES_PASSWORD:-rnought}@postgres:5432/rnought
     RNOUGHT_BROKER_URL: redis://redis:6379/0
+    RNOUGHT_WEBHOOK_NETWORKS: ${RNOUGHT_WEBHOOK_NETWORKS:-}
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
@@ -15,9 +16,11 @@ x-rnought: &rnought
 services:
   api:
     <<: *rnought
-    command: [rnought, serve, --host, 0.0.0.0, --port, "8000"]
+    # A container cannot be reached on its own loopback, so it is `ports` that keeps others out.
+    command: [rnought, serve, --allow-keyless, --host, 0.0.0.0, --port, "8000"]
     ports:
-      - 127.0.0.1:8000:8000  # loopback only: the API has no authentication
+      # Before publishing on another address: docker compose exec api rnought keys create NAME
+      - 127.0.0.1:8000:8000
     healthcheck:
       test:
         - CMD

@@ -6,15 +6,17 @@ from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from rnought.jobs.kind import VERSION
-from rnought_api.inputs import refuse_other_sites, refuse_stray_parameters
+from rnought_api.access.gate import Gate
+from rnought_api.inputs import refuse_stray_parameters
 from rnought_api.openapi import describe
 from rnought_api.problems import answer_errors_as_problems
-from rnought_api.routes import jobs, metrics, models, operations, tables
+from rnought_api.routes import jobs, metrics, models, operations, schedules, tables
 from rnought_api.service import Service
 
 _DESCRIPTION = """\
 Post a compartmental epidemic model and what you want to know of it as a job. Bodies are JSON or
 YAML. With `Prefer: wait=30`, a job that ends within 30 seconds comes back with its result.
+A service that has keys needs one in `Authorization: Bearer`.
 """
 
 
@@ -25,13 +27,14 @@ def create_app(service: Service) -> FastAPI:
         version=VERSION,
         description=_DESCRIPTION,
         redoc_url=None,
-        dependencies=[Depends(refuse_other_sites), Depends(refuse_stray_parameters)],
+        dependencies=[Depends(refuse_stray_parameters)],
         generate_unique_id_function=lambda route: route.name,
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.service = service
-    for routes in (jobs, tables, models, operations, metrics):
+    for routes in (jobs, tables, schedules, models, operations, metrics):
         app.include_router(routes.router)
+    app.add_middleware(Gate, keys=service.keys, settings=service.settings)
     answer_errors_as_problems(app)
     app.openapi = partial(describe, app)  # type: ignore[method-assign]
     return app

@@ -10,6 +10,10 @@ import typer
 from rnought.errors import RnoughtError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+keys = typer.Typer(
+    no_args_is_help=True, help="Manage API keys, with the service's RNOUGHT_* variables."
+)
+app.add_typer(keys, name="keys")
 
 
 @app.callback()
@@ -21,13 +25,20 @@ def main() -> None:
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")] = 8000,
+    allow_keyless: Annotated[
+        bool,
+        typer.Option("--allow-keyless", help="Listen beyond loopback even if there are no keys."),
+    ] = False,
 ) -> None:
     """Migrate the database and serve the API. Settings are RNOUGHT_* variables."""
     from rnought.settings import read_settings
     from rnought_api.server import run_server
 
     with _reporting(RnoughtError):
-        run_server(read_settings(), host, port)
+        settings = read_settings()
+        if allow_keyless:
+            settings = settings.model_copy(update={"allow_keyless": True})
+        run_server(settings, host, port)
 
 
 @app.command()
@@ -46,6 +57,46 @@ def run(
 
     with _reporting(RnoughtError, OSError):
         run_file(request, as_json=as_json, output=output)
+
+
+@keys.command("create")
+def create_key(
+    name: Annotated[str, typer.Argument(help="Who or what the key is for.")] = "",
+    inherit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KEY",
+            help="Share what another key sees; `keyless` is what was stored before any key.",
+        ),
+    ] = None,
+) -> None:
+    """Print a new key, which is never shown again. From then on the API needs a key."""
+    from rnought_api import keys_command
+
+    with _reporting(RnoughtError):
+        keys_command.create(name, inherit)
+
+
+@keys.command("list")
+def list_keys(
+    as_json: Annotated[bool, typer.Option("--json", help="Print the list as JSON.")] = False,
+) -> None:
+    """Show the ids and names of all keys, valid or revoked."""
+    from rnought_api import keys_command
+
+    with _reporting(RnoughtError):
+        keys_command.show(as_json=as_json)
+
+
+@keys.command("revoke")
+def revoke_key(
+    key: Annotated[str, typer.Argument(help="An id, a name or the key itself.")],
+) -> None:
+    """Make a key invalid for good. Its models, jobs and schedules are kept."""
+    from rnought_api import keys_command
+
+    with _reporting(RnoughtError):
+        keys_command.revoke(key)
 
 
 @contextmanager

@@ -9,8 +9,6 @@ from rnought.errors import InputError, refuse, shorten, suggestion
 from rnought.model.limits import DOCUMENT_BYTES
 from rnought.model.reading import read_data
 
-# Up to this size a body is read, and `read_data` names the limit that it breaks.
-BODY_BYTES = 8 * DOCUMENT_BYTES
 LONGEST_WAIT = 60
 
 _REPEATABLE = ("columns",)
@@ -23,12 +21,12 @@ async def _body(request: Request) -> bytes:
     if is_form or request.headers.get("content-encoding", "identity").lower() != "identity":
         raise HTTPException(415, "send the JSON or YAML itself, not in a form and not compressed")
     message = f"the body is larger than the limit of {DOCUMENT_BYTES:,} bytes"
-    if int(request.headers.get("content-length", 0)) > BODY_BYTES:
+    if int(request.headers.get("content-length", 0)) > DOCUMENT_BYTES:
         raise HTTPException(413, message)
     body = bytearray()
     async for block in request.stream():
         body += block
-        if len(body) > BODY_BYTES:
+        if len(body) > DOCUMENT_BYTES:
             raise HTTPException(413, message)
     return bytes(body)
 
@@ -53,12 +51,6 @@ async def refuse_stray_parameters(request: Request) -> None:
             raise refuse("unknown_parameter", message, name)
         if name not in _REPEATABLE and len(request.query_params.getlist(name)) > 1:
             raise refuse("invalid_value", "should be given once", name)
-
-
-async def refuse_other_sites(request: Request) -> None:
-    """Bodies may have any type, so a browser would let any page post to a service on loopback."""
-    if request.method == "POST" and request.headers.get("sec-fetch-site") == "cross-site":
-        raise HTTPException(403, "pages of other sites may not post here")
 
 
 def read_body(body: bytes) -> object:

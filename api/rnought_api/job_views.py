@@ -1,16 +1,24 @@
 """Jobs as clients see them."""
 
 from datetime import UTC, datetime
-from typing import Any, Self
+from typing import Annotated, Any, Self, overload
 from urllib.parse import quote
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from rnought.jobs.stored_tables import select_table
 from rnought.store.database import Database
-from rnought.store.records import Failure, JobRecord, Status
+from rnought.store.records import Failure, JobRecord, Status, Webhook
 
 INLINE_CELLS = 100_000
+
+NewSecret = Annotated[
+    str | None,
+    Field(
+        description="The webhook's secret, if the service made it. Only a POST is told.",
+        exclude_if=lambda secret: secret is None,
+    ),
+]
 
 
 class Job(BaseModel):
@@ -29,6 +37,11 @@ class Job(BaseModel):
     request: dict[str, Any]
     result: dict[str, Any] | None
     error: Failure | None
+    schedule: str | None
+    """The id of the schedule that fired the job."""
+    due_at: datetime | None
+    """The time of that schedule that the job is for."""
+    webhook_secret: NewSecret = None
 
     @classmethod
     def of(cls, job: JobRecord) -> Self:
@@ -45,12 +58,14 @@ class Job(BaseModel):
             kind=job.kind,
             status=job.status,
             progress=job.progress,
-            created_at=_time(job.created_at),
-            started_at=None if job.started_at is None else _time(job.started_at),
-            finished_at=None if job.finished_at is None else _time(job.finished_at),
+            created_at=utc(job.created_at),
+            started_at=utc(job.started_at),
+            finished_at=utc(job.finished_at),
             request=job.request,
             result=None if job.result is None else job.result | {"tables": tables},
             error=job.error,
+            schedule=job.schedule,
+            due_at=utc(job.due_at),
         )
 
     @classmethod
@@ -73,6 +88,21 @@ class JobPage(BaseModel):
     items: list[Job]
     next_cursor: str | None
 
+    @classmethod
+    def of(cls, jobs: list[JobRecord], next_cursor: str | None) -> Self:
+        """A page of stored jobs."""
+        return cls(items=[Job.of(job) for job in jobs], next_cursor=next_cursor)
 
-def _time(seconds: float) -> datetime:
-    return datetime.fromtimestamp(round(seconds, 3), UTC)
+
+def new_secret(webhook: Webhook | None) -> str | None:
+    """The secret that its owner has yet to be told."""
+    return webhook.secret if webhook and webhook.is_generated else None
+
+
+@overload
+def utc(seconds: float) -> datetime: ...
+@overload
+def utc(seconds: None) -> None: ...
+def utc(seconds: float | None) -> datetime | None:
+    """A stored time, to the millisecond."""
+    return None if seconds is None else datetime.fromtimestamp(round(seconds, 3), UTC)

@@ -12,8 +12,10 @@ from pydantic import BaseModel
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from rnought.jobs.registry import KINDS
+from rnought.jobs.schedules.keeping import ScheduleRequest
 from rnought.model.document import ModelDocument
 from rnought_api import problems
+from rnought_api.access.gate import needs_key
 
 Json = dict[str, Any]
 
@@ -45,6 +47,16 @@ def _body(schema: str, examples: Mapping[str, Mapping[str, Any]]) -> Json:
 
 MODEL_BODY = _body(ModelDocument.__name__, _MODEL_EXAMPLES)
 JOB_BODY = _body("JobRequest", {name: kind.example for name, kind in KINDS.items()})
+SCHEDULE_BODY = _body(
+    ScheduleRequest.__name__,
+    {
+        "nightly": {
+            "cron": "30 2 * * *",
+            "timezone": "Europe/Paris",
+            "request": KINDS["sweep"].example,
+        }
+    },
+)
 
 
 def describe(app: FastAPI) -> Json:
@@ -53,6 +65,7 @@ def describe(app: FastAPI) -> Json:
         document = FastAPI.openapi(app)
         _add_kinds(document["components"]["schemas"])
         _add_problems(document)
+        _add_keys(document)
         app.openapi_schema = document
     return app.openapi_schema
 
@@ -60,6 +73,7 @@ def describe(app: FastAPI) -> Json:
 def _add_kinds(schemas: Json) -> None:
     wanted: list[tuple[type[BaseModel], JsonSchemaMode]] = [
         (ModelDocument, "validation"),
+        (ScheduleRequest, "validation"),
         (problems.Problem, "serialization"),
         *((kind.request, "validation") for kind in KINDS.values()),
         *((kind.result, "serialization") for kind in KINDS.values()),
@@ -75,9 +89,17 @@ def _add_kinds(schemas: Json) -> None:
             "mapping": {name: reference["$ref"] for name, reference in requests.items()},
         },
     }
-    schemas["Job"]["properties"].update(
-        request={"$ref": _SCHEMAS + "JobRequest"}, result={"anyOf": [*results, {"type": "null"}]}
-    )
+    schemas["Job"]["properties"]["result"] = {"anyOf": [*results, {"type": "null"}]}
+    for holder in ("Job", "Schedule", ScheduleRequest.__name__):
+        schemas[holder]["properties"]["request"] = {"$ref": _SCHEMAS + "JobRequest"}
+
+
+def _add_keys(document: Json) -> None:
+    """The empty alternative is for a service that has no keys."""
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            operation["security"] = [{"key": []}, {}] if needs_key(path) else []
 
 
 def _add_problems(document: Json) -> None:

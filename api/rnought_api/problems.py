@@ -12,17 +12,30 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from rnought.errors import Fault, InputError, shorten
-from rnought.jobs.refusals import ConflictError, NotFoundError
+from rnought.jobs.refusals import (
+    ConflictError,
+    ForbiddenError,
+    LimitError,
+    NotFoundError,
+    RefusalError,
+    UnauthorizedError,
+)
 from rnought.store.database import UnavailableError
 
 MEDIA_TYPE = "application/problem+json"
 
 _HTTP_CODES = {
-    403: "cross_site_request",
     404: "not_found",
     405: "method_not_allowed",
     413: "body_too_large",
     415: "unsupported_body",
+}
+_REFUSAL_STATUSES = {
+    UnauthorizedError: 401,
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    ConflictError: 409,
+    LimitError: 429,
 }
 _log = logging.getLogger(__name__)
 
@@ -84,7 +97,16 @@ def _allowed(request: Request) -> str:
     return ", ".join(filter(is_routed, HTTPMethod))
 
 
-async def _answer(request: Request, error: Exception) -> Response:
+def _advice(error: RefusalError) -> dict[str, str]:
+    if isinstance(error, UnauthorizedError):
+        return {"WWW-Authenticate": "Bearer"}
+    if isinstance(error, LimitError) and error.seconds:
+        return {"Retry-After": str(error.seconds)}
+    return {}
+
+
+async def answer(request: Request, error: Exception) -> Response:
+    """The problem that stands for an error."""
     match error:
         case InputError():
             return _problem(422, error.faults)
@@ -94,10 +116,9 @@ async def _answer(request: Request, error: Exception) -> Response:
                 for each in error.errors()
             ]
             return _problem(422, faults)
-        case NotFoundError():
-            return _problem(404, [Fault(error.code, str(error))])
-        case ConflictError():
-            return _problem(409, [Fault(error.code, str(error))])
+        case RefusalError():
+            status = _REFUSAL_STATUSES[type(error)]
+            return _problem(status, [Fault(error.code, str(error))], _advice(error))
         case UnavailableError():
             _log.warning("the database is unavailable: %s", error)
             fault = Fault(error.code, "the database is unavailable; try again shortly")
@@ -119,11 +140,10 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     for kind in (
         InputError,
         RequestValidationError,
-        NotFoundError,
-        ConflictError,
+        RefusalError,
         UnavailableError,
         HTTPException,
         ClientDisconnect,
         Exception,
     ):
-        app.add_exception_handler(kind, _answer)
+        app.add_exception_handler(kind, answer)

@@ -6,15 +6,17 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import uvicorn
 from starlette.types import ASGIApp
 
 from rnought import logs
+from rnought.jobs.keys import KeyRing
 from rnought.settings import Settings, SettingsError
 from rnought.store.database import Database
 from rnought.store.migrate import migrate
+from rnought_api.access.origins import check_exposure
 from rnought_api.changes import Changes
 from rnought_api.delivery import ClusterDelivery, EmbeddedDelivery
 from rnought_api.request_log import RequestLog
@@ -23,7 +25,7 @@ _GREETING = """\
 rnought is serving on {url} ({mode})
 The API is described at {url}/docs. Try:
 
-  curl {url}/v1/jobs -H 'Prefer: wait=30' -d '{request}'
+  curl {url}/v1/jobs{key} -H 'Prefer: wait=30' -d '{request}'
 """
 _FIRST_REQUEST = '{"kind": "simulation", "model": "sir", "time": {"end": 100, "step": 10}}'
 
@@ -52,28 +54,37 @@ def run_server(settings: Settings, host: str, port: int) -> None:
     # uvicorn raises the signal again once it has stopped. As an exception, it lets us clean up.
     for stop in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop, lambda *_: sys.exit())
-    with _listen(host, port) as listener, closing(Database(settings.database)) as database:
+    with closing(Database(settings.database)) as database, ExitStack() as stack:
         migrate(database)
+        is_open = KeyRing.read(database).is_open
+        check_exposure(host, is_open, settings)
+        listener = stack.enter_context(_listen(host, port))
         changes = Changes()
         delivery = (
             ClusterDelivery(settings.broker_url, database, changes.notify)
             if settings.broker_url
             else EmbeddedDelivery(changes.notify)
         )
-        with closing(delivery):
-            greeting = _GREETING.format(
-                url=_url(listener), mode=_mode(settings), request=_FIRST_REQUEST
-            )
-            _Server(_load(database, delivery.publish, changes), changes, greeting).run([listener])
+        stack.callback(delivery.close)
+        greeting = _GREETING.format(
+            url=_url(listener),
+            mode=_mode(settings),
+            key="" if is_open else ' -H "Authorization: Bearer $KEY"',
+            request=_FIRST_REQUEST,
+        )
+        app = _load(database, delivery.publish, changes, settings)
+        _Server(app, changes, greeting).run([listener])
 
 
-def _load(database: Database, publish: Callable[[str], None], changes: Changes) -> ASGIApp:
+def _load(
+    database: Database, publish: Callable[[str], None], changes: Changes, settings: Settings
+) -> ASGIApp:
     """The app takes seconds to import, so that comes last, while the worker is starting."""
     gc.disable()
     from rnought_api.app import create_app
     from rnought_api.service import Service
 
-    app = create_app(Service(database, publish, changes))
+    app = create_app(Service(database, publish, changes, settings))
     gc.freeze()  # or every full collection would walk all of sympy and stall the requests
     gc.enable()
     return app

@@ -6,14 +6,17 @@ import time
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, TypeVar
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
 
 from rnought.jobs.lifecycle import read_state
+from rnought.settings import Settings
 from rnought.store.database import Database
 from rnought.store.records import JobState
+from rnought_api.access.keys import Caller, KeyCache
 from rnought_api.changes import Changes
 from rnought_api.inputs import read_body
 
@@ -29,19 +32,31 @@ class Service:
     database: Database
     publish: Callable[[str], None]
     changes: Changes
+    settings: Settings
     _checkers: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(8))
+
+    @cached_property
+    def keys(self) -> KeyCache:
+        """The keys that are valid."""
+        return KeyCache(self.database)
 
     async def with_data(self, body: bytes, use: Callable[[object], Answer]) -> Answer:
         """Parse a body and use it, in threads kept apart so that reads never queue behind them."""
         return await to_thread.run_sync(lambda: use(read_body(body)), limiter=self._checkers)
 
-    async def follow(self, job_id: str, seconds: float = math.inf) -> AsyncGenerator[JobState]:
-        """The job's state now and on any news, until it is final or the time is up."""
+    async def follow(
+        self, job_id: str, caller: Caller, seconds: float = math.inf
+    ) -> AsyncGenerator[JobState]:
+        """The job's state now and on any news, until it is final or the time is up.
+
+        The key is checked every time, so that revoking it also ends what it has begun.
+        """
         deadline = time.monotonic() + seconds
         with self.changes.watch(job_id) as news:
             while True:
                 news.clear()
-                state = await to_thread.run_sync(read_state, self.database, job_id)
+                owner = (await self.keys.current()).owner_of(caller.token)
+                state = await to_thread.run_sync(read_state, self.database, job_id, owner)
                 yield state
                 left = deadline - time.monotonic()
                 if state.status.is_final or left <= 0 or self.changes.is_closed:
@@ -49,10 +64,10 @@ class Service:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(news.wait(), min(left, _RECHECK_SECONDS))
 
-    async def wait_for(self, job_id: str, seconds: float) -> None:
+    async def wait_for(self, job_id: str, caller: Caller, seconds: float) -> None:
         """Return when the job has ended, or after `seconds`."""
         if seconds > 0:
-            async with aclosing(self.follow(job_id, seconds)) as states:
+            async with aclosing(self.follow(job_id, caller, seconds)) as states:
                 async for _ in states:
                     pass
 

@@ -1,19 +1,29 @@
 """The service's settings, read from `RNOUGHT_*` variables."""
 
 import os
+import re
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
-from pydantic import Field, ValidationError, field_validator, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from rnought.errors import RnoughtError
 
 _POSTGRES = ("postgres", "postgresql", "postgresql+psycopg")
+_RETRY_SECONDS = (5, 30, 300, 1800, 7200, 18_000, 36_000, 36_000)
 
 
 class SettingsError(RnoughtError):
@@ -27,7 +37,37 @@ def _default_workers() -> int:
     return min(cores or 1, 8)
 
 
-class Settings(BaseSettings):
+def _split(value: object) -> object:
+    return value.replace(",", " ").lower().split() if isinstance(value, str) else value
+
+
+def _network(value: str) -> IPv4Network | IPv6Network:
+    try:
+        return ip_network(value)
+    except ValueError:
+        raise ValueError("should list addresses or networks, such as 10.2.0.0/16") from None
+
+
+_Commas = BeforeValidator(_split)
+Network = Annotated[IPv4Network | IPv6Network, BeforeValidator(_network)]
+_Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class Limits(BaseModel, frozen=True):
+    """What the holder of one key may ask for."""
+
+    requests_per_second: float = Field(5000, gt=0, allow_inf_nan=False)
+    """At each gateway."""
+    queued_jobs: int = Field(10_000, ge=1)
+    """Jobs that have not ended."""
+    queued_parts: int = Field(200_000, ge=1)
+    """The parts of those jobs that are still to be computed."""
+    schedules: int = Field(1000, ge=0)
+    webhook_networks: Annotated[tuple[Network, ...], NoDecode, _Commas] = ()
+    """Where webhooks may go, besides public addresses."""
+
+
+class Settings(BaseSettings, Limits):
     """With no broker the service is embedded; with one it is part of a cluster."""
 
     model_config = SettingsConfigDict(env_prefix="RNOUGHT_", env_ignore_empty=True, frozen=True)
@@ -48,6 +88,21 @@ class Settings(BaseSettings):
     retention_days: float | None = Field(None, gt=0, allow_inf_nan=False)
     """How long a job is kept after it ends; by default for ever."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    allow_keyless: bool = False
+    """Whether a service with no keys may listen on other addresses than loopback."""
+    allowed_hosts: Annotated[tuple[str, ...], NoDecode, _Commas] = ()
+    """The names by which a service with no keys may be called, besides `localhost`."""
+    webhook_seconds: float = Field(10, gt=0, le=300)
+    """The longest that one attempt at a webhook may take."""
+    webhook_retry_seconds: Annotated[tuple[_Seconds, ...], NoDecode, _Commas] = _RETRY_SECONDS
+    """The pause before each further attempt."""
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _bare_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch("[a-z0-9._-]+", name) for name in names):
+            raise ValueError("should list host names, with no scheme, port or wildcard")
+        return names
 
     @field_validator("database_url")
     @classmethod
@@ -95,7 +150,7 @@ def read_settings() -> Settings:
         return Settings()
     except ValidationError as error:
         lines = (
-            "".join(f"RNOUGHT_{str(name).upper()} " for name in each["loc"])
+            "".join(f"RNOUGHT_{str(name).upper()} " for name in each["loc"][:1])
             + each["msg"].removeprefix("Value error, ").removeprefix("Input ")
             for each in error.errors()
         )

@@ -24,13 +24,14 @@ def test_other_requests_are_answered_while_a_model_is_being_built(tmp_path, monk
         return resolve_model(*arguments)
 
     monkeypatch.setattr(lifecycle, "resolve_model", resolve_slowly)
-    database = Database(Settings(data_dir=tmp_path, database_url=None, broker_url=None).database)
+    settings = Settings(data_dir=tmp_path, database_url=None, broker_url=None)
+    database = Database(settings.database)
     migrate(database)
-    app = create_app(Service(database, lambda _: None, Changes()))
+    app = create_app(Service(database, lambda _: None, Changes(), settings))
 
     async def list_while_posting():
         transport = httpx.ASGITransport(app)
-        async with httpx.AsyncClient(transport=transport, base_url="http://test") as client:
+        async with httpx.AsyncClient(transport=transport, base_url="http://localhost") as client:
             posting = asyncio.create_task(client.post("/v1/jobs", json=SIMULATION))
             assert await asyncio.to_thread(building.wait, PATIENCE)
             assert (await client.get("/v1/jobs")).json()["items"] == []

@@ -38,7 +38,6 @@ PAST_A_LIMIT = {
     "doubling definitions": with_rate("d60", **DOUBLING),
     "alias bomb": ALIAS_BOMB,
     "nested lists": "[" * 100_000,
-    "long document": json.dumps(SIMULATION | {"scenario": "x" * 3_000_000}),
 }
 
 
@@ -141,8 +140,8 @@ def test_a_faulty_table_request_says_what_there_is(service):
         assert refusal["errors"][0]["pointer"] == "/" + query.partition("=")[0]
 
 
-def test_a_far_too_large_body_is_refused_with_or_without_a_length(service):
-    blocks = [b" " * 1_000_000] * 17
+def test_a_too_large_body_is_refused_with_or_without_a_length(service):
+    blocks = [b" " * 1_000_000] * 3
     for body in (b"".join(blocks), iter(blocks)):
         assert (
             problem(service.client.post("/v1/jobs", content=body), 413)["code"] == "body_too_large"

@@ -9,14 +9,17 @@ from fastapi import APIRouter, Depends, Header, Query, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from rnought.jobs import lifecycle
-from rnought.jobs.refusals import NotFoundError
+from rnought.jobs.refusals import NotFoundError, UnauthorizedError
 from rnought.jobs.registry import KINDS
+from rnought.jobs.webhooks.accepting import read_delivery
 from rnought.store.database import UnavailableError
 from rnought.store.records import JobState, Status
+from rnought_api.access.keys import Caller, CurrentCaller
 from rnought_api.inputs import Body, Cursor, PageSize, Wait
-from rnought_api.job_views import Job, JobPage
+from rnought_api.job_views import Job, JobPage, new_secret
 from rnought_api.openapi import JOB_BODY
 from rnought_api.service import CurrentService, Service
+from rnought_api.webhook_views import DeliveryLog
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
@@ -40,13 +43,21 @@ IdempotencyKey = Annotated[
     openapi_extra=JOB_BODY,
 )
 async def submit_job(
-    service: CurrentService, body: Body, wait: Wait, response: Response, key: IdempotencyKey = None
+    service: CurrentService,
+    caller: CurrentCaller,
+    body: Body,
+    wait: Wait,
+    response: Response,
+    key: IdempotencyKey = None,
 ) -> Job:
     """Queue a job. What can be known to be wrong beforehand is refused, and never queued."""
-    job_id = await service.with_data(
-        body, lambda data: lifecycle.submit(service.database, service.publish, data, key)
-    )
-    job = await _read_after(service, job_id, wait)
+
+    def submit(data: object) -> str:
+        database, limits = service.database, service.settings
+        return lifecycle.submit(database, service.publish, data, key, caller.owner, limits)
+
+    job_id = await service.with_data(body, submit)
+    job = await _read_after(service, caller, job_id, wait, with_secret=True)
     response.status_code = 200 if wait and job.status.is_final else 202
     response.headers["Location"] = f"/v1/jobs/{job_id}"
     return job
@@ -55,59 +66,74 @@ async def submit_job(
 @router.get("")
 def list_jobs(
     service: CurrentService,
+    caller: CurrentCaller,
     status: Status | None = None,
     kind: Annotated[str | None, Query(description=f"One of {', '.join(KINDS)}.")] = None,
     cursor: Cursor = None,
     limit: PageSize = 50,
 ) -> JobPage:
     """Jobs, newest first."""
-    jobs, next_cursor = lifecycle.list_jobs(service.database, cursor, limit, status, kind)
-    return JobPage(items=[Job.of(job) for job in jobs], next_cursor=next_cursor)
+    page = lifecycle.list_jobs(service.database, caller.owner, cursor, limit, status, kind)
+    return JobPage.of(*page)
 
 
 @router.get("/{id}")
-async def read_job(service: CurrentService, id: str, wait: Wait) -> Job:
+async def read_job(service: CurrentService, caller: CurrentCaller, id: str, wait: Wait) -> Job:
     """One job, with its result once it has succeeded."""
-    return await _read_after(service, id, wait)
+    return await _read_after(service, caller, id, wait)
 
 
 @router.delete("/{id}", status_code=204)
-def delete_job(service: CurrentService, id: str) -> None:
+def delete_job(service: CurrentService, caller: CurrentCaller, id: str) -> None:
     """Delete a job and its tables. An unfinished job is stopped."""
-    lifecycle.delete_job(service.database, id)
+    lifecycle.delete_job(service.database, id, caller.owner)
     service.changes.notify(id)
 
 
 @router.post("/{id}/cancel")
-def cancel_job(service: CurrentService, id: str) -> Job:
+def cancel_job(service: CurrentService, caller: CurrentCaller, id: str) -> Job:
     """Stop a job. It is a conflict if the job has already succeeded or failed."""
-    job = lifecycle.cancel_job(service.database, id)
+    job = lifecycle.cancel_job(service.database, id, caller.owner)
     service.changes.notify(id)
     return Job.of(job)
 
 
-def _require_job(service: CurrentService, id: str) -> None:
-    lifecycle.read_state(service.database, id)
+@router.get("/{id}/deliveries")
+def read_deliveries(service: CurrentService, caller: CurrentCaller, id: str) -> DeliveryLog:
+    """Where the job's webhook stands, and every attempt to deliver it."""
+    job = lifecycle.read_job(service.database, id, caller.owner)
+    return DeliveryLog.of(job, read_delivery(service.database, job))
+
+
+def _require_job(service: CurrentService, caller: CurrentCaller, id: str) -> None:
+    lifecycle.read_state(service.database, id, caller.owner)
 
 
 @router.get(
     "/{id}/events", response_class=EventSourceResponse, dependencies=[Depends(_require_job)]
 )
-async def follow_job(service: CurrentService, id: str) -> AsyncIterator[ServerSentEvent]:
+async def follow_job(
+    service: CurrentService, caller: CurrentCaller, id: str
+) -> AsyncIterator[ServerSentEvent]:
     """`{id, status, progress}` as server-sent events: now, on each change, and last when final."""
     last: JobState | None = None
     # The status line has gone out, so the stream just ends. A client that reconnects learns why.
-    with suppress(NotFoundError, UnavailableError):
-        async with aclosing(service.follow(id)) as states:
+    with suppress(NotFoundError, UnauthorizedError, UnavailableError):
+        async with aclosing(service.follow(id, caller)) as states:
             async for state in states:
                 if state != last:
                     yield ServerSentEvent(data=state)
                 last = state
 
 
-async def _read_after(service: Service, job_id: str, wait: float) -> Job:
+async def _read_after(
+    service: Service, caller: Caller, job_id: str, wait: float, with_secret: bool = False
+) -> Job:
     def read() -> Job:
-        return Job.with_small_tables(service.database, lifecycle.read_job(service.database, job_id))
+        job = lifecycle.read_job(service.database, job_id, caller.owner)
+        view = Job.with_small_tables(service.database, job)
+        view.webhook_secret = new_secret(job.webhook) if with_secret else None
+        return view
 
-    await service.wait_for(job_id, wait)
+    await service.wait_for(job_id, caller, wait)
     return await to_thread.run_sync(read)

@@ -8,6 +8,7 @@ from fastapi.responses import JSONResponse
 from rnought.errors import InputError
 from rnought.jobs import stored_models
 from rnought.model.document import ModelDocument
+from rnought_api.access.keys import CurrentCaller
 from rnought_api.inputs import Body, Cursor, PageSize
 from rnought_api.model_views import ModelDetail, ModelPage, ModelSummary, Validation
 from rnought_api.openapi import MODEL_BODY
@@ -17,19 +18,27 @@ router = APIRouter(prefix="/v1/models", tags=["models"])
 
 
 @router.get("")
-def list_models(service: CurrentService, cursor: Cursor = None, limit: PageSize = 100) -> ModelPage:
+def list_models(
+    service: CurrentService, caller: CurrentCaller, cursor: Cursor = None, limit: PageSize = 100
+) -> ModelPage:
     """The catalogue, and then the stored models."""
-    documents, next_cursor = stored_models.list_models(service.database, cursor, limit)
+    documents, next_cursor = stored_models.list_models(
+        service.database, caller.owner, cursor, limit
+    )
     items = [ModelSummary.of(model_id, document) for model_id, document in documents.items()]
     return ModelPage(items=items, next_cursor=next_cursor)
 
 
 @router.post("", status_code=201, openapi_extra=MODEL_BODY)
-async def store_model(service: CurrentService, body: Body, response: Response) -> ModelDetail:
+async def store_model(
+    service: CurrentService, caller: CurrentCaller, body: Body, response: Response
+) -> ModelDetail:
     """Store a model. It never changes, and the same document always gets the same id."""
-    model = await service.with_data(
-        body, lambda data: ModelDetail.of(*stored_models.store_model(service.database, data))
-    )
+
+    def store(data: object) -> ModelDetail:
+        return ModelDetail.of(*stored_models.store_model(service.database, data, caller.owner))
+
+    model = await service.with_data(body, store)
     response.headers["Location"] = f"/v1/models/{model.id}"
     return model
 
@@ -46,6 +55,7 @@ async def validate_model(service: CurrentService, body: Body) -> Validation:
 @router.get("/{id}", response_model=ModelDetail | ModelDocument)
 def read_model(
     service: CurrentService,
+    caller: CurrentCaller,
     id: Annotated[str, Path(description="A catalogue name or a stored id.", examples=["sir"])],
     format: Annotated[
         Literal["json", "document"],
@@ -53,7 +63,7 @@ def read_model(
     ] = "json",
 ) -> ModelDetail | Response:
     """One model."""
-    model = stored_models.read_model(service.database, id)
+    model = stored_models.read_model(service.database, id, caller.owner)
     if format == "document":
         return JSONResponse(model.document.to_data())
     return ModelDetail.of(id, model)

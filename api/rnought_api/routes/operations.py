@@ -22,6 +22,7 @@ class Index(BaseModel):
     openapi: str = "/openapi.json"
     models: str = "/v1/models"
     jobs: str = "/v1/jobs"
+    schedules: str = "/v1/schedules"
 
 
 class Health(BaseModel):

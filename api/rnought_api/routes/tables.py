@@ -15,6 +15,7 @@ from rnought.jobs import table_formats
 from rnought.jobs.lifecycle import read_job
 from rnought.jobs.stored_tables import select_table
 from rnought.jobs.table_formats import Blocks
+from rnought_api.access.keys import CurrentCaller
 from rnought_api.service import CurrentService
 
 router = APIRouter(prefix="/v1/jobs", tags=["tables"])
@@ -54,6 +55,7 @@ class _Download(StreamingResponse):
 )
 def read_table(
     service: CurrentService,
+    caller: CurrentCaller,
     id: str,
     name: str,
     request: Request,
@@ -68,7 +70,7 @@ def read_table(
     ] = None,
 ) -> StreamingResponse:
     """A table of a job that has succeeded."""
-    job = read_job(service.database, id)
+    job = read_job(service.database, id, caller.owner)
     table = select_table(service.database, job, name, offset, limit, columns or ())
     chosen = format or _accepted(request.headers.get("accept", ""))
     write, media_type = _FORMATS[chosen]

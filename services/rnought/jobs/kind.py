@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Field, JsonValue, Pri
 from pydantic_core import to_json
 
 from rnought.errors import Notice, refuse, shorten
+from rnought.jobs.webhook_spec import WebhookReference
 from rnought.model.core import Model
 from rnought.model.document import EventSpec, Expression, ModelDocument, ParameterValue
 from rnought.model.overrides import override
@@ -40,6 +41,8 @@ class Request(Strict):
     """Initial values that replace the model's."""
     seed: int | None = Field(None, strict=True, ge=0, lt=2**63)
     """The seed of anything random; 0 by default."""
+    webhook: WebhookReference | None = None
+    """A URL, or `{url, secret}`, to which the service posts when the job has ended."""
 
     def apply(self, model: Model, events: Sequence[EventSpec] = ()) -> Model:
         """The model with this request's values, and with any further events."""

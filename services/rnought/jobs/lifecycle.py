@@ -1,6 +1,5 @@
-"""What clients do with jobs: submit, read, list, cancel and delete."""
+"""What clients do with jobs: submit, read, list, cancel and delete. Each sees its owner's alone."""
 
-import re
 import secrets
 from collections.abc import Callable
 from functools import partial
@@ -8,12 +7,18 @@ from hashlib import sha256
 from typing import Any, cast
 
 from rnought.errors import refuse, shorten, suggestion
-from rnought.jobs.refusals import ConflictError, is_id, no_such_job
+from rnought.jobs.kind import Request
+from rnought.jobs.paging import numbered_page
+from rnought.jobs.refusals import ConflictError, is_id, no_such_job, queue_full
 from rnought.jobs.registry import KINDS, read_request, resolve_model
 from rnought.jobs.stored_models import find_stored
+from rnought.jobs.webhooks.accepting import accept_webhook, without_secret
+from rnought.settings import Limits
 from rnought.store import jobs
 from rnought.store.database import Database
-from rnought.store.records import JobRecord, JobState, NewJob, Status
+from rnought.store.records import KEYLESS, Backlog, JobRecord, JobState, NewJob, Status
+
+_DEFAULT_LIMITS = Limits()
 
 
 def submit(
@@ -21,6 +26,8 @@ def submit(
     publish: Callable[[str], None],
     data: object,
     idempotency_key: str | None = None,
+    owner: str = KEYLESS,
+    limits: Limits = _DEFAULT_LIMITS,
 ) -> str:
     """Check a request, commit it as a job, tell the workers, and return the job's id.
 
@@ -28,28 +35,48 @@ def submit(
     """
     request = read_request(data)
     digest = sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
-    if earlier := _earlier_job(database, idempotency_key, digest):
+    if earlier := _earlier_job(database, idempotency_key, owner, digest):
         return earlier
-    model = resolve_model(request.model, partial(find_stored, database))
+    webhook = accept_webhook(request.webhook, limits)
+    model, parts = plan(database, request, owner, limits)
     job = NewJob(
         id=secrets.token_hex(12),
         kind=request.kind,
-        parts=KINDS[request.kind].plan(model, request),
-        request=cast(dict[str, Any], data),
+        parts=parts,
+        request=without_secret(cast(dict[str, Any], data)),
         request_digest=digest,
-        model=model.document.to_data(),
+        model=model,
         idempotency_key=idempotency_key,
+        owner=owner,
+        webhook=webhook,
     )
-    while not jobs.add(database, job):
+    while not jobs.add(database, job, partial(_admit, limits)):
         # Another request took the key first. Its job may even be deleted again by now.
-        if earlier := _earlier_job(database, idempotency_key, digest):
+        if earlier := _earlier_job(database, idempotency_key, owner, digest):
             return earlier
     publish(job.id)
     return job.id
 
 
-def _earlier_job(database: Database, idempotency_key: str | None, digest: str) -> str | None:
-    holder = jobs.find_by_key(database, idempotency_key) if idempotency_key else None
+def plan(
+    database: Database, request: Request, owner: str, limits: Limits
+) -> tuple[dict[str, Any], int]:
+    """The document of a request's model and its number of parts, unless it is to be refused."""
+    model = resolve_model(request.model, partial(find_stored, database, owner=owner))
+    parts = KINDS[request.kind].plan(model, request)
+    if parts > limits.queued_parts:
+        message = f"the job has {parts:,} parts, and the limit is {limits.queued_parts:,}; split it"
+        raise refuse("limit_exceeded", message)
+    return model.document.to_data(), parts
+
+
+def _admit(limits: Limits, backlog: Backlog) -> None:
+    if error := queue_full(backlog, limits):
+        raise error
+
+
+def _earlier_job(database: Database, key: str | None, owner: str, digest: str) -> str | None:
+    holder = jobs.find_by_key(database, key, owner) if key else None
     if holder is None:
         return None
     job_id, its_digest = holder
@@ -59,46 +86,50 @@ def _earlier_job(database: Database, idempotency_key: str | None, digest: str) -
     return job_id
 
 
-def read_job(database: Database, job_id: str) -> JobRecord:
+def read_job(database: Database, job_id: str, owner: str = KEYLESS) -> JobRecord:
     """The job with this id."""
-    job = jobs.find(database, job_id) if is_id(job_id) else None
+    job = jobs.find(database, job_id, owner) if is_id(job_id) else None
     if job is None:
         raise no_such_job(job_id)
     return job
 
 
-def read_state(database: Database, job_id: str) -> JobState:
+def read_state(database: Database, job_id: str, owner: str = KEYLESS) -> JobState:
     """The status and progress of the job with this id."""
-    state = jobs.find_state(database, job_id) if is_id(job_id) else None
+    state = jobs.find_state(database, job_id, owner) if is_id(job_id) else None
     if state is None:
         raise no_such_job(job_id)
     return state
 
 
 def list_jobs(
-    database: Database, cursor: str | None, limit: int, status: Status | None, kind: str | None
+    database: Database,
+    owner: str,
+    cursor: str | None,
+    limit: int,
+    status: Status | None = None,
+    kind: str | None = None,
+    schedule: str | None = None,
 ) -> tuple[list[JobRecord], str | None]:
     """A page of jobs, newest first, and the cursor of the next page."""
-    if cursor is not None and not re.fullmatch("[0-9]{1,18}", cursor):
-        raise refuse("invalid_value", "should be the 'next_cursor' of a page", "cursor")
     if kind is not None and kind not in KINDS:
         message = f"unknown kind '{shorten(kind)}'{suggestion(kind, KINDS)}"
         raise refuse("unknown_kind", message, "kind")
-    found = jobs.page(database, int(cursor) if cursor else None, limit + 1, status, kind)
-    return found[:limit], str(found[limit - 1].number) if len(found) > limit else None
+    fetch = partial(jobs.page, database, owner, status=status, kind=kind, schedule=schedule)
+    return numbered_page(fetch, cursor, limit)
 
 
-def cancel_job(database: Database, job_id: str) -> JobRecord:
+def cancel_job(database: Database, job_id: str, owner: str = KEYLESS) -> JobRecord:
     """Cancel a job. Its workers find their leases gone, and kill what they are computing."""
     if is_id(job_id):
-        jobs.cancel(database, job_id)
-    job = read_job(database, job_id)
+        jobs.cancel(database, job_id, owner)
+    job = read_job(database, job_id, owner)
     if job.status is not Status.CANCELLED:
         raise ConflictError("job_finished", f"the job has already {job.status}")
     return job
 
 
-def delete_job(database: Database, job_id: str) -> None:
+def delete_job(database: Database, job_id: str, owner: str = KEYLESS) -> None:
     """Delete a job and its tables. An unfinished one stops as if cancelled."""
-    if not (is_id(job_id) and jobs.remove(database, job_id)):
+    if not (is_id(job_id) and jobs.remove(database, job_id, owner)):
         raise no_such_job(job_id)

@@ -6,11 +6,16 @@ from typing import Any
 
 import polars as pl
 
+from rnought.errors import Notice
 from rnought.jobs.kind import Part, Result
 from rnought.jobs.registry import KINDS, read_request, resolve_model
 from rnought.jobs.table_formats import finite_or_null
 
 Progress = Callable[[float], None]
+
+_NO_WEBHOOK = Notice(
+    code="webhook_not_sent", message="no webhook is sent: only the service does so"
+)
 
 
 @dataclass(frozen=True)
@@ -46,4 +51,6 @@ def run_locally(data: object, progress: Progress = lambda _: None) -> Result:
         for name in names
     }
     result: Result = combined.result
+    if request.webhook is not None:
+        result = result.model_copy(update={"warnings": [*result.warnings, _NO_WEBHOOK]})
     return result.holding({name: finite_or_null(table) for name, table in tables.items()})

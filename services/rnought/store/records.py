@@ -1,8 +1,10 @@
 """What goes into the store and comes out of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
+
+KEYLESS = "keyless"  # the owner of what is stored while the service has no keys
 
 
 class Status(StrEnum):
@@ -21,6 +23,15 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
+class Webhook:
+    """Where the end of a job is reported. `is_generated` if the service made the secret."""
+
+    url: str = field(repr=False)
+    secret: str = field(repr=False)
+    is_generated: bool
+
+
+@dataclass(frozen=True)
 class NewJob:
     """A request that has been checked and planned."""
 
@@ -31,6 +42,18 @@ class NewJob:
     request_digest: str
     model: dict[str, Any]
     idempotency_key: str | None = None
+    owner: str = KEYLESS
+    webhook: Webhook | None = None
+    schedule: str | None = None
+    due_at: float | None = None
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """An owner's jobs that have not ended, and their parts that are still to be computed."""
+
+    jobs: int
+    parts: int
 
 
 @dataclass(frozen=True)
@@ -75,6 +98,9 @@ class JobRecord:
     result: dict[str, Any] | None
     tables: tuple[TableShape, ...]
     error: Failure | None
+    webhook: Webhook | None
+    schedule: str | None
+    due_at: float | None
 
 
 @dataclass(frozen=True)

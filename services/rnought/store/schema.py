@@ -17,7 +17,8 @@ from sqlalchemy import (
     Text,
 )
 
-from rnought.store.columns import JsonText, Serial
+from rnought.store.columns import JsonText, Serial, WebhookText
+from rnought.store.records import KEYLESS
 
 metadata = MetaData(
     naming_convention={
@@ -27,6 +28,18 @@ metadata = MetaData(
     }
 )
 
+# Revoked keys stay, so that a service that has had a key never opens again.
+keys = Table(
+    "keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("owner", Text, nullable=False),  # its own id, unless it inherits from another key
+    Column("digest", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+)
+
 models = Table(
     "models",
     metadata,
@@ -34,7 +47,8 @@ models = Table(
     Column("id", Text, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("document", JsonText, nullable=False),
-    Index(None, "id", unique=True),
+    Column("owner", Text, nullable=False, server_default=KEYLESS),
+    Index(None, "owner", "id", unique=True),
     sqlite_autoincrement=True,
 )
 
@@ -57,8 +71,15 @@ jobs = Table(
     Column("result", JsonText),
     Column("tables", JsonText),
     Column("error", JsonText),
+    Column("owner", Text, nullable=False, server_default=KEYLESS),
+    Column("webhook", WebhookText),  # with its secret, which `request` leaves out
+    Column("schedule", Text),  # the id of the schedule that fired it, which may be gone
+    Column("due_at", Double),
     Index(None, "id", unique=True),
-    Index(None, "idempotency_key", unique=True),
+    Index(None, "owner", "idempotency_key", unique=True),
+    Index(None, "owner", "number"),
+    Index(None, "owner", "status", "number"),
+    Index(None, "schedule", "number"),
     Index(None, "status", "number"),
     Index(None, "finished_at"),
     sqlite_autoincrement=True,
@@ -103,4 +124,36 @@ tallies = Table(
     Column("bucket", Double, nullable=False),  # the upper bound, in seconds
     Column("events", BigInteger, nullable=False),
     Column("microseconds", BigInteger, nullable=False),
+)
+
+schedules = Table(
+    "schedules",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("cron", Text, nullable=False),
+    Column("timezone", Text, nullable=False),
+    Column("request", JsonText, nullable=False),
+    Column("webhook", WebhookText),
+    Column("created_at", Double, nullable=False),
+    Column("next_at", Double),  # null while paused
+    Column("last_at", Double),  # the latest due time that has fired
+    Index(None, "id", unique=True),
+    Index(None, "owner", "number"),
+    Index(None, "next_at"),
+    sqlite_autoincrement=True,
+)
+
+# The webhook of a job that has ended.
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("job", Serial, ForeignKey(jobs.c.number, ondelete="CASCADE"), primary_key=True),
+    Column("receiver", Text, nullable=False),  # host and port
+    Column("status", Text, nullable=False),
+    Column("next_at", Double),  # when to send or, while sending, to give the sender up for dead
+    Column("claims", Integer, nullable=False),
+    Column("attempts", JsonText, nullable=False),
+    Index(None, "next_at"),
 )

@@ -25,6 +25,7 @@ _SECRETS = re.compile(
     r"|(/[^\s?/]*\?)[^\s'\"]+"  # a query string
     r"|(\bpassword\s*=\s*)(?:'[^']*'|\S+)"
     r"|(\bBearer\s+)[^\s'\"]+"
+    r"|(\brn_[0-9a-f]+_)\w+"  # a key of the API, after its id
     r"|(\bwhsec_)[\w+/=]+",  # the signing secret of a webhook
     re.IGNORECASE,
 )

@@ -136,3 +136,14 @@ SIS_BESIDE_SIR = document(
     "a=0.0003 b=0.0002 gamma=0.1",
     "S' = -a*S*I - b*S*J + gamma*I \n I' = a*S*I - gamma*I \n J' = b*S*J - gamma*J \n R' = gamma*J",
 )
+
+# Proportions of a population that deaths from disease reduce. R0 is beta/(b + gamma + alpha).
+_PROPORTIONS = """
+s' = b - b*s - beta*i*s + alpha*i*s
+i' = beta*i*s - (gamma + alpha + b)*i + alpha*i^2
+"""
+_VALUES = "b=0.02 beta=0.5 alpha=0.1 gamma=0.1"
+TWO_PROPORTIONS = document("s=0.9 i=0.01", _VALUES, _PROPORTIONS)
+ALL_PROPORTIONS = document(
+    "s=0.99 i=0.01 r=0", _VALUES, _PROPORTIONS + "r' = gamma*i - b*r + alpha*i*r"
+)

@@ -8,7 +8,7 @@ from rnought.errors import InapplicableError
 from tests.analysis.equilibria import families
 from tests.analysis.equilibria.families import sir
 from tests.analysis.equilibria.reading import read
-from tests.analysis.literature import study_of
+from tests.analysis.literature import document, study_of
 from tests.reference import CASES, CLOSED_SIR, LEAKY_VACCINE, SEIHR, SEIIHR, TWO_STRAIN
 
 WITH_BIFURCATION = [name for name, case in CASES.items() if "bifurcation" in case["expected"]]
@@ -109,3 +109,14 @@ def test_no_direction_is_given_where_a_is_zero(k, direction):
 def test_where_the_theorem_does_not_apply_the_reason_is_given(model, name, reason):
     with pytest.raises(InapplicableError, match=reason):
         bifurcation_section(study_of(model), name and Symbol(name))
+
+
+def test_a_is_zero_where_a_predator_holds_the_susceptibles_constant():
+    equations = """
+    S' = r*S*(1 - (S + I)/K) - beta*S*I - a*S*P
+    I' = beta*S*I - mu*I
+    P' = c*a*S*P - d*P
+    """
+    model = document("S=30 I=10 P=5", "r=1 K=50 beta=0.01 a=0.02 mu=0.8 c=0.5 d=0.2", equations)
+    section = bifurcation_section(study_of(model))
+    assert (section.right["S"], section.a, section.direction) == (0, 0, None)

@@ -186,3 +186,48 @@ def test_the_terminal_shows_each_state_and_the_direction():
     turning = shown(equilibria.bifurcation(sections.bifurcation_section(study)))
     assert "backward" in turning
     assert "k1 = gamma + mu" in turning
+
+
+@pytest.mark.parametrize(
+    ("start", "equations"),
+    [
+        ("I=1", "I' = beta*(1000 - I)*I - gamma*I"),
+        ("S=999 I=1", "S' = gamma*I - beta*S*I \n I' = beta*S*I - gamma*I"),
+    ],
+)
+def test_a_threshold_is_found_where_the_whole_jacobian_vanishes(start, equations):
+    result = run(document(start, "beta=0.00091 gamma=0.1", equations), "gamma", 0, 2)
+    assert points(result) == [("transcritical", approx(0.91))]
+
+
+def test_a_hopf_point_just_before_a_fold_hides_neither():
+    equations = """
+    N = S + I + R
+    m = 10 + 0.45*b/(I + b)
+    S' = 20 - 0.1*S - 11.5*S*I/N
+    I' = 11.5*S*I/N - (1.1 + m)*I
+    R' = m*I - 0.1*R
+    """
+    found = points(run(document("S=100 I=5 R=0", "b=0.02", equations), "b", 0.001, 0.1))
+
+    def beds(i):  # from I' = 0, with N = 200 - 10 I and S = 200 - 10 (1.1 + m) I
+        m = 11.5 * 200 / (200 + 105 * i) - 1.1
+        return i * (m - 10) / (10.45 - m)
+
+    fold = minimize_scalar(lambda i: -beds(i), bounds=(0.01, 0.06), options={"xatol": 1e-10})
+    assert [kind for kind, _ in found] == ["hopf", "hopf", "fold"]
+    assert found[-1][1] == approx(-fold.fun)
+
+
+def test_values_at_which_the_equations_are_undefined_are_passed_over():
+    model = sir("beta*sqrt(z)*S*I/N", more="z=-1")
+    assert points(run(model, "z", -1, 1)) == [("transcritical", approx(1 / 9))]
+    with pytest.raises(InputError, match=r"sqrt\(z\) has no value at z = -1"):
+        run(model, "beta", 0, 1)
+
+
+def test_a_season_of_amplitude_zero_is_no_season():
+    model = sir("beta*(1 + a*cos(t))*S*I/N", more="a=0")
+    assert points(run(model, "beta", 0, 1)) == [("transcritical", approx(0.1))]
+    with pytest.raises(InputError, match="periodic"):
+        run(model, "a", 0, 1)

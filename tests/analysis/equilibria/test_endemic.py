@@ -210,3 +210,35 @@ def test_a_model_with_no_endemic_question_says_why(model, code):
     with pytest.raises(InapplicableError) as caught:
         endemic_states(study_of(model))
     assert caught.value.code == code
+
+
+@pytest.mark.parametrize("model", [families.TWO_PROPORTIONS, families.ALL_PROPORTIONS])
+def test_proportions_rest_only_within_their_simplex(model):
+    # With s = (0.22 - 0.1 i)/0.5 from i' = 0, s' = 0 is a quadratic in i.
+    i, beyond = sorted(np.roots([0.08, 0.004 - 0.176, 0.02 - 0.0088]))
+    (found,) = endemic_section(study_of(model))
+    assert beyond > 1
+    assert (found.state["s"], found.state["i"]) == approx((0.44 - 0.2 * i, i))
+    assert found.stable
+    assert len(found.eigenvalues) == 2
+    assert states(model, beta=0.2) == []
+
+
+def test_an_equilibrium_beyond_the_simplex_is_left_out_with_a_warning():
+    study = study_of(families.TWO_PROPORTIONS)
+    endemic_section(study)
+    (notice,) = study.notices
+    assert (notice.code, "s + i <= 1" in notice.message) == ("outside_simplex", True)
+
+
+@pytest.mark.parametrize(
+    ("loss", "named"), [("I*log(z)", "log"), ("I/z", "1/z"), ("I*sqrt(z - 1)", "sqrt")]
+)
+def test_a_constant_with_no_value_is_named(loss, named):
+    with pytest.raises(InapplicableError, match=f"undefined: {named}.* at z = 0"):
+        states(sir(more="z=0", loss=loss))
+
+
+def test_a_constant_that_a_condition_passes_by_needs_no_value():
+    ((s, _, _),) = states(sir(more="z=0", loss="if(z > 0, I/z, 0)"))
+    assert s == approx(1000 / 3)

@@ -121,3 +121,10 @@ def test_routh_hurwitz_holds_exactly_when_all_roots_decay(real, pairs):
     coefficients = [arb(round(each)) for each in np.poly(roots).real[1:]]
     holds = all_hold([each.holds for each in conditions(coefficients)])
     assert (holds is True) == all(each.real < 0 for each in roots)
+
+
+@pytest.mark.parametrize(
+    "model", [sir(loss="if(I > 0, 2, 0)"), sir("beta*S*I/(K + I)", more="K=0")]
+)
+def test_a_jump_at_no_infection_leaves_stability_undecided(model):
+    assert disease_free_section(study_of(model)).stable is None

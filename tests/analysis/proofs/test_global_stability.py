@@ -5,6 +5,7 @@ import pytest
 
 from rnought.analysis.study import Study
 from rnought.model.numeric import array_function
+from tests.analysis.equilibria.families import ALL_PROPORTIONS, TWO_PROPORTIONS
 from tests.analysis.literature import document
 from tests.analysis.proofs.models import (
     CHOLERA,
@@ -192,3 +193,31 @@ def test_nothing_is_refuted_at_r0_of_exactly_one():
     assert Study(model_of(SIR, beta=0.11)).r0 == pytest.approx(1)
     assert section.disease_free_global.verdict != "refuted"
     assert "no endemic state" in section.endemic_global.reason
+
+
+@pytest.mark.parametrize(
+    ("model", "region"), [(TWO_PROPORTIONS, "s + i <= 1"), (ALL_PROPORTIONS, "s + i + r = 1")]
+)
+def test_what_lies_beyond_the_simplex_refutes_nothing_about_proportions(model, region):
+
+    found = section_of(model).endemic_global
+    assert (found.verdict, found.region) == ("supported", [region])
+    assert section_of(model, beta=0.2).disease_free_global.verdict in ("proved", "supported")
+
+
+def test_extinction_under_an_allee_effect_refutes_both_states():
+    equations = "S' = r*S*(1 - S/100)*(S/20 - 1) - beta*S*I \n I' = beta*S*I - 0.2*I"
+    model = document("S=50 I=1", "r=0.2 beta=0.003", equations)
+    for found in section_of(model).endemic_global, section_of(model, beta=1e-3).disease_free_global:
+        assert (found.verdict, found.counterexample.state) == ("refuted", {"S": 0, "I": 0})
+
+
+def test_simulations_keep_the_total_of_each_patch_that_nobody_leaves():
+    equations = """
+    S' = -0.3*S*I/(S + I) + 0.1*I + m*(X - S)
+    I' = 0.3*S*I/(S + I) - 0.1*I
+    X' = -0.05*X*Y/(X + Y) + 0.1*Y + m*(S - X)
+    Y' = 0.05*X*Y/(X + Y) - 0.1*Y
+    """
+    found = section_of(document("S=900 I=10 X=500 Y=0", "m=0", equations)).endemic_global
+    assert found.verdict in ("proved", "supported")

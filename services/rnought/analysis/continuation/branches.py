@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from rnought.analysis.continuation.curve import Curve
 from rnought.analysis.continuation.spectra import Spectra
-from rnought.analysis.continuation.tracing import End, Node, Path, between
+from rnought.analysis.continuation.tracing import End, Node, Path, around_turn, between
 from rnought.model.numeric import Array
 
 PointType = Literal["transcritical", "fold", "hopf"]
@@ -58,10 +58,13 @@ def branch_of(path: Path) -> Branch:
     if path.ends[0] is End.LIMIT:
         turned, before = _without_tail(curve, [each.reversed() for each in reversed(nodes)])
         nodes = [each.reversed() for each in reversed(turned)]
+    drawn = set(nodes)
+    nodes = [nodes[0], *(x for a, b in pairwise(nodes) for x in (*around_turn(curve, a, b), b))]
     spectra = [_spectra(curve, each.position) for each in nodes]
     placed: dict[float, Row] = {
         i: Row(curve.value(node.position), curve.state(node.position), each.stable, each.growth)
         for i, (node, each) in enumerate(zip(nodes, spectra, strict=True))
+        if node in drawn
     }
     groups: tuple[_Group, ...] = ("invasion", "own")
     for group in groups:
@@ -69,7 +72,10 @@ def branch_of(path: Path) -> Branch:
             real_part = partial(_real_part, curve, nodes, group, rank)
             place = brentq(real_part, first, last, xtol=1e-13, disp=False)
             turns = nodes[first].tangent[-1] * nodes[last].tangent[-1] < 0
-            if row := _bifurcation(curve, _at(curve, nodes, place), group, rank, turns=turns):
+            swing = abs(real_part(last) - real_part(first))
+            if row := _bifurcation(
+                curve, _at(curve, nodes, place), group, rank, swing, turns=turns
+            ):
                 placed = {x: each for x, each in placed.items() if abs(x - place) > 1e-6}
                 placed[place] = row
     return Branch(path, [*before, *(placed[each] for each in sorted(placed)), *after])
@@ -128,12 +134,15 @@ def _real_part(
 
 
 def _bifurcation(
-    curve: Curve, position: Array, group: _Group, rank: int, *, turns: bool
+    curve: Curve, position: Array, group: _Group, rank: int, swing: float, *, turns: bool
 ) -> Row | None:
-    """None where the eigenvalue jumps over zero at a switch, unless the branch turns there."""
+    """None where the eigenvalue jumps over zero at a switch, unless the branch turns there.
+
+    `swing` is the change in its real part from the node before to the node after.
+    """
     spectra = _spectra(curve, position)
     eigenvalue = complex(getattr(spectra, group)[rank])
-    crosses = abs(eigenvalue.real) <= 1e4 * spectra.error + 1e-8 * abs(eigenvalue.imag)
+    crosses = abs(eigenvalue.real) <= 1e4 * spectra.error + 1e-8 * (abs(eigenvalue.imag) + swing)
     stable = False if spectra.growth > abs(eigenvalue.real) + spectra.error else None
     growth = 0.0 if crosses and stable is None else spectra.growth
     row = partial(Row, curve.value(position), curve.state(position), stable, growth)

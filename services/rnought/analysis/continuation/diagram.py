@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from sympy import Symbol
 
+from rnought.analysis.constants import undefined_constants
 from rnought.analysis.continuation.branches import Branch, Row, branch_of
 from rnought.analysis.continuation.curve import Curve
 from rnought.analysis.continuation.interval import Interval
@@ -82,12 +83,16 @@ class _Survey:
             return []
         self.visited.add(value)
         system = System(with_value(self.study.model, self.interval.parameter, value))
+        if undefined_constants(system.model):
+            return []
         began = time.process_time()
         solved = solve(system, exactly=self.exactly)
         if solved.doubt and self.exactly:
             self.exactly = time.process_time() - began < _PATIENCE
             message = f"branches start from a numeric search, and there may be more: {solved.doubt}"
             self.study.warn(Notice(code="numeric_equilibria", message=message))
+        for notice in solved.omissions:
+            self.study.warn(notice)
         return [(system, each) for each in solved.found]
 
     def _follow(self, system: System, found: Equilibrium) -> None:

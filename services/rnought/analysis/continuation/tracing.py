@@ -15,6 +15,7 @@ _SHORTEST_STEP = 1e-10
 _LEAST_COSINE = 0.99  # between successive tangents
 _STEPS_ACROSS = 100
 _SAME = 1e-6
+_TURN = 1e-3  # of a step
 
 
 class End(Enum):
@@ -26,7 +27,7 @@ class End(Enum):
     STALLED = auto()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Node:
     """A point of the curve, and the direction of travel there."""
 
@@ -71,6 +72,27 @@ def between(curve: Curve, a: Node, b: Node, share: float) -> Array:
     guess = a.position + share * chord + bend - (bend @ normal) * normal
     found = curve.correct(guess, normal)
     return guess if found is None else found
+
+
+def around_turn(curve: Curve, a: Node, b: Node) -> list[Node]:
+    """Nodes close on either side of the place between these two, if any, where the branch turns.
+
+    A Hopf point just before a fold sends an eigenvalue across zero, and the fold brings it back.
+    """
+
+    def node(share: float) -> Node:
+        position = between(curve, a, b, share)
+        return Node(position, curve.tangent(position, a.tangent))
+
+    if a.tangent[-1] * b.tangent[-1] >= 0 or a.tangent @ b.tangent <= _LEAST_COSINE:
+        return []
+    low, high = 0.0, 1.0
+    while high - low > _TURN:
+        middle = (low + high) / 2
+        low, high = (
+            (middle, high) if node(middle).tangent[-1] * a.tangent[-1] > 0 else (low, middle)
+        )
+    return [node(share) for share in (low, high) if 0 < share < 1]
 
 
 def _walk(curve: Curve, start: Node, typical: Array) -> tuple[list[Node], End]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import sympy
-from flint import arb
+from flint import arb, arb_mat
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
@@ -20,6 +20,7 @@ from rnought.analysis.equilibria.precise import (
 )
 from rnought.analysis.equilibria.rest import disease_free_equilibrium
 from rnought.analysis.equilibria.solving import Equilibrium
+from rnought.analysis.equilibria.stability import linearise
 from rnought.analysis.equilibria.system import System, system_of
 from rnought.analysis.graphs import blocks
 from rnought.analysis.study import Study
@@ -87,11 +88,11 @@ def centre_manifold(given: Study, parameter: Symbol | None) -> CentreManifold:
         slopes = np.array(
             [[rounded(row.get(x, arb(0))) for x in (*names, parameter)] for row in rows]
         )
-    if not np.isfinite(slopes).all():
+    if not np.isfinite(slopes).all() or not linearise(system, rest.face, rest.point).smooth:
         raise InapplicableError("no_bifurcation", f"{where} the equations have no derivative there")
     try:
         anchor, right, left, drift = _null_vectors(system, slopes[:, :-1], slopes[:, -1])
-    except np.linalg.LinAlgError:
+    except ZeroDivisionError:
         message = f"{where} the zero eigenvalue there is not simple"
         raise InapplicableError("no_bifurcation", message) from None
     growth = sympy.Add(*(exact(k) * equations[x] for k, x in zip(left, names, strict=True) if k))
@@ -115,11 +116,15 @@ def _null_vectors(system: System, slopes: Array, pull: Array) -> tuple[int, Arra
     }
     anchor, *others = sorted(growth, key=growth.__getitem__)
     if others and growth[others[0]] <= 1e-12 * np.abs(slopes[np.ix_(infected, infected)]).max():
-        raise np.linalg.LinAlgError
+        raise ZeroDivisionError
 
     def solved(matrix: Array, among: NDArray[np.bool_], right: Array) -> Array:
+        """In balls, so that an entry which is zero does not come out as rounding error."""
         vector = np.zeros(len(matrix))
-        vector[among] = np.linalg.solve(matrix[np.ix_(among, among)], -right[among])
+        with high_precision():
+            block = arb_mat(matrix[np.ix_(among, among)].tolist())
+            solution = block.solve(arb_mat([[-each] for each in right[among].tolist()]))
+        vector[among] = list(map(rounded, solution.entries()))
         return vector
 
     unit = np.eye(len(slopes))[anchor]

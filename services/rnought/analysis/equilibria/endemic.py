@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 from sympy import Expr, Symbol
 
+from rnought.analysis.constants import require_defined
 from rnought.analysis.equilibria.closed_form import closed_form
 from rnought.analysis.equilibria.derivation import ClosedForm
 from rnought.analysis.equilibria.precise import rounded
@@ -54,10 +55,11 @@ class EndemicState:
 
 @dataclass(frozen=True)
 class EndemicStates:
-    """The states, fewest infected first, and the warnings that say why there may be others."""
+    """The states, fewest infected first, and warnings of others that may or do exist."""
 
     states: tuple[EndemicState, ...]
     doubts: tuple[Notice, ...]
+    omissions: tuple[Notice, ...]
 
     @property
     def complete(self) -> bool:
@@ -68,6 +70,7 @@ class EndemicStates:
 def endemic_states(study: Study) -> EndemicStates:
     """Raises `InapplicableError` for a model with no infection or with changing coefficients."""
     study.require_autonomous()
+    require_defined(study.model)
     return _endemic_states(study.model)
 
 
@@ -97,4 +100,5 @@ def _endemic_states(model: Model) -> EndemicStates:
             "the model may also come to rest on that threshold, switching back and forth"
         )
         doubts.append(Notice(code="discontinuous_equations", message=message))
-    return EndemicStates(tuple(EndemicState(system, each) for each in found), tuple(doubts))
+    states = tuple(EndemicState(system, each) for each in found)
+    return EndemicStates(states, tuple(doubts), solved.omissions)

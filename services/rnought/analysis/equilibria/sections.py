@@ -53,8 +53,8 @@ def disease_free_section(study: Study) -> DiseaseFreeSection:
 def endemic_section(study: Study) -> list[EndemicSection]:
     """Every endemic state and its local stability, fewest infected first."""
     found = endemic_states(study)
-    for doubt in found.doubts:
-        study.warn(doubt)
+    for notice in (*found.doubts, *found.omissions):
+        study.warn(notice)
     return [_endemic(study, each, complete=found.complete) for each in found.states]
 
 

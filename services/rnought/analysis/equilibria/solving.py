@@ -8,9 +8,10 @@ from functools import partial
 from rnought.analysis.budget import OutOfReachError, run_within
 from rnought.analysis.equilibria.faces import possible_faces
 from rnought.analysis.equilibria.isolation import isolate
-from rnought.analysis.equilibria.precise import Point
+from rnought.analysis.equilibria.precise import Point, high_precision
 from rnought.analysis.equilibria.search import search
 from rnought.analysis.equilibria.system import Face, System, is_defined
+from rnought.errors import Notice
 
 _MOST_FACES = 128
 _FACE_SECONDS = 2.0
@@ -29,10 +30,11 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class Equilibria:
-    """What was found, and the reason, if there is one, why there may be more."""
+    """What was found, the reason, if there is one, why there may be more, and what was left out."""
 
     found: tuple[Equilibrium, ...]
     doubt: str | None
+    omissions: tuple[Notice, ...]
 
 
 def solve(
@@ -56,7 +58,19 @@ def solve(
     for face in left:
         if (seconds := deadline - time.process_time()) > 0:
             found += [Equilibrium(face, x, exact=False) for x in search(system, face, seconds)]
-    return Equilibria(tuple(found), doubt)
+    return _within_simplices(system, found, doubt)
+
+
+def _within_simplices(system: System, found: list[Equilibrium], doubt: str | None) -> Equilibria:
+    omissions = []
+    for simplex in system.simplices:
+        with high_precision():
+            inside = [each for each in found if not sum(each.point[x] for x in simplex.members) > 1]
+        if len(inside) < len(found):
+            message = f"the model is in proportions, so only equilibria with {simplex} are given"
+            omissions.append(Notice(code="outside_simplex", message=message))
+        found = inside
+    return Equilibria(tuple(found), doubt, tuple(omissions))
 
 
 def _faces(system: System, wanted: Callable[[Face], bool]) -> tuple[list[Face], str | None]:

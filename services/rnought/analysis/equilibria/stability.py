@@ -67,12 +67,15 @@ def linearise(system: System, face: Face, point: Point) -> Linearisation:
     with high_precision():
         value = evaluator(point)
         gradient = differentiator(point, names)
+        pieces = {x: system.smooth_near(rate, point) for x, rate in system.rates.items()}
         slopes = {
             (row, column): slope
-            for row, rate in system.rates.items()
-            for column, slope in gradient(system.smooth_near(rate, point)).items()
+            for row, piece in pieces.items()
+            for column, slope in gradient(piece).items()
         }
-        if not all(each.is_finite() for each in slopes.values()) or _on_kink(system, face, point):
+        finite = all(each.is_finite() for each in slopes.values())
+        jumps = not all(value(pieces[x]).contains(0) for x in face.empty)  # as if(I > 0, r, 0) does
+        if not finite or jumps or _on_kink(system, face, point):
             return Linearisation((), {}, smooth=False)
         weights = {
             (law.dependent, x): value(weight)

@@ -13,6 +13,7 @@ from rnought.analysis.calculus import emptied, on_active_branches
 from rnought.analysis.closed_rest import start_expressions
 from rnought.analysis.equilibria.conservation import Law, conservation_laws
 from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
+from rnought.analysis.equilibria.proportions import Simplex, simplex_of
 from rnought.analysis.equilibria.signs import sign_of
 from rnought.analysis.infection import find_infection
 from rnought.analysis.siphons import Transfer, largest_siphon, transfers_of
@@ -107,10 +108,23 @@ class System:
         conditions = set().union(*(each.atoms(Comparison) for each in self.rates.values()))
         return any(sign_of(each.args[0] - each.args[1]) == 0 for each in conditions)
 
+    @cached_property
+    def simplices(self) -> list[Simplex]:
+        """Of the populations that are written in proportions."""
+        start = dict(zip(self.model.structure.compartments, self.model.initial, strict=True))
+        found = []
+        for population in uninfected(self.model.structure).populations:
+            rates = {x: self.rates[x] for x in population.members if x in self.rates}
+            found.append(simplex_of(rates, self.valued(sympy.Add(*map(start.get, rates)))))
+        return [each for each in found if each]
+
     def laws(self, absent: frozenset[Symbol] = frozenset()) -> tuple[Law, ...]:
         """The conservation laws that hold while these compartments are empty."""
         if absent not in self._laws:
             rates = {x: emptied(each, absent) for x, each in self.rates.items() if x not in absent}
+            for simplex in self.simplices:
+                if simplex.full and (members := [x for x in simplex.members if x in rates]):
+                    rates[members[0]] = -sympy.Add(*(rates[x] for x in members[1:]))
             order = sorted(rates, key=lambda x: x not in self.infected)
             defined = all(map(is_defined, rates.values()))
             self._laws[absent] = conservation_laws(rates, order) if defined else ()

@@ -6,6 +6,9 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from rnought.analysis.equilibria.endemic import EndemicState, EndemicStates
+from rnought.analysis.equilibria.solving import solve
+from rnought.analysis.equilibria.stability import linearise
+from rnought.analysis.equilibria.system import system_of
 from rnought.analysis.proofs.results import Counterexample
 from rnought.analysis.proofs.sampling import are_feasible, depends_on_time, evaluate, random_states
 from rnought.analysis.proofs.search.draft import Draft
@@ -87,10 +90,23 @@ def against_endemic(model: Model, found: EndemicStates) -> Counterexample | None
     """
     *others, best = sorted(found.states, key=promise)
     if best.stable is False and (found.complete or _is_interior(best)):
-        return unstable(model, best.state, best.linearisation.eigenvalues[0], "the endemic state")
+        what = "this endemic state" if others else "the endemic state"
+        return unstable(model, best.state, best.linearisation.eigenvalues[0], what)
     for each in others:
         if each.stable or _is_interior(each):
             return other_equilibrium(model, each.state, "a second endemic state")
+    return None
+
+
+def stable_without_infection(model: Model, besides: Array) -> Counterexample | None:
+    """Another stable state with nobody infected, such as extinction under an Allee effect."""
+    system = system_of(model)
+    for each in solve(system, lambda face: face.empty.issuperset(system.infected)).found:
+        state = system.state(each.face, each.point)
+        acting = [x in system.rates for x in model.structure.compartments]
+        same = system.is_continuum(each.face) or np.allclose(state[acting], besides[acting], atol=0)
+        if not same and linearise(system, each.face, each.point).stable:
+            return other_equilibrium(model, state, "another stable state, with nobody infected")
     return None
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from rnought.analysis.budget import OutOfReachError
+from rnought.analysis.constants import require_defined
 from rnought.analysis.equilibria.endemic import EndemicState, endemic_states
 from rnought.analysis.equilibria.rest import disease_free_equilibrium
 from rnought.analysis.equilibria.stability import Linearisation, linearise
@@ -14,7 +15,6 @@ from rnought.analysis.proofs import counterexamples, evidence, narration
 from rnought.analysis.proofs.checker.algebra import UnprovedError, require
 from rnought.analysis.proofs.checker.certificate import DiseaseFree, Endemic, Extinction
 from rnought.analysis.proofs.results import Property
-from rnought.analysis.proofs.sampling import evaluate, random_states
 from rnought.analysis.proofs.search.bounds import empty_out
 from rnought.analysis.proofs.search.disease_free import prove_disease_free, with_falling_classes
 from rnought.analysis.proofs.search.quadratic import prove_by_squares
@@ -61,10 +61,13 @@ def disease_free_global(study: Study) -> Property:
             return refuted(
                 _DISEASE_FREE, counterexamples.other_equilibrium(model, each.state, what)
             )
+        if not continuum and (against := counterexamples.stable_without_infection(model, state)):
+            return refuted(_DISEASE_FREE, against)
     except _NO_ANSWER as error:
         return undecided(_DISEASE_FREE, error)
     watched = infected if continuum else _settling(state)
     return simulated(
+        model,
         _EXTINCTION if continuum else _FROM_INSIDE,
         unproved,
         lambda: evidence.converging(model, state, watched, _slowest(local)),
@@ -93,9 +96,14 @@ def endemic_global(study: Study) -> Property:
     try:
         return _proved_endemic(study, infected, best)
     except UnprovedError as error:
+        if against := counterexamples.stable_without_infection(model, best.state):
+            return refuted(_ENDEMIC, against)
         state, slowest = best.state, _slowest(best.linearisation)
         return simulated(
-            _ENDEMIC, error, lambda: evidence.converging(model, state, _settling(state), slowest)
+            model,
+            _ENDEMIC,
+            error,
+            lambda: evidence.converging(model, state, _settling(state), slowest),
         )
 
 
@@ -145,10 +153,7 @@ def _infected(study: Study) -> list[int]:
     if study.model.events:
         message = "the model has events, and global stability is a property of equations alone"
         raise InapplicableError("events", message)
-    states = np.vstack([study.model.initial_state(), random_states(study.model, 4)])
-    rates = evaluate(study.model, list(study.structure.derivatives), states)
-    if not np.isfinite(rates).all(axis=1).any():
-        raise InapplicableError("undefined_value", "the equations are undefined at these values")
+    require_defined(study.model)
     return [study.structure.compartments.index(each) for each in study.infection.infected]
 
 

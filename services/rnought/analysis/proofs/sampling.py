@@ -5,14 +5,18 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr
 
+from rnought.analysis.constants import require_defined
+from rnought.analysis.equilibria.system import system_of
 from rnought.analysis.proofs.search.region import pools
 from rnought.analysis.uninfected import uninfected
 from rnought.model.core import Model
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
+from rnought.model.printing import to_text
 
 _DRAWS_PER_STATE = 20
 _SEED = 0
+_ROOM = 1e-3  # left in a simplex, whose edge may repel
 
 
 def random_states(model: Model, count: int, around: Array | None = None) -> Array:
@@ -20,7 +24,9 @@ def random_states(model: Model, count: int, around: Array | None = None) -> Arra
 
     Each population's total is shared out at random. It stays that of the initial state, unless the
     population has births: then it is from a third to three times its total in `around`.
+    The states are within `sampled_region`.
     """
+    require_defined(model)
     structure, start = model.structure, model.initial_state()
     random, draws = np.random.default_rng(_SEED), count * _DRAWS_PER_STATE
     states = np.zeros((draws, len(start)))
@@ -32,12 +38,20 @@ def random_states(model: Model, count: int, around: Array | None = None) -> Arra
         shares = 10 ** random.uniform(-2, 0, (draws, len(columns)))
         states[:, columns] = totals[:, None] * shares / shares.sum(axis=1, keepdims=True)
     states[count:] *= np.where(_are_pooled(model), random.uniform(size=(draws - count, 1)) ** 2, 1)
+    _fit_totals(model, states)
     return states[are_feasible(model, states)][:count]
+
+
+def sampled_region(model: Model) -> list[str]:
+    """What `random_states` keeps to, besides the totals of closed populations."""
+    remainders = zip(pools(model), _remainders(model, model.initial_state()[None])[0], strict=True)
+    sides = [f"{to_text(each)} >= 0" for each, value in remainders if not value < 0]
+    return [*map(str, system_of(model).simplices), *sides]
 
 
 def are_feasible(model: Model, states: Array) -> NDArray[np.bool_]:
     """Whether what is left of each whole, such as `N - I - R`, is not negative."""
-    values = evaluate(model, pools(model), np.vstack([model.initial_state(), states]))
+    values = _remainders(model, np.vstack([model.initial_state(), states]))
     return np.asarray(((values[1:] >= 0) | (values[0] < 0)).all(axis=1))
 
 
@@ -50,6 +64,22 @@ def evaluate(model: Model, expressions: list[Expr], states: Array, time: float =
 def depends_on_time(model: Model) -> bool:
     """Through t or through a schedule."""
     return any(each.has(TIME, *model.schedules) for each in model.structure.derivatives)
+
+
+def _remainders(model: Model, states: Array) -> Array:
+    return evaluate(model, pools(model), states)
+
+
+def _fit_totals(model: Model, states: Array) -> None:
+    """Scale proportions into their simplex, and conserved sums to their initial values."""
+    system, names, start = system_of(model), model.structure.compartments, model.initial_state()
+    for simplex in system.simplices:
+        members = np.array([x in simplex.members for x in names])
+        states[:, members] /= np.maximum(1, (1 + _ROOM) * states[:, members].sum(axis=1)[:, None])
+    for law in system.laws():
+        weights = np.array([float(law.weights.get(x, 0)) for x in names])
+        if weights.min() >= 0:
+            states[:, weights > 0] *= (start @ weights / (states @ weights))[:, None]
 
 
 def _are_pooled(model: Model) -> list[bool]:

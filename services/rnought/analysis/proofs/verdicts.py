@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 
 from rnought.analysis.proofs.checker.algebra import UnprovedError
 from rnought.analysis.proofs.results import Counterexample, Property
+from rnought.analysis.proofs.sampling import sampled_region
 from rnought.analysis.proofs.verification import Proof, attempt
+from rnought.model.core import Model
 
 _SIMULATION_SECONDS = 3.0
 
@@ -41,7 +43,9 @@ def refuted(statement: str, counterexample: Counterexample) -> Property:
     )
 
 
-def simulated(statement: str, unproved: Exception, starts: Callable[[], int]) -> Property:
+def simulated(
+    model: Model, statement: str, unproved: Exception, starts: Callable[[], int]
+) -> Property:
     """`supported` if the simulations bear the statement out, otherwise `undecided`."""
     try:
         count = attempt(starts, _SIMULATION_SECONDS)
@@ -51,6 +55,7 @@ def simulated(statement: str, unproved: Exception, starts: Callable[[], int]) ->
         verdict="supported",
         statement=statement,
         method=f"simulation from {count} starts",
+        region=sampled_region(model),
         reason=f"no proof: {unproved}",
         starts=count,
     )

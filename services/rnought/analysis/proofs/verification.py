@@ -7,6 +7,7 @@ from typing import TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from rnought.analysis.budget import SECONDS, OutOfReachError, run_within
+from rnought.analysis.constants import without_idle_time
 from rnought.analysis.infection import find_infection
 from rnought.analysis.proofs.checker.algebra import UnprovedError
 from rnought.analysis.proofs.checker.certificate import Certificate
@@ -31,6 +32,7 @@ class Proof:
 
 def check_certificate(model: Model, certificate: object) -> Check:
     """Verify a certificate, given as JSON data, against the model's equations and values."""
+    model = without_idle_time(model)
     try:
         proof = verified(model, _CERTIFICATE.validate_python(certificate), _RECHECK_SECONDS)
     except ValidationError as error:

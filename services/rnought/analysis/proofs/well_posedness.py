@@ -55,7 +55,7 @@ def positivity(model: Model) -> Property:
         with suppress(UnprovedError):
             if found := attempt(lambda: counterexamples.leaving_the_orthant(model)):
                 return refuted(_POSITIVE, found)
-        return simulated(_POSITIVE, error, lambda: evidence.staying_positive(model))
+        return simulated(model, _POSITIVE, error, lambda: evidence.staying_positive(model))
 
 
 def boundedness(study: Study, positive: Property) -> BoundednessProperty:
@@ -163,4 +163,4 @@ def _unproved_bound(model: Model, error: UnprovedError) -> Property:
             return refuted(_BOUNDED, found)
     idle = [x.name for index, x in enumerate(model.structure.compartments) if index not in watched]
     statement = f"Every solution is bounded apart from {', '.join(idle)}." if idle else _BOUNDED
-    return simulated(statement, error, lambda: evidence.staying_bounded(model, watched))
+    return simulated(model, statement, error, lambda: evidence.staying_bounded(model, watched))

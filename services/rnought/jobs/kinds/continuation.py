@@ -6,6 +6,7 @@ from typing import Literal
 import polars as pl
 from pydantic import Field
 
+from rnought.analysis.constants import require_defined, without_idle_time
 from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.continuation.results import (
     BranchSummary,
@@ -53,9 +54,11 @@ def _prepare(base: Model, request: ContinuationRequest) -> tuple[Study, Interval
     if high - low <= _NARROWEST * max(abs(low), abs(high)):
         raise refuse("invalid_value", "'from' and 'to' must differ by a millionth or more", "to")
     schedules = {p: each for p, each in model.schedules.items() if p != parameter}
-    study = Study(replace(model, schedules=schedules), list(model.warnings))
+    model = without_idle_time(replace(model, schedules=schedules), parameter)
+    study = Study(model, list(model.warnings))
     try:
         study.require_autonomous()
+        require_defined(model, parameter)
     except InapplicableError as error:
         raise refuse(error.code, error.message, "model") from None
     if not any(each.has(parameter) for each in (*model.structure.derivatives, *model.initial)):

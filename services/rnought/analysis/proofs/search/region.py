@@ -66,7 +66,10 @@ def _population_slacks(draft: Draft) -> Iterator[Polynomial]:
     for total in map(draft.total, draft.populations):
         step = best_bound(draft, total, 1)
         limit = draft.system.number(step.rows[0].limit) if step else fmpq(0)
-        yield max(limit, draft.system.at_start(total)) - total
+        start = draft.system.at_start(total)
+        yield max(limit, start) - total
+        if step is None and start < 1:  # proportions, of which one is left out
+            yield 1 - total
 
 
 def _invariant(draft: Draft, slack: Polynomial, facts: Sequence[Polynomial]) -> Invariant | None:

@@ -58,6 +58,23 @@ def test_an_outbreak_that_returns_from_a_deep_trough_is_on_time(solver):
     assert error(readings(seir(), times, solver=solver), exact) < 1e-6
 
 
+def test_errors_do_not_add_up_over_a_lockdown_of_years():
+    equations = {"S": "-beta*S*I", "E": "beta*S*I - E/2", "I": "E/2 - I/5"}
+    lockdown = {"beta": {"steps": [[0, 0.02], [2000, 0.6]]}}
+    found = readings(model_of(equations, {"S": 1, "E": 0, "I": 1e-12}, lockdown), 4000)
+
+    def derivatives(state, _):
+        s, e, i = state
+        return [-0.6 * s * i, 0.6 * s * i - e / 2, e / 2 - i / 5]
+
+    # Until shortly before the outbreak S is 1, and the rest is linear.
+    locked, free = (np.array([[-0.5, beta], [0.5, -0.2]]) for beta in (0.02, 0.6))
+    seeds = expm(1530 * free) @ expm(2000 * locked) @ [0, 1e-12]
+    exact = tight_solution(derivatives, [1, *seeds], np.arange(3530, 4001))
+    assert seeds.max() < 1e-12 < 0.1 < exact[2].max()
+    assert error(np.array(found)[:, 3530:], exact) < 3e-7
+
+
 @pytest.mark.parametrize(
     ("method", "finisher", "end"),
     [("auto", "rosenbrock", 3650), ("lsoda", "lsoda", 365), ("radau", "radau", 60)],

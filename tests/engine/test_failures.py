@@ -60,9 +60,9 @@ def test_events_that_come_ever_faster_are_reported(solver):
 
 
 def test_events_that_set_each_other_off_for_ever_are_reported(solver):
-    cycle = {"X > 1": -5, "X < -10": 2, "abs(X + 5) < 1": -20}
+    cycle = {"X > 21": 15, "X < 10": 22, "abs(X - 15) < 1": 0}
     events = [{"when": when, "set": {"X": new}} for when, new in cycle.items()]
-    model = model_of({"X": "1"}, {"X": 0}, events=events)
+    model = model_of({"X": "1"}, {"X": 20}, events=events)
     outcome = run(model, 5, solver=solver)
     assert (outcome.failures[0].code, outcome.failures[0].time) == (
         "endless_event",

@@ -141,6 +141,16 @@ def test_going_negative_warns_and_names_the_compartment():
     assert not simulate("sir", end=2000).warnings
 
 
+def test_returning_from_too_deep_a_trough_warns_and_names_the_compartment():
+    model = {
+        "compartments": {"I": 0.5},
+        "parameters": {"k": {"steps": [[0, -1], [700, 1]]}},
+        "equations": {"I": "k*I*(1 - I)"},
+    }
+    assert warnings_of(simulate(model, end=1400))["deep_trough"].startswith("I falls below 1e-250")
+    assert "deep_trough" not in warnings_of(simulate(model, end=700))
+
+
 def test_an_undefined_output_is_null_with_a_warning():
     result = simulate("sir", ["I/R"])
     assert result.table()["I/R"].is_null().to_list() == [True] + [False] * 50

@@ -11,6 +11,10 @@ from rnought.engine.system import System, lift_numbers, linear_parameters
 from rnought.model.core import Model, TimedEvent
 from rnought.model.numeric import Array, array_function
 
+# Addresses a whole number of pages apart compete for a few lines of the cache. Both are in numbers.
+_PAGE = 512
+_STAGGER = 56
+
 _FIELDS = {
     Reading.SAMPLES: "samples",
     Reading.INCREMENTS: "increments",
@@ -53,19 +57,21 @@ class Record:
     peak_times: Array
     finals: Array
     negative: NDArray[np.int32]
+    revived: NDArray[np.int32]
 
     @classmethod
     def blank(cls, batch: Batch) -> "Record":
         """Arrays with nothing written in them yet."""
         system, runs, times = batch.system, len(batch.initial), len(batch.times)
         return cls(
-            samples=np.empty((len(system.samples), runs, times)),
-            increments=np.empty((system.increments, runs, times)),
+            samples=_series(len(system.samples), runs, times),
+            increments=_series(system.increments, runs, times),
             integrals=np.empty((len(system.integrands), runs)),
             peaks=np.empty((system.peaks, runs)),
             peak_times=np.empty((system.peaks, runs)),
             finals=np.empty((len(system.finals), runs)),
             negative=np.full(runs, -1, dtype=np.int32),
+            revived=np.full(runs, -1, dtype=np.int32),
         )
 
     def of(self, reading: Reading) -> Array:
@@ -79,6 +85,16 @@ class Record:
             series[:, run, reached:] = np.nan
         for totals in (self.integrals, self.peaks, self.peak_times, self.finals):
             totals[:, run] = np.nan
+
+
+def series_stride(runs: int, times: int) -> int:
+    """The numbers from one series to the next, with a gap that keeps them apart in the cache."""
+    return -(-runs * times // _PAGE) * _PAGE + _STAGGER
+
+
+def _series(count: int, runs: int, times: int) -> Array:
+    padded = np.empty((count, series_stride(runs, times)))
+    return padded[:, : runs * times].reshape(count, runs, times)
 
 
 def load(system: System, model: Model, runs: Runs, times: Array) -> Batch:

@@ -2,7 +2,7 @@
 
 # Error is measured against each compartment's current size, since an outbreak that returns from a
 # trough of 1e-40 keeps the relative error that it had there.
-RTOL = {"taylor": 5e-8, "rk": 1e-10, "rosenbrock": 1e-7, "lsoda": 1e-10, "radau": 1e-9}
+RTOL = {"taylor": 1e-7, "rk": 1e-10, "rosenbrock": 1e-7, "lsoda": 1e-10, "radau": 1e-9}
 LEAST_RTOL = 1e-13
 GREATEST_RTOL = 0.1
 
@@ -11,9 +11,17 @@ GREATEST_RTOL = 0.1
 EMPTY_SHARE = 1e-20
 # The size that stands in where steps can get no shorter, as at the start of `sqrt(t)`.
 LAST_RESORT_SHARE = 1e-6
-SMALLEST_SIZE = 1e-250
+SMALLEST_SIZE = 1e-270
 # Rounding errors that the tolerances allow for, per unit of `calculus.Rounding`.
 NOISE = 2.0**-48
+
+# Floating point cannot follow a compartment much below the trough: it would round to 0 and stay
+# there, or wander in the noise. From there on it gets a trickle of inflow, which holds it where
+# error control sees whether it grows. If it climbs back through the band it has come too soon, and
+# the run is marked. An event or a new inflow takes it across at once, and that is no fault.
+TROUGH = 1e-250
+TRICKLE = 1e-270
+RETURN_BAND = (1e-200, 1e-150)
 
 # Times closer than this share of the largest time are the same time.
 RESOLUTION = 2.0**-44

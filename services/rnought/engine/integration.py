@@ -36,6 +36,7 @@ def integrate(
         values=tuple(record.of(probe.reading)[place] for probe, place in places),
         failures={run: explain(halts[run], model, batch, run, solver) for run in sorted(halts)},
         negative=record.negative,
+        revived=record.revived,
         methods=finished,
         solver=Solver(solver.method, methods[0].rtol, solver.atol, solver.step),
     )

@@ -67,6 +67,7 @@ class Outcome:
     `values` has an array for each probe: (runs, times) for samples and increments, else (runs,).
     A run listed in `failures` has `nan` for whatever it did not reach. `negative` gives for each
     run the index of a compartment that fell below zero by more than the tolerance, or -1.
+    `revived` is likewise one that grew again from below `control.TROUGH`, and so too soon.
     `methods` counts the runs that each method finished; under `auto` these are also `taylor` and
     `rosenbrock`. `solver` has the tolerance of the first method filled in.
     """
@@ -74,5 +75,6 @@ class Outcome:
     values: tuple[Array, ...]
     failures: Mapping[int, Failure]
     negative: NDArray[np.int32]
+    revived: NDArray[np.int32]
     methods: Mapping[str, int]
     solver: Solver

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rnought.analysis.next_generation import Caveat, basic_reproduction
-from rnought.engine.control import RESOLUTION
+from rnought.engine.control import RESOLUTION, TROUGH
 from rnought.engine.integration import check_solver, integrate
 from rnought.engine.interface import Failure, Outcome, Probe, Reading, Runs, Solver
 from rnought.errors import Notice, refuse, shorten
@@ -102,7 +102,7 @@ class Experiment:
             each.name: each.values(structure, readings, count, self.times)
             for each in self._reductions
         }
-        flags = {**self._negative(outcome), **_undefined(series | reduced, outcome, count)}
+        flags = {**self._marked(outcome), **_undefined(series | reduced, outcome, count)}
         if self.probes:
             flags |= self._missed_events(runs)
         if len(reduced) < len(self.metrics):
@@ -126,7 +126,8 @@ class Experiment:
         """A run whose varied values give it an impossible start fails at once."""
         count = len(runs.initial)
         if not self.probes:
-            return Outcome((), {}, np.full(count, -1, dtype=np.int32), {}, self.solver)
+            unmarked = np.full(count, -1, dtype=np.int32)
+            return Outcome((), {}, unmarked, unmarked, {}, self.solver)
         if runs.initial.min() >= 0 and runs.initial.max() < np.inf:
             return integrate(self.model, runs, self.times, self.probes, self.solver)
         impossible = ~((runs.initial >= 0) & (runs.initial < np.inf))
@@ -155,13 +156,21 @@ class Experiment:
             Caveat(each).notice: found.caveats == each for each in present if each
         }
 
-    def _negative(self, outcome: Outcome) -> Flags:
-        flags = {}
-        for index in np.unique(outcome.negative[outcome.negative >= 0]):
-            name = self.model.structure.compartments[index]
-            message = f"{name} falls below zero: something leaves it even when it is empty"
-            flags[Notice(code="negative_state", message=message)] = outcome.negative == index
-        return flags
+    def _marked(self, outcome: Outcome) -> Flags:
+        negative = "falls below zero: something leaves it even when it is empty"
+        revived = (
+            f"falls below {TROUGH:g} and grows again; numbers so small cannot be followed, so it "
+            "returns too soon. Give it a small inflow, or end the run before it returns"
+        )
+        names = self.model.structure.compartments
+        return {
+            Notice(code=code, message=f"{names[index]} {fault}"): marks == index
+            for code, fault, marks in (
+                ("negative_state", negative, outcome.negative),
+                ("deep_trough", revived, outcome.revived),
+            )
+            for index in np.unique(marks[marks >= 0])
+        }
 
     def _missed_events(self, runs: Runs) -> Flags:
         flags, start = {}, self._span.start

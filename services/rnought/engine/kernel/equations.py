@@ -45,7 +45,8 @@ class Equations:
             state, rows = map(Rows, memory.code.arguments[1:])
             evaluate = self.held(memory, state, loosens=name == "slopes")
             for row, expression in enumerate(results[name]()):
-                rows[row] = evaluate(expression)
+                value = evaluate(expression)
+                rows[row] = memory.with_trickle(value, row) if name == "slopes" else value
 
         memory = self.begin("hoist", 1)
         total = self.plain(memory).total

@@ -29,7 +29,6 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.cos: elementary.cos,
     sympy.tanh: elementary.tanh,
     functions.tanh: elementary.tanh,
-    functions.tanh: elementary.tanh,
     functions.Less: lambda a, b: (a < b).choose(1.0, 0.0),
     functions.LessEqual: lambda a, b: (a <= b).choose(1.0, 0.0),
     functions.Equal: lambda a, b: a.equals(b).choose(1.0, 0.0),
@@ -58,7 +57,7 @@ class Evaluator:
 
     def total(self, terms: Sum) -> Value:
         """A sum of products."""
-        return _sum([self._product(factors) for factors in terms])
+        return sum_of([self._product(factors) for factors in terms])
 
     def _product(self, factors: Product) -> Value:
         if len(factors) <= 1:
@@ -110,7 +109,7 @@ class HoistingEvaluator(Evaluator):
 
     def total(self, terms: Sum) -> Value:
         collected = self.collect(terms)
-        return _sum([self.scale(scale, self._product(varying)) for varying, scale in collected])
+        return sum_of([self.scale(scale, self._product(varying)) for varying, scale in collected])
 
     def collect(self, terms: Sum) -> list[tuple[Product, Sum]]:
         """Each distinct product of varying factors, with its constant coefficient."""
@@ -134,9 +133,9 @@ def terms_of(node: Expr) -> Sum:
     return tuple(map(Mul.make_args, sympy.Add.make_args(node)))
 
 
-def _sum(values: Sequence[Value]) -> Value:
+def sum_of(values: Sequence[Value]) -> Value:
     """Long sums are halved, so that the processor can work on both halves at once."""
     if len(values) <= 4:
         total: Value = reduce(add, values)
         return total
-    return _sum(values[: len(values) // 2]) + _sum(values[len(values) // 2 :])
+    return sum_of(values[: len(values) // 2]) + sum_of(values[len(values) // 2 :])

@@ -9,11 +9,11 @@ from rnought.engine.kernel.value import INTEGER, POINTER, REAL, Operand, Value
 from rnought.engine.system import System
 
 _REALS = ("start", "end", "resolution", "rtol", "atol", "step_limit", "stiff_steps")
-_INTEGERS = ("runs", "queued", "outputs")
+_INTEGERS = ("runs", "queued", "outputs", "stride")
 _POINTERS = (
     *("queue", "initial", "slots", "times", "change_times", "change_slots", "change_values"),
     *("samples", "increments", "integrals", "peaks", "peak_times", "finals", "negative"),
-    *("causes", "halts"),
+    *("revived", "causes", "halts"),
 )
 _KINDS = {
     **dict.fromkeys(_REALS, REAL),
@@ -65,9 +65,18 @@ class Rows:
         self[0] = new
 
     def put(self, mask: Value, new: Operand, row: Value | int = 0) -> None:
-        """Assign in the lanes of the mask. LLVM would make this a masked store, which is slow."""
-        old = self._code.load(self.address(row), wide=True, volatile=True)
-        self[row] = mask.choose(new, old)
+        """Assign in the lanes of the mask."""
+        self[row] = mask.choose(new, self._old(row))
+
+    def lower_to(self, new: Value, row: Value | int) -> None:
+        self[row] = new.at_most(self._old(row))
+
+    def raise_to(self, new: Value, row: Value | int) -> None:
+        self[row] = new.at_least(self._old(row))
+
+    def _old(self, row: Value | int) -> Value:
+        """Volatile, or LLVM makes a masked store of a choice between old and new, which is slow."""
+        return self._code.load(self.address(row), wide=True, volatile=True)
 
     def lane(self, lane: Value, row: Value | int = 0, kind: str = REAL) -> Value:
         return self._code.load(self._code.offset(self.address(row), lane), kind)
@@ -103,11 +112,14 @@ class Memory:
         self.stop = rows()  # the time of the next change or timed event
         self.aim = rows()  # the time at which a switch was found to move
         self.step = rows()  # the size that error control asks for; 0 before the first
+        self.pace = rows()  # the size that the last Taylor series allowed
         self.cause = rows()
         self.event = rows()  # the one that fired at the last stop
         self.loose = rows()  # 1 while switches follow the state within a step
         self.smallest = rows()  # of the initial values that are not 0
         self.largest = rows()
+        self.sunk = rows()  # 1 while any compartment is in or near a trough
+        self.revived = rows()  # the first compartment to grow out of one, or -1
         self.attempts = rows()
         self.window_steps = rows()
         self.window_start = rows()
@@ -125,6 +137,7 @@ class Memory:
         self.matrix = rows(space.matrix)
         self.direction = rows(len(system.directions))
         self.shift = rows()  # gamma h, of a Rosenbrock step
+        self.trickle = rows(len(system.states))
         self.lowest = rows(len(system.states))
         self.highest = rows(len(system.states))
 
@@ -154,6 +167,10 @@ class Memory:
     def element(self, name: str, index: Value | int) -> Value:
         """The address of an entry in one of the arrays among the arguments."""
         return self.code.offset(self.argument(name), index)
+
+    def with_trickle(self, slope: Value, row: int) -> Value:
+        """A component's slope with what keeps a compartment from sinking out of range."""
+        return slope + self.trickle[row] if row < len(self.system.states) else slope
 
     def evaluate(self, function: str, time: Value, state: Rows, results: Value) -> None:
         """Call one of the model's functions."""

@@ -108,7 +108,10 @@ def _reset(memory: Memory, lanes: Value) -> None:
         rows.put(lanes, 0.0)
     memory.change_time.put(lanes, code.load(memory.argument("change_times")))
     memory.aim.put(lanes, math.inf)
+    memory.pace.put(lanes, math.inf)
     memory.event.put(lanes, -1.0)
+    memory.revived.put(lanes, -1.0)
+    fill(memory.trickle, len(system.states), 0.0)
     fill(memory.floor, len(system.slopes), SMALLEST_SIZE)
     fill(memory.integrals, len(system.integrands), 0.0)
     fill(memory.carried, system.increments, 0.0)
@@ -129,7 +132,11 @@ def _retire(memory: Memory, lanes: Value) -> None:
     """Write out what remains of the runs in these lanes."""
     code, system = memory.code, memory.system
     memory.evaluate("results", memory.argument("end"), memory.state, memory.results.address())
-    _find_negative(memory)
+    marks = {
+        "negative": _first_negative(memory),
+        "revived": memory.revived.value,
+        "causes": memory.cause.value,
+    }
     with code.each_lane(lanes) as lane:
         run = memory.run.lane(lane, kind=INTEGER)
         _write_last_outputs(memory, lane, run)
@@ -143,9 +150,9 @@ def _retire(memory: Memory, lanes: Value) -> None:
                 with code.count(0, count) as row:
                     address = memory.element(name, memory.argument("runs") * row + run)
                     code.store(address, rows.lane(lane, row + first))
-        for name, rows in (("negative", memory.clock), ("causes", memory.cause)):
+        for name, mark in marks.items():
             address = code.emit("ptr", False, f"getelementptr i32, {memory.argument(name)}, {run}")
-            code.store(address, rows.lane(lane).convert("fptosi", "i32"), alignment=4)
+            code.store(address, mark.lane(lane).convert("fptosi", "i32"), alignment=4)
         with code.when(memory.cause.lane(lane) > 0.0):
             halt = memory.element("halts", run * (len(system.states) + 2))
             code.store(halt, memory.time.lane(lane))
@@ -154,15 +161,15 @@ def _retire(memory: Memory, lanes: Value) -> None:
                 code.store(code.offset(halt, row + 2), memory.state.lane(lane, row))
 
 
-def _find_negative(memory: Memory) -> None:
-    """Put the first compartment that went negative, or -1, into `clock`."""
+def _first_negative(memory: Memory) -> Value:
+    """The first compartment that went negative, or -1."""
     allowed = NEGATIVE_NOISE * memory.largest.value + memory.argument("atol")
     found = Variable(memory.code.constant(-1.0))
     with memory.code.count(0, len(memory.system.states)) as row:
         negative = -memory.lowest[row] > NEGATIVE_SHARE * memory.highest[row] + allowed
         first = negative & (found.value < 0.0)
         found.value = first.choose(row.convert("sitofp", REAL), found.value)
-    memory.clock.value = found.value
+    return found.value
 
 
 def _write_last_outputs(memory: Memory, lane: Value, run: Value) -> None:

@@ -29,9 +29,8 @@ def outputs_due(memory: Memory, step: Step) -> Value:
 
 def series_address(memory: Memory, name: str, row: Value | int, run: Value, at: Value) -> Value:
     """An entry of `samples` or `increments`."""
-    return memory.element(
-        name, (memory.argument("runs") * row + run) * memory.argument("outputs") + at
-    )
+    first = memory.argument("stride") * row + memory.argument("outputs") * run
+    return memory.element(name, first + at)
 
 
 def write_outputs(memory: Memory, equations: Equations, step: Step, lanes: Value) -> None:
@@ -86,7 +85,7 @@ def _store(
 ) -> None:
     """Masked stores are slow, and values that are not due do no harm where later ones will go."""
     code, run = memory.code, memory.run.lane(lane, kind=INTEGER)
-    stride = memory.argument("runs") * memory.argument("outputs")
+    stride = memory.argument("stride")
 
     def entries() -> Iterator[tuple[Value, Value]]:
         for name, values in series.items():

@@ -9,7 +9,7 @@ from importlib import import_module
 import numpy as np
 
 from rnought.engine import control
-from rnought.engine.batch import Batch, Record
+from rnought.engine.batch import Batch, Record, series_stride
 from rnought.engine.failures import Cause, Halt
 from rnought.engine.kernel.machine import Compiled, Target, compile_function
 from rnought.engine.kernel.memory import Arguments
@@ -81,6 +81,7 @@ def run_kernel(
         runs=everyone,
         queued=len(runs),
         outputs=len(batch.times),
+        stride=series_stride(everyone, len(batch.times)),
         **{name: array.ctypes.data for name, array in arrays.items()},
     )
     memory = np.zeros(kernel.rows * kernel.width + CACHE_LINE)

@@ -9,6 +9,7 @@ from rnought.engine.kernel.equations import Equations
 from rnought.engine.kernel.memory import Memory
 from rnought.engine.kernel.schemes.scheme import Scheme
 from rnought.engine.kernel.step import Step, may_turn_above
+from rnought.engine.kernel.troughs import follow_troughs
 from rnought.engine.kernel.value import TRUTH, Value, Variable
 
 # An integral or a watched expression feeds nothing, so this share of its past size is small enough.
@@ -19,6 +20,7 @@ def attempt_step(memory: Memory, equations: Equations, scheme: Scheme, lanes: Va
     """Try a step in these lanes. Returns those that have come to a stop."""
     code, system = memory.code, memory.system
     resolution, end = memory.argument("resolution"), memory.argument("end")
+    follow_troughs(memory)
     step, accepted = scheme.attempt(memory, equations, lanes)
     if system.watched:
         _look_ahead(memory, step)
@@ -71,11 +73,11 @@ def _advance(memory: Memory, step: Step, lanes: Value) -> None:
     code, system = memory.code, memory.system
     memory.time.put(lanes, step.end)
     for row in code.each(0, len(system.states)):
-        value = lanes.choose(memory.next[row], memory.state[row])
-        memory.state[row] = value
+        memory.state.put(lanes, memory.next[row], row)
+        value = memory.state[row]
         memory.floor.put(abs(value) > memory.floor[row], control.SMALLEST_SIZE, row)
-        memory.lowest[row] = value.at_most(memory.lowest[row])
-        memory.highest[row] = value.at_least(memory.highest[row])
+        memory.lowest.lower_to(value, row)
+        memory.highest.raise_to(value, row)
     for row in code.each(len(system.states), len(system.slopes)):
         size = REMEMBERED_SHARE * abs(memory.next[row])
         memory.floor.put(lanes & size.finite(), size.at_least(memory.floor[row]), row)

@@ -112,6 +112,9 @@ class Value:
     def finite(self) -> "Value":
         return abs(self) < float("inf")
 
+    def lane(self, index: "Value") -> "Value":
+        return self.code.emit(self.kind, False, f"extractelement {self}, {index}")
+
     def bits(self) -> "Value":
         """A mask as an integer with one bit for each lane."""
         packed = self.code.emit(

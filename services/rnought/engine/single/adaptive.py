@@ -154,6 +154,7 @@ class _Leg:
                 self._undefined_at = time
         if self._lenient:
             slopes[fed:] = 0.0
+        slopes[: len(course.state)] += course.troughs.trickle
         return slopes
 
     def _jacobian(self, elapsed: float, components: Array) -> Array:

@@ -11,6 +11,7 @@ from sympy import Expr, S
 from rnought.engine import control
 from rnought.engine.batch import Batch
 from rnought.engine.failures import Cause, Halt
+from rnought.engine.single.troughs import Troughs
 from rnought.engine.system import Jump, System
 from rnought.model.numeric import Array, positional_function
 
@@ -80,6 +81,7 @@ class Course:
         self.time, self.end = float(batch.times[0]), float(batch.times[-1])
         self.state: Array = batch.initial[run].copy()
         self.smallest = float(np.abs(self.state[self.state != 0]).min(initial=1.0))
+        self.troughs = Troughs(len(self.state), control.EMPTY_SHARE * self.smallest)
         self.slots = dict(zip(self.system.slots, batch.slots[run], strict=True))
         self._held = (*self.slots.values(), *np.zeros(len(self.system.switches)))
         self._change, self._event, self._steps_left = 0, -1, steps
@@ -107,11 +109,17 @@ class Course:
             self._change += 1
         self._hold()
         self._fire_events(horizon)
+        self.troughs.follow(self.state, instant=True)
         if not np.isfinite(self.state).all():
             raise HaltedError(Cause.UNDEFINED)
         self._held = self.loose_arguments(self.time, self.state)[1 + len(self.state) :]
         due = (self.slots[jump.memory] for jump in self.system.jumps if jump.when is None)
         return float(min(self.end, timetable.times[self._change], *due))
+
+    def move(self, stride: Stride) -> None:
+        """Go to the end of a stride."""
+        self.time, self.state = stride.end, stride.last[: len(self.state)]
+        self.troughs.follow(self.state, instant=stride.end - stride.start < self.batch.resolution)
 
     def count_step(self) -> None:
         self._steps_left -= 1

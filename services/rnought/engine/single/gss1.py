@@ -41,9 +41,8 @@ def _stride(course: Course, end: float) -> Stride:
     variables = list(course.arguments(start, state))
     for row, (function, reads, inflows) in enumerate(_balances(course.system)):
         rates = function(*[variables[index] for index in reads])
-        variables[1 + row] = state[row] = _update(
-            state[row], size, rates[:inflows], rates[inflows:]
-        )
+        gains = [*rates[:inflows], course.troughs.trickle[row]]
+        variables[1 + row] = state[row] = _update(state[row], size, gains, rates[inflows:])
     integrands = course.functions.integrands
     heights = course.evaluate(integrands, start, course.state)
     heights += course.evaluate(integrands, end, state)

@@ -29,6 +29,7 @@ def run_single(
         return course.halt(halted.cause)
     finally:
         record.negative[run] = log.negative(atol)
+        record.revived[run] = course.troughs.revived
     return None
 
 
@@ -61,7 +62,7 @@ def _advance(course: Course, stepper: Stepper, log: "_Log", stop: float, retakes
                 break
             stride = whole if crossing is None else whole.until(crossing)
             log.take(stride)
-            course.time, course.state = stride.end, stride.last[: len(course.state)]
+            course.move(stride)
             log.note_extremes()
             if crossing is not None:
                 return True

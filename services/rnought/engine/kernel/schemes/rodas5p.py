@@ -106,8 +106,8 @@ def _differentiate(memory: Memory, step: Step) -> None:
         memory.evaluate("tangents", step.start, memory.state, results)
         memory.direction[column] = 0.0
         for row in code.each(0, len(system.slopes)):
-            entry = _entry(memory, row, column)
-            memory.matrix[_place(memory, row, column)] = entry.finite().choose(entry, 0.0)
+            undefined = ~_entry(memory, row, column).finite()
+            memory.matrix.put(undefined, 0.0, _place(memory, row, column))
 
 
 def _define_factorise(memory: Memory) -> None:

@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, Mul
 
 from rnought.engine.calculus import Dependence
-from rnought.engine.kernel.expressions import HoistingEvaluator, Product, terms_of
+from rnought.engine.kernel.expressions import HoistingEvaluator, Product, sum_of, terms_of
 from rnought.engine.kernel.value import Value
 from rnought.model.functions import TIME, Choice
 
@@ -55,7 +55,8 @@ class Series:
 
         def coefficient(k: int) -> Coefficient:
             found = ((product(k), constants) for product, constants in terms)
-            return _total(self._evaluate.scale(c, value) for value, c in found if value is not None)
+            values = [self._evaluate.scale(c, value) for value, c in found if value is not None]
+            return sum_of(values) if values else None
 
         return coefficient
 

@@ -24,6 +24,9 @@ from rnought.model.functions import TIME, Choice
 ORDER = 12
 # The term before the last stands in for a last one that happens to vanish, with this weight.
 EARLIER_WEIGHT = 0.1
+# In a run of so many steps or fewer, each has the whole tolerance.
+FULL_TOLERANCE_STEPS = 32
+LEAST_TOLERANCE_SHARE = 0.01
 
 
 def _attempt(memory: Memory, equations: Equations, lanes: Value) -> tuple[Step, Value]:
@@ -67,7 +70,10 @@ def _define_series(memory: Memory, equations: Equations) -> None:
         for row in range(len(system.slopes)):
             if row < system.first_peak:
                 slope = series(system.slopes[row])(k)
-                term = None if slope is None else slope * (1 / (k + 1))
+                if slope is None:
+                    term = None
+                else:
+                    term = slope * (1 / (k + 1)) if k else memory.with_trickle(slope, row)
             else:
                 term = series(watched[row - system.first_peak])(k + 1)
             rows[row] = 0.0 if term is None else term
@@ -78,7 +84,7 @@ def _define_series(memory: Memory, equations: Equations) -> None:
 def _longest_step(memory: Memory) -> Value:
     """The size at which a last term reaches its tolerance. Terms that are NaN are passed over."""
     code, system = memory.code, memory.system
-    rtol, atol = code.spread(memory.argument("rtol")), code.spread(memory.argument("atol"))
+    rtol, atol = _step_tolerance(memory), code.spread(memory.argument("atol"))
     last = earlier = code.constant(0.0)
     for row in range(len(system.slopes)):
         if len(system.states) <= row < system.first_peak:  # an integral starts from 0 in each step
@@ -89,7 +95,18 @@ def _longest_step(memory: Memory) -> Value:
         last = (abs(memory.dense[-1][row]) * weight).at_least(last)
         earlier = (abs(memory.dense[-2][row]) * weight).at_least(earlier)
     speed = rough_root(last, ORDER).at_least(rough_root(earlier * EARLIER_WEIGHT, ORDER - 1))
-    return 1.0 / speed
+    memory.pace.value = 1.0 / speed
+    return memory.pace.value
+
+
+def _step_tolerance(memory: Memory) -> Value:
+    """Errors add up over a run, so a step that is a small part of it gets a part of `rtol`.
+
+    At this order that is cheap: a hundredth of the error takes half as many steps again.
+    """
+    span = memory.argument("end") - memory.argument("start")
+    share = memory.pace.value * (FULL_TOLERANCE_STEPS / span)
+    return share.at_least(LEAST_TOLERANCE_SHARE).at_most(1.0) * memory.argument("rtol")
 
 
 def _defect(memory: Memory, step: Step, row: Index, weight: Value) -> Value:

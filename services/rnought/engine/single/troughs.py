@@ -1,0 +1,28 @@
+"""Compartments that sink out of the range of floating point, and come back. See `control`."""
+
+import numpy as np
+
+from rnought.engine.control import RETURN_BAND, TRICKLE, TROUGH
+from rnought.model.numeric import Array
+
+
+class Troughs:
+    """The `trickle` into each compartment, and the first that has `revived` from it, or -1.
+
+    A compartment that is empty, or has not yet passed the size `empty` since, is in no trough.
+    """
+
+    def __init__(self, states: int, empty: float) -> None:
+        self.trickle: Array = np.zeros(states)
+        self.revived = -1
+        self._empty, self._filled = empty, np.zeros(states, dtype=bool)
+
+    def follow(self, state: Array, instant: bool) -> None:
+        """An inflow that has just begun crosses the band too, but in an `instant`."""
+        (low, high), size = RETURN_BAND, np.abs(state)
+        self._filled = (size > self._empty) | (self._filled & (size > 0))
+        fed = self._filled & (size < np.where(self.trickle, high, TROUGH))
+        self.trickle = TRICKLE * fed
+        returning = fed & (size > low)
+        if self.revived < 0 and not instant and returning.any():
+            self.revived = int(returning.argmax())

@@ -112,3 +112,10 @@ def test_radau_follows_events_too():
     model = growth(events=[{"when": "X > 3", "set": {"X": "X/3"}}, {"at": 30, "set": {"r": 0}}])
     exact = np.exp(0.1 * np.minimum(DAYS, 30) % np.log(3))
     assert error(readings(model, 100, solver=Solver("radau")), exact) < 1e-6
+
+
+def test_a_removal_that_stops_at_zero_leaves_no_negative_seed(solver):
+    model = model_of({"I": "I/2 - if(I > 0, 10, 0)"}, {"I": 10})
+    times = np.arange(200.0)
+    (found,) = readings(model, times, solver=solver)
+    assert error(found, np.maximum(20 - 10 * np.exp(times / 2), 0)) < 1e-6

@@ -79,8 +79,8 @@ def _diagnose(halt: Halt, model: Model, initial: Array, method: str) -> tuple[st
             "the other; smooth it with tanh, or use two events with different thresholds"
         )
     if halt.cause is Cause.TOO_MANY_STEPS:
-        advice = "if the model is stiff, use the method 'auto'" if method == "rk" else "loosen rtol"
-        return "too_many_steps", f"it needs too many steps; shorten the time span or, {advice}"
+        advice = "use the method 'auto' if the model is stiff" if method == "rk" else "loosen rtol"
+        return "too_many_steps", f"it needs too many steps; shorten the time span, or {advice}"
     if not np.isfinite(halt.state).all():
         name = names[int(np.argmin(np.isfinite(halt.state)))]
         after = "" if event is None else f" after the event '{event}'"

@@ -11,7 +11,7 @@ from rnought.engine.calculus import Dependence, Derivative, Rounding, subexpress
 from rnought.engine.interface import Probe, Reading
 from rnought.engine.switches import Switch, Switchboard
 from rnought.model.core import Assignments, Event, Flow, Model, StateEvent, Structure
-from rnought.model.functions import TIME
+from rnought.model.functions import TIME, Less
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,16 @@ class System:
     @property
     def first_switch(self) -> int:
         return self.first_peak + self.peaks
+
+    @cached_property
+    def emptying(self) -> tuple[int, ...]:
+        """The states that may stop at zero, as in `if(I > 0, r, 0)`.
+
+        A step ends just past a switching, and a state left a hair below zero could grow from there.
+        """
+        held = (switch.held for switch in self.switches)
+        sides = {each.args[1] if isinstance(each, Less) else each.args[0] for each in held}
+        return tuple(row for row, state in enumerate(self.states) if state in sides)
 
     @cached_property
     def operations(self) -> int:

@@ -2,7 +2,7 @@
 
 import math
 
-from rnought.engine.control import EMPTY_SHARE, EVENT_ROUNDS, SMALLEST_SIZE
+from rnought.engine.control import EMPTY_SHARE, EVENT_ROUNDS, NEGATIVE_SHARE, SMALLEST_SIZE
 from rnought.engine.failures import Cause
 from rnought.engine.kernel.equations import Equations
 from rnought.engine.kernel.memory import Memory
@@ -21,6 +21,10 @@ def settle(memory: Memory, equations: Equations, lanes: Value) -> None:
     horizon = now + memory.argument("resolution")
     _follow_timetable(memory, lanes & (memory.change_time.value <= horizon))
     stop = memory.change_time.value
+    for row in system.emptying:
+        value = memory.state[row]
+        overshot = lanes & (value < 0.0) & (-value < NEGATIVE_SHARE * memory.highest[row])
+        memory.state.put(overshot, 0.0, row)
     if system.jumps:
         _fire_events(memory, equations, lanes, horizon)
         for jump in system.jumps:

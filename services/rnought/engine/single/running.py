@@ -35,6 +35,7 @@ def run_single(
 
 def _follow(course: Course, stepper: Stepper, log: "_Log") -> None:
     while True:
+        log.drop_overshoots()
         stop = course.settle()
         log.take_stop()
         if course.time >= course.end - course.batch.resolution:
@@ -83,6 +84,13 @@ class _Log:
     def note_extremes(self) -> None:
         np.minimum(self._lowest, self._course.state, out=self._lowest)
         np.maximum(self._highest, self._course.state, out=self._highest)
+
+    def drop_overshoots(self) -> None:
+        """See `System.emptying`."""
+        state = self._course.state = self._course.state.copy()
+        for row in self._course.system.emptying:
+            if 0 < -state[row] < control.NEGATIVE_SHARE * self._highest[row]:
+                state[row] = 0.0
 
     def take_stop(self) -> None:
         """An output at a stop shows the state exactly as the events left it."""

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from rnought.analysis.next_generation import Caveat, basic_reproduction
 from rnought.engine.control import RESOLUTION, TROUGH
-from rnought.engine.integration import check_solver, integrate
+from rnought.engine.integration import check_solver
 from rnought.engine.interface import Failure, Outcome, Probe, Reading, Runs, Solver
 from rnought.errors import Notice, refuse, shorten
 from rnought.model.core import Model, TimedEvent
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
 from rnought.simulation.grid import TimeSpec
+from rnought.simulation.lifting import integrate_through_troughs
 from rnought.simulation.metrics import R0, Metric, Reduction
 from rnought.simulation.series import Series
 
@@ -129,11 +130,13 @@ class Experiment:
             unmarked = np.full(count, -1, dtype=np.int32)
             return Outcome((), {}, unmarked, unmarked, {}, self.solver)
         if runs.initial.min() >= 0 and runs.initial.max() < np.inf:
-            return integrate(self.model, runs, self.times, self.probes, self.solver)
+            return integrate_through_troughs(self.model, runs, self.times, self.probes, self.solver)
         impossible = ~((runs.initial >= 0) & (runs.initial < np.inf))
         refused = np.asarray(impossible.any(axis=1))
         emptied = Runs(runs.parameters, np.where(refused[:, None], 0.0, runs.initial))
-        outcome = integrate(self.model, emptied, self.times, self.probes, self.solver)
+        outcome = integrate_through_troughs(
+            self.model, emptied, self.times, self.probes, self.solver
+        )
         failures = dict(outcome.failures)
         for run in np.flatnonzero(refused).tolist():
             column = int(impossible[run].argmax())

@@ -15,6 +15,7 @@ from benchmarks.peers.arithmetic import flops_a_run, peak_flops
 from benchmarks.peers.contest import Entry, Variant, best_entry
 from benchmarks.peers.with_scipy import exact_solution
 from benchmarks.peers.workloads import Workload, workloads
+from rnought.engine.kernel.machine import host
 
 Variants = Callable[[Workload, bool], list[Variant]]
 
@@ -42,6 +43,7 @@ def main() -> None:
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print(f"One core that LLVM knows as {host().cpu}, with {host().width} lanes")
     contenders = _import([OWN, *options.peers])
     with tempfile.TemporaryDirectory() as empty:
         os.environ["RNOUGHT_DATA_DIR"] = empty  # so that compile times are real

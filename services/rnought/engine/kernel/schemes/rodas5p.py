@@ -111,17 +111,18 @@ def _differentiate(memory: Memory, step: Step) -> None:
 
 
 def _define_factorise(memory: Memory) -> None:
-    """LU of -W for the states, in place, with the pivots' reciprocals on the diagonal.
+    """LU of -W for the states, in place, with minus the pivots' reciprocals on the diagonal.
 
-    A large matrix is mostly zeros, and worth a test for them.
+    Both triangles are divided by their columns' pivots, which halves the chain of products that a
+    solution waits for. A large matrix is mostly zeros, and worth a test for them.
     """
     code, states = memory.code, len(memory.system.states)
     diagonal = 1.0 / memory.shift.value
     for pivot in code.each(0, states):
         inverse = 1.0 / (_entry(memory, pivot, pivot) - diagonal)
-        memory.matrix[_place(memory, pivot, pivot)] = inverse
-        for row in code.each(pivot + 1, states):
+        for row in code.each(0, states):
             memory.matrix[_place(memory, row, pivot)] *= inverse
+        memory.matrix[_place(memory, pivot, pivot)] = -inverse
         for column in code.each(pivot + 1, states):
             above = _entry(memory, pivot, column)
             with code.when(~above.equals(0.0)) if states > UNROLLED else nullcontext():
@@ -140,9 +141,10 @@ def _define_solve(memory: Memory) -> None:
             vector[row] -= _entry(memory, row, column) * known
     for back in code.each(0, states):
         column = states - 1 - back
-        vector[column] = known = -vector[column] * _entry(memory, column, column)
+        known = vector[column]
+        vector[column] = known * _entry(memory, column, column)
         for row in code.each(0, column):
-            vector[row] += _entry(memory, row, column) * known
+            vector[row] -= _entry(memory, row, column) * known
     for row in code.each(states, len(memory.system.slopes)):
         with code.count(0, states) as column:
             vector[row] += _entry(memory, row, column) * vector[column]

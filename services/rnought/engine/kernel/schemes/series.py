@@ -26,7 +26,7 @@ class Series:
         self._evaluate, self._moves = evaluate, Dependence([TIME, *states])
         one = evaluate(sympy.S.One)
         self._known: dict[Expr | Product, Coefficients] = {
-            TIME: lambda k: {0: evaluate(TIME), 1: one}.get(k) if k < 2 else None,
+            TIME: lambda k: (evaluate(TIME), one)[k] if k < 2 else None,
             **states,
         }
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.service.deployment import running
+from tests.service.faults import disposable
 from tests.service.servers import throwaway_postgres, throwaway_redis
 
 MODES = [
@@ -50,3 +51,10 @@ def backing(request, mode):
     database_url = request.getfixturevalue("postgres").new_database()
     with throwaway_redis() as redis:
         yield {"database_url": database_url, "broker_url": redis.connection_url}
+
+
+@pytest.fixture(scope="module", params=MODES)
+def deploy(request, tmp_path_factory):
+    """Makes services of each mode that may be harmed, from settings. They are not yet started."""
+    postgres = request.getfixturevalue("postgres") if request.param == "cluster" else None
+    return lambda **settings: disposable(tmp_path_factory.mktemp("own"), postgres, **settings)

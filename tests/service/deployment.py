@@ -1,5 +1,6 @@
 """The real commands, run as processes, and a client for them."""
 
+import json
 import os
 import re
 import subprocess
@@ -10,17 +11,19 @@ from pathlib import Path
 
 import httpx
 import psutil
+from prometheus_client.parser import text_string_to_metric_families
 
 SCRIPTS = Path(sys.executable).parent
+SERVE = ("rnought", "serve", "--port", "0")
 PATIENCE = 120  # seconds; only a test that is failing anyway waits this long
 
 
-def eventually(check):
+def eventually(check, pause=0.02):
     """The first true value that `check` returns."""
     deadline = time.monotonic() + PATIENCE
     while not (value := check()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
+        time.sleep(pause)
     return value
 
 
@@ -56,6 +59,11 @@ class Command:
     @property
     def output(self):
         return self.log.read_text()
+
+    @property
+    def lines(self):
+        """The whole lines of its log."""
+        return [json.loads(line) for line in re.findall(r"^{.*}$", self.output, re.MULTILINE)]
 
     def wait_for_output(self, pattern):
         def found():
@@ -96,8 +104,11 @@ class Deployment:
         self.celery = self.launch("rnought-worker") if self.is_cluster else None
         self.start_gateway()
 
-    def start_gateway(self, command=("rnought", "serve", "--port", "0")):
-        self.gateway = self.launch(*command)
+    def start_gateway(self, command=SERVE):
+        self.connect(self.launch(*command))
+
+    def connect(self, gateway):
+        self.gateway = gateway
         self.url = self.gateway.wait_for_output(r"serving on (\S+) ")[1]
         self.client = httpx.Client(base_url=self.url, timeout=PATIENCE, trust_env=False)
 
@@ -118,9 +129,24 @@ class Deployment:
         def started():
             with suppress(psutil.NoSuchProcess):
                 found = [each for each in self.worker().children() if _computes(each)]
-                return len(found) == self.settings["workers"] and found
+                return len(found) >= self.settings["workers"] and found
 
         return eventually(started)
+
+    def logged(self, **fields):
+        """The lines with these fields, from the logs of all its commands."""
+        lines = (line for command in self.commands for line in command.lines)
+        return [line for line in lines if fields.items() <= line.items()]
+
+    def metric(self, name, **labels):
+        """The sum of the samples of `rnought_<name>` that have these labels."""
+        text = self.client.get("/metrics").raise_for_status().text
+        return sum(
+            sample.value
+            for family in text_string_to_metric_families(text)
+            for sample in family.samples
+            if sample.name == f"rnought_{name}" and labels.items() <= sample.labels.items()
+        )
 
     def submit(self, request):
         """The id of a new job."""

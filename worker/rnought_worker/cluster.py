@@ -5,6 +5,7 @@ import signal
 from functools import partial
 
 from celery.worker import state
+from kombu.transport.virtual import QoS
 
 from rnought.jobs.broker import TASK, Broker
 from rnought.settings import Settings, SettingsError
@@ -37,6 +38,8 @@ def run_worker(settings: Settings) -> int:
         slots.stopping.set()
         state.should_stop = 0  # the exit status, as Celery's own handler sets it
 
+    # Otherwise it tries to put messages back into a Redis that is gone, and then into a file.
+    QoS.restore_at_shutdown = False
     # Threads, not prefork: they only wait on the compute processes, which do the work.
     # The controller is Celery's worker without its own logging, banners and signal handlers.
     worker = broker.app.WorkController(

@@ -112,6 +112,6 @@ def _surviving_errors() -> Iterator[None]:
     try:
         yield
     except UnavailableError as error:
-        _log.warning("the database is unavailable: %s", error)
+        _log.debug("the database is unavailable: %s", error)  # housekeeping warns, and only once
     except Exception:
         _log.exception("a step was dropped; it runs again when its lease ends")

@@ -72,8 +72,9 @@ class Attempt:
                 steps.hand_back(database, lease)
                 _log.info("step abandoned")
             case Setback(failure, may_retry):
-                steps.give_up(database, lease, failure, self._settings.attempts if may_retry else 1)
-                _log.warning("%s: %s", failure.code, failure.message)
+                attempts = self._settings.attempts if may_retry else 1
+                if steps.give_up(database, lease, failure, attempts):
+                    _log.warning("%s: %s", failure.code, failure.message)
 
     def _report(self, is_stored: bool, level: int, what: str) -> None:
         with logs.about(seconds=round(time.monotonic() - self._started_at, 4)):

@@ -33,6 +33,9 @@ class Broker:
                 "socket_timeout": _TIMEOUT_SECONDS,
                 "socket_connect_timeout": _TIMEOUT_SECONDS,
                 "max_retries": 0,
+                # Leases stand in for redelivery. And an acknowledgement that Redis misses would
+                # count against the prefetch limit for ever, leaving the worker deaf.
+                "ack_emulation": False,
             },
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,

@@ -1,7 +1,6 @@
 """Summaries of the equilibria and the bifurcation of an analysis."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.console import RenderableType
 
@@ -11,11 +10,10 @@ from rnought.analysis.equilibria.results import (
     EndemicSection,
     EquilibriumSection,
 )
-from rnought.errors import shorten
-from rnought_api.terminal.layout import cell, heading, plain, table
+from rnought_api.terminal.formulas import short, with_formulas
+from rnought_api.terminal.layout import cell, heading, plain
 
 _MOST_EIGENVALUES = 8
-_LONGEST_FORMULA = 160
 
 
 def stability(stable: bool | None) -> str:
@@ -38,27 +36,28 @@ def endemic(sections: Sequence[EndemicSection]) -> Iterator[RenderableType]:
         yield from _equilibrium(f"Endemic state{position}", section)
         if section.polynomial:
             unknown, degree = section.polynomial.unknown, len(section.polynomial.coefficients) - 1
-            yield plain(f"{unknown} is {section.polynomial.meaning}, a root of degree {degree}")
+            root = f"a root of a polynomial of degree {degree}"
+            yield plain(f"{unknown} is {short(section.polynomial.meaning)} at this state, {root}")
 
 
 def bifurcation(section: BifurcationSection) -> Iterator[RenderableType]:
     """The direction, and the figures that decide it."""
-    yield heading(f"Bifurcation at R0 = 1: {section.direction or 'undecided'}")
+    yield heading(f"Bifurcation at R0 = 1: {section.direction or 'degenerate'}")
     found = section.formulas
     written = (found.critical_value, found.a, found.b) if found else (None, None, None)
     formulas = [each.compact if each else "" for each in written]
-    names = (f"critical {section.parameter}", "a", "b")
-    values = (section.critical_value, section.a, section.b)
-    yield from _with_formulas("quantity", names, values, formulas, section.abbreviations)
+    values = {
+        f"critical {section.parameter}": section.critical_value,
+        "a": section.a,
+        "b": section.b,
+    }
+    yield from with_formulas("quantity", values, formulas, section.abbreviations)
 
 
 def _equilibrium(title: str, section: EquilibriumSection) -> Iterator[RenderableType]:
     yield heading(f"{title}: {stability(section.stable)}")
     formulas = [(section.compact or {}).get(name, "") for name in section.state]
-    values = list(section.state.values())
-    yield from _with_formulas(
-        "compartment", list(section.state), values, formulas, section.abbreviations
-    )
+    yield from with_formulas("compartment", section.state, formulas, section.abbreviations)
     shown = [
         f"{cell(real)} ± {cell(imaginary)}i" if imaginary else cell(real)
         for real, imaginary in section.eigenvalues
@@ -69,24 +68,3 @@ def _equilibrium(title: str, section: EquilibriumSection) -> Iterator[Renderable
         yield plain(f"eigenvalues: {', '.join(shown[:_MOST_EIGENVALUES])}{more}")
     if section.conservation_laws:
         yield plain(f"conserved, so set aside: {'; '.join(section.conservation_laws)}")
-
-
-def _with_formulas(
-    header: str,
-    names: Sequence[str],
-    values: Sequence[float | None],
-    formulas: Sequence[str],
-    abbreviations: Mapping[str, str],
-) -> Iterator[RenderableType]:
-    """A table, and under it the abbreviations that its formulas use."""
-    short = [each if len(each) <= _LONGEST_FORMULA else "(long)" for each in formulas]
-    if not any(short):
-        yield table([header, "value"], zip(names, values, strict=True))
-        return
-    yield table([header, "value", "formula"], zip(names, values, short, strict=True))
-    needed = set(re.findall(r"\w+", " ".join(short)))
-    for name, meaning in reversed(list(abbreviations.items())):
-        needed.update(re.findall(r"\w+", meaning) if name in needed else ())
-    for name, meaning in abbreviations.items():
-        if name in needed:
-            yield plain(f"  {name} = {shorten(meaning, _LONGEST_FORMULA)}", "dim")

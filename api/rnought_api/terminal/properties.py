@@ -34,7 +34,7 @@ def _details(found: Property) -> Iterator[str]:
         yield f"Reason: {found.reason}"
     else:
         yield found.statement
-        yield f"Method: {found.method}"
+        yield f"Method: {found.method}" + (f"; {found.reason}" if found.reason else "")
     if isinstance(found, BoundednessProperty):
         yield from (f"d({each.total})/dt = {each.derivative}" for each in found.bounds)
     if found.region:

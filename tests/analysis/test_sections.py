@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from rich.console import Console
 
+import rnought
 from rnought.analysis import sections
 from rnought.errors import InputError
 from rnought.jobs.local import run_locally
@@ -48,12 +49,12 @@ def test_reference_values_come_back_under_their_wire_names(name):
 def test_whole_analysis_is_summarised_for_a_terminal():
     result = run_locally(read_data((EXAMPLES / "analysis.yaml").read_text()))
     assert result.skipped == {}
-    console = Console(width=100, record=True)
+    console = Console(width=80, record=True)
     console.print(*summarise("analysis", result), sep="\n")
     text = console.export_text()
-    for line in ("R0 = 4.37063", "k1 = alpha + mu + theta", "876.364", "beta = 0.0572: forward"):
+    for line in ("R0 = 4.37063", "k1 = alpha + mu + theta", "876.364", "R0 = 1: forward"):
         assert line in text
-    assert "endemic_global" in text
+    assert "Global stability of the endemic state: proved" in text
 
 
 def test_only_the_sections_asked_for_are_given():
@@ -126,3 +127,28 @@ def test_bad_request_names_its_field(fields, pointer, words):
     with pytest.raises(InputError, match=words) as caught:
         analysis("sir", **fields)
     assert caught.value.faults[0].pointer == pointer
+
+
+def test_a_season_of_amplitude_zero_leaves_every_section():
+    equations = "S' = -b*(1 + a*cos(t))*S*I + g*I \n I' = b*(1 + a*cos(t))*S*I - g*I"
+    model = document("S=99 I=1", "b=0.01 a=0 g=0.1", equations)
+    result = analysis(model)
+    assert (result.skipped, result.r0.value) == ({}, pytest.approx(10))
+    certificate = result.properties.endemic_global.certificate
+    assert rnought.load(model).verify(certificate).accepted
+    assert not rnought.load(model).verify(certificate, parameters={"a": 0.2}).accepted
+
+
+def test_an_undefined_constant_is_the_reason_for_every_skipped_section():
+    equations = "S' = 10 - b*S*I - 0.01*S \n I' = b*S*I - I*(1 + log(z))"
+    result = analysis(document("S=99 I=1", "b=0.01 z=0", equations))
+    (reason,) = set(result.skipped.values())
+    assert reason.message == "the equations are undefined: log(z) has no value at z = 0"
+    assert result.properties.endemic_global.reason == reason.message
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rate", ["b*S*I", "b*S*sqrt(I)"])
+def test_a_model_with_no_finite_r0_has_no_formula(rate):
+    model = document("S=99 I=1", "b=0.01", f"S' = 1 - S - {rate} \n I' = {rate}")
+    assert study_of(model).formula is None

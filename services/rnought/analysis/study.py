@@ -12,6 +12,7 @@ from sympy import Expr, Symbol
 from rnought.analysis.budget import symbolic
 from rnought.analysis.calculus import emptied, on_active_branches
 from rnought.analysis.closed_rest import State, rest_expressions, start_expressions
+from rnought.analysis.constants import require_defined
 from rnought.analysis.disease_free import DiseaseFree, disease_free
 from rnought.analysis.formula import Formula, derive_formula
 from rnought.analysis.infection import Infection, require_infection
@@ -174,11 +175,13 @@ class Study:
     @cached_property
     def _rest(self) -> DiseaseFree:
         self.require_autonomous()
+        require_defined(self.model)
         return disease_free(self.structure, *self._run)
 
     @cached_property
     def _reproduction(self) -> tuple[float, Caveat]:
         self.require_autonomous()
+        require_defined(self.model)
         found = basic_reproduction(self.structure, *self._run)
         return float(found.values[0]), Caveat(found.caveats[0])
 
@@ -192,7 +195,8 @@ class Study:
 
 
 def _agree(found: ArrayLike, wanted: ArrayLike) -> bool:
-    return bool(np.allclose(found, wanted, rtol=1e-7, atol=1e-13 * np.abs(wanted).max()))
+    largest = np.abs(wanted).max()
+    return bool(np.isfinite(largest) and np.allclose(found, wanted, 1e-7, atol=1e-13 * largest))
 
 
 @symbolic()
@@ -213,4 +217,9 @@ def _at_state(matrices: Matrices, state: tuple[tuple[Symbol, Expr], ...]) -> Mat
     )
 
 
-_formula = symbolic()(derive_formula)
+@symbolic()
+def _formula(matrices: Matrices, taken: tuple[str, ...]) -> Formula | None:
+    try:
+        return derive_formula(matrices, taken)
+    except ZeroDivisionError:  # V is singular
+        return None

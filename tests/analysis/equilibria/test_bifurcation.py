@@ -102,7 +102,7 @@ def test_no_direction_is_given_where_a_is_zero(k, direction):
         (CLOSED_SIR, None, "continuum"),
         (families.IMPORTS, None, "no disease-free state"),
         (sir(), "Lambda", "does not pass through 1"),
-        (TWO_STRAIN, None, "does not pass through 1"),
+        (TWO_STRAIN, "beta1", "does not pass through 1"),
         (sir("beta*S*(I + I^1.5)/N"), None, "no second derivative"),
     ],
 )
@@ -120,3 +120,15 @@ def test_a_is_zero_where_a_predator_holds_the_susceptibles_constant():
     model = document("S=30 I=10 P=5", "r=1 K=50 beta=0.01 a=0.02 mu=0.8 c=0.5 d=0.2", equations)
     section = bifurcation_section(study_of(model))
     assert (section.right["S"], section.a, section.direction) == (0, 0, None)
+
+
+def test_recovery_is_varied_where_no_transmission_rate_alone_brings_r0_to_one():
+    equations = """
+    x' = (0.3*x + b12*y)*(1 - x) - gamma*x
+    y' = (b21*x + 0.3*y)*(1 - y) - gamma*y
+    """
+    section = bifurcation_section(
+        study_of(document("x=0.01 y=0", "b12=0.1 b21=0.4 gamma=0.1", equations))
+    )
+    assert (section.parameter, section.critical_value) == ("gamma", approx(0.3 + 0.2))
+    assert section.direction == "forward"

@@ -1,8 +1,9 @@
 """The value of a parameter at which R0 is 1, and which parameter to vary."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +38,7 @@ def r0_along(model: Model, parameter: Symbol, values: ArrayLike) -> Array:
 def critical_point(study: Study, parameter: Symbol | None) -> tuple[Symbol, float]:
     """The parameter, chosen here if none is named, and its nearest value at which R0 is 1."""
     candidates = [parameter] if parameter else transmission_parameters(study)[:_MOST_CANDIDATES]
-    for each in candidates:
+    for each in candidates if parameter else chain(candidates, _other_parameters(study)):
         if values := _crossings(study.model, each):
             nearest = min(values, key=lambda value: abs(value - study.model.values[each]))
             if len(values) > 1:
@@ -80,6 +81,18 @@ def transmission_parameters(study: Study) -> Sequence[Symbol]:
         return 1, -raised[index]
 
     return [model.structure.parameters[columns[i]] for i in sorted(range(len(columns)), key=rank)]
+
+
+def _other_parameters(study: Study) -> Iterator[Symbol]:
+    """Those outside the new infections that act on R0, the strongest first."""
+    model, rates = study.model, study.infection.new_infections.values()
+    raised = model.parameter_vector * (1 + 1e-3 * np.eye(len(model.values)))
+    effects = dict(
+        zip(model.structure.parameters, np.abs(_r0(model, raised) - study.r0), strict=True)
+    )
+    used = set().union(*(each.free_symbols for each in rates))
+    others = [x for x, effect in effects.items() if x not in used and effect > 1e-12 * study.r0]
+    yield from sorted(others, key=lambda x: -effects[x])[:_MOST_CANDIDATES]
 
 
 def _r0(model: Model, rows: Array) -> Array:

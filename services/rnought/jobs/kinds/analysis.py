@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 from sympy import Symbol
 
+from rnought.analysis.constants import without_idle_time
 from rnought.analysis.sections import SECTIONS, SectionName, Sections, analyse
 from rnought.analysis.study import Study
 from rnought.errors import within
@@ -44,7 +45,7 @@ def _check(model: Model, request: AnalysisRequest) -> None:
 
 def _run(base: Model, request: AnalysisRequest) -> tuple[AnalysisResult, Tables]:
     model = request.apply(base)
-    study = Study(model, list(model.warnings))
+    study = Study(without_idle_time(model), list(model.warnings))
     sections = analyse(study, request.sections, request.parameter(model))
     provenance = Provenance(model_hash=model.digest, seed=request.seed)
     result = AnalysisResult(**dict(sections), warnings=study.notices, provenance=provenance)

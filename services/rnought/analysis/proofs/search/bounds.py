@@ -26,9 +26,8 @@ def bound_populations(draft: Draft) -> None:
     while not known.bounded >= acting or not known.bounded:
         open_ = (each for each in candidates() if not known.bounded.issuperset(each))
         if not any(draft.add(best_bound(draft, draft.total(each), 1)) for each in open_):
-            weighted = _weighted_total(draft, sorted(acting))
-            if weighted is not None:
-                draft.add(best_bound(draft, weighted, 1))
+            weighted = _weighted_totals(draft, sorted(acting))
+            any(draft.add(best_bound(draft, each, 1)) for each in weighted)
             return
 
 
@@ -126,8 +125,8 @@ def _reasons(
                 yield ring.ratio(1), root**2, Term(times="1", square=draft.text(root))
 
 
-def _weighted_total(draft: Draft, members: Sequence[int]) -> Polynomial | None:
-    """Weights under which the losses of some compartments pay for the gains of others."""
+def _weighted_totals(draft: Draft, members: Sequence[int]) -> list[Polynomial]:
+    """Weights under which some compartments' losses pay for others' gains: short, then exact."""
     ring, total = draft.ring, draft.total(members)
     falls = [-draft.system.derivatives[index] for index in members]
     base = ring.total(falls) - ring.ratio(total)
@@ -135,6 +134,8 @@ def _weighted_total(draft: Draft, members: Sequence[int]) -> Polynomial | None:
     costs = [*[1] * len(falls), *[0] * (len(reasons) + 1)]
     found = cheapest(base, [*falls, *reasons, ring.ratio(1)], costs) if members else None
     if found is None:
-        return None
+        return []
     weighted = sum((x * ring.variables[i] for i, x in zip(members, found, strict=False)), total)
-    return weighted / max(weighted.coeffs())
+    weighted /= max(weighted.coeffs())
+    short = ring.context.from_dict({key: writing.rounded(x, 3) for key, x in weighted.terms()})
+    return [short, weighted]

@@ -88,7 +88,8 @@ def in_parameters(system: System, step: Comparison) -> Comparison:
     """The step with `Lambda/mu` for its limit and `-mu` for its rate, if those are its numbers."""
     (row, *others), model = step.rows, system.model
     quantity = parse(row.quantity, model.scope)
-    if others or row.because or step.relation == ">=":
+    weighted = not all(each.is_Symbol for each in sympy.Add.make_args(quantity))
+    if others or row.because or step.relation == ">=" or weighted:  # weights hold values
         return step
     derivative, symbols = total_derivative(model, quantity), quantity.free_symbols
     nobody = dict.fromkeys(model.structure.compartments, sympy.S.Zero)

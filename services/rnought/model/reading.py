@@ -100,7 +100,8 @@ def _check(data: object) -> None:
         if len(place) > limits.DOCUMENT_DEPTH:
             raise _too_deep()
         if isinstance(value, dict | list):
-            values += len(value)
+            if (values := values + len(value)) > limits.DOCUMENT_VALUES:
+                raise _too_many()
             items = value.items() if isinstance(value, dict) else enumerate(value)
             for key, item in items:
                 pending += [((*place, key), item), (place, key)]
@@ -109,8 +110,6 @@ def _check(data: object) -> None:
             if found := _UNSTORABLE.search(value):
                 message = f"text cannot hold the character U+{ord(found[0]):04X}"
                 raise refuse("invalid_value", message, *place)
-        if values > limits.DOCUMENT_VALUES:
-            raise _too_many()
         if characters > limits.DOCUMENT_BYTES:
             raise _past_limit(f"expands past the limit of {limits.DOCUMENT_BYTES:,} bytes")
 

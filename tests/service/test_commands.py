@@ -34,6 +34,16 @@ def test_serve_says_when_its_port_is_taken(tmp_path):
     assert f"port {port} is taken" in message
 
 
+def test_serve_with_no_keys_will_not_start_beyond_loopback(tmp_path):
+    # An address set aside for documentation, which could not be listened on in any case.
+    message = refusal("rnought", "serve", "--host", "192.0.2.1", data_dir=tmp_path)
+    assert "rnought keys create" in message
+
+
+def test_revoking_an_unknown_key_is_an_error(tmp_path):
+    assert "no key 'ada'" in refusal("rnought", "keys", "revoke", "ada", data_dir=tmp_path)
+
+
 @pytest.mark.parametrize("command", [("rnought", "serve", "--port", "0"), ("rnought-worker",)])
 def test_a_broker_without_a_shared_database_is_refused(tmp_path, command):
     message = refusal(*command, data_dir=tmp_path, broker_url="redis://broker.invalid")

@@ -20,6 +20,7 @@ SERVICES = YAML(typ="safe").load(WITH_DEFAULTS)["services"]
 def test_only_the_api_is_published_and_only_on_loopback():
     ports = {name: service["ports"] for name, service in SERVICES.items() if "ports" in service}
     assert ports == {"api": [f"127.0.0.1:8000:{SERVICES['api']['command'][-1]}"]}
+    assert "--allow-keyless" in SERVICES["api"]["command"]
 
 
 @pytest.mark.xdist_group("cluster")

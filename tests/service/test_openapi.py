@@ -1,12 +1,15 @@
 import json
 import re
 
+import schemathesis
+
 from rnought.jobs.registry import KINDS
 
 
-def test_every_example_works(service):
-    posted = []
-    for path, operations in service.client.get("/openapi.json").json()["paths"].items():
+def test_every_example_works_and_its_answer_keeps_to_the_schema(service):
+    document, posted = service.client.get("/openapi.json").json(), []
+    schema = schemathesis.openapi.from_dict(document)
+    for path, operations in document["paths"].items():
         if body := operations.get("post", {}).get("requestBody"):
             for name, example in body["content"]["application/json"]["examples"].items():
                 wait = {"Prefer": "wait=60"}
@@ -14,7 +17,10 @@ def test_every_example_works(service):
                 answer = response.raise_for_status().json()
                 assert answer.get("valid", True), answer
                 assert answer.get("status", "succeeded") == "succeeded", answer
+                schema[path]["POST"].validate_response(response)
                 posted.append(name)
+                if "cron" in answer:
+                    service.client.delete(response.headers["Location"]).raise_for_status()
     assert set(posted) > set(KINDS)
 
 

@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -42,12 +44,14 @@ PAST_A_LIMIT = {
 
 
 @pytest.mark.parametrize("name", PAST_A_LIMIT)
-def test_input_past_a_limit_is_refused_and_never_queued(service, name):
+def test_input_past_a_limit_is_refused_within_a_gigabyte_and_never_queued(service, name):
     newest = service.client.get("/v1/jobs?limit=1").json()["items"]
     refusal = problem(service.client.post("/v1/jobs", content=PAST_A_LIMIT[name]), 422)
     assert (refusal["code"], "limit" in refusal["detail"]) == ("limit_exceeded", True)
     after = service.client.get("/v1/jobs?limit=1").json()["items"]
     assert [job["id"] for job in after] == [job["id"] for job in newest]
+    status = Path(f"/proc/{service.gateway.process.pid}/status").read_text()
+    assert int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) < 1_000_000
 
 
 def test_a_misspelt_name_gets_its_position_and_the_nearest_name(service):

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
+from itertools import chain, repeat
 
 import pytest
 from sqlalchemy import delete, update
@@ -43,10 +44,11 @@ def hourly(gateway, request=SIMULATION):
     return response.headers["Location"], datetime.fromisoformat(response.json()["next_run_at"])
 
 
-def fire(gateway, now):
-    """The ids that are published."""
+def fire(gateway, *readings):
+    """The ids that a round publishes. The clock gives these readings, and stops at the last."""
     published = []
-    fire_due(gateway.database, gateway.service.settings, published.append, now.timestamp())
+    clock = (time.timestamp() for time in chain(readings, repeat(readings[-1])))
+    fire_due(gateway.database, gateway.service.settings, published.append, lambda _: next(clock))
     return published
 
 
@@ -87,10 +89,11 @@ def test_after_downtime_a_schedule_catches_up_once(gateway):
     assert times(gateway, url) == [first, first + 51 * HOUR]
 
 
-def test_a_round_that_comes_a_little_late_skips_no_time(gateway):
+def test_a_round_that_is_a_little_late_or_slow_skips_no_time(gateway):
     created = gateway.create("schedules", {"cron": "* * * * * *", "request": SIMULATION})
     (first,) = times(gateway, f"/v1/schedules/{created}")
     assert len(fire(gateway, first + timedelta(seconds=2.5))) == 3
+    assert len(fire(gateway, first + timedelta(seconds=3), first + timedelta(seconds=12))) == 10
 
 
 def test_a_clock_that_is_set_back_repeats_no_time_even_across_a_pause(gateway):

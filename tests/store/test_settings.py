@@ -38,6 +38,8 @@ def test_a_plain_postgres_url_gets_the_installed_driver(settings_from, scheme):
         ({"DATABASE_URL": "sqlite://"}, "a file's path"),
         ({"DATABASE_URL": "hunter2"}, "RNOUGHT_DATABASE_URL should look like"),
         ({"WORKERS": "0"}, "RNOUGHT_WORKERS should be greater than or equal to 1"),
+        ({"WEBHOOK_NETWORKS": "10.0.0.0/8,hunter2"}, "RNOUGHT_WEBHOOK_NETWORKS should list"),
+        ({"ALLOWED_HOSTS": "https://hunter2"}, "RNOUGHT_ALLOWED_HOSTS should list host names"),
         ({"WORKERS": "many"}, "RNOUGHT_WORKERS should be a valid integer"),
     ],
 )

@@ -35,9 +35,9 @@ class Request(Strict):
     """A catalogue name, the id of a stored model, or a model document."""
     scenario: str | None = None
     """One of the model's named sets of parameter values."""
-    parameters: dict[str, ParameterValue] = {}
+    parameters: dict[str, ParameterValue] = Field({})
     """Values that replace the model's and the scenario's."""
-    initial: dict[str, Expression] = {}
+    initial: dict[str, Expression] = Field({})
     """Initial values that replace the model's."""
     seed: int | None = Field(None, strict=True, ge=0, lt=2**63)
     """The seed of anything random; 0 by default."""

@@ -17,20 +17,28 @@ from rnought.store.schedules import ScheduleRecord
 
 _AT_ONCE = 100
 _DOWNTIME_SECONDS = 3  # later than this, one job stands for all the times that have passed
+_LONGEST_ROUND_SECONDS = 60
 _log = logging.getLogger(__name__)
 
 
 def fire_due(
-    database: Database, limits: Limits, publish: Callable[[str], None], now: float | None = None
+    database: Database,
+    limits: Limits,
+    publish: Callable[[str], None],
+    clock: Callable[[Database], float] = schedules.now,
 ) -> None:
-    """Add a job for each due time up to `now`. Every worker may do this at once."""
-    now = schedules.now(database) if now is None else now
+    """Add a job for each due time. Every worker may do this at once.
+
+    Times that come due during a slow round are not downtime, so the round goes on to fire them.
+    """
+    now = started = clock(database)
     while due := schedules.due(database, now, _AT_ONCE):
         for schedule in due:
-            if job_id := _fire(database, limits, schedule, now):
+            if job_id := _fire(database, limits, schedule, started):
                 with logs.about(schedule_id=schedule.id, job_id=job_id):
                     _log.info("schedule fired")
                 publish(job_id)
+        now = min(clock(database), started + _LONGEST_ROUND_SECONDS)
 
 
 def _fire(database: Database, limits: Limits, schedule: ScheduleRecord, now: float) -> str | None:

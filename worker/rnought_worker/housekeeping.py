@@ -9,8 +9,6 @@ from functools import partial
 from rnought import logs
 from rnought.jobs.schedules import fire_due
 from rnought.jobs.webhooks import deliver_due
-from rnought.jobs.schedules import fire_due
-from rnought.jobs.webhooks import deliver_due
 from rnought.settings import Settings
 from rnought.store import retention, steps, tallies
 from rnought.store.database import Database, UnavailableError
@@ -31,8 +29,6 @@ def start_housekeeping(
     chores: list[tuple[str, float, Callable[[], object]]] = [
         ("leases", _ROUND_SECONDS, LeaseWatch(database, settings, publish).look),
         ("lost messages", _ROUND_SECONDS, partial(_wake_idle_slots, database, slots)),
-        ("schedules", _ROUND_SECONDS, partial(fire_due, database, settings, publish)),
-        ("webhooks", _ROUND_SECONDS, partial(deliver_due, database, settings)),
         ("schedules", _ROUND_SECONDS, partial(fire_due, database, settings, publish)),
         ("webhooks", _ROUND_SECONDS, partial(deliver_due, database, settings)),
         ("stalled transactions", _SLOW_ROUND_SECONDS, partial(_end_stalled, database)),

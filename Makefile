@@ -19,6 +19,8 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.peers
 	$(BIN)/python -m benchmarks.http_sweep
 	$(BIN)/python -m benchmarks.service
+	$(BIN)/python -m benchmarks.load
+	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.analysis
 
 # Pin the newest versions that pyproject.toml allows.

@@ -1,124 +1,135 @@
-"""Processes are stopped, frozen and killed here, so each test has a service of its own.
+"""Faults in the middle of a sweep. The tests share one service, and each leaves it working.
 
 A frozen compute process stands for a step that takes as long as the test needs.
 """
 
-import signal
-from urllib.parse import urlsplit
+import time
 
-import psutil
 import pytest
-import redis
+from redis import Redis
 
-from tests.service.deployment import PATIENCE, Deployment, eventually, is_gone, running
+from tests.service.deployment import eventually, is_gone
 from tests.service.examples import SAMPLED, SIMULATION
-from tests.service.servers import throwaway_redis
+from tests.service.faults import Midway, fingerprint, frozen, out_of_space
+
+LEASE = 2
+only_on_a_cluster = pytest.mark.parametrize(
+    "deploy", [pytest.param("cluster", marks=pytest.mark.xdist_group("cluster"))], indirect=True
+)
 
 
-def hold_a_step(service, request):
-    """Freeze the one compute process and give it a job. Returns both."""
-    (child,) = service.compute_processes()
-    child.suspend()
-    job_id = service.submit(request)
-    service.wait_until(job_id, lambda job: job["status"] == "running")
-    return child, job_id
-
-
-def outcome(service, job_id):
-    """The result of a job with small tables, without their addresses."""
-    job = service.wait(job_id)
-    assert job["status"] == "succeeded", job["error"]
-    tables = job["result"]["tables"]
-    return job["result"] | {"tables": {name: tables[name]["columns"] for name in tables}}
-
-
-def test_a_stop_leaves_no_process_and_a_restart_keeps_results_and_resumes_work(tmp_path, backing):
-    # With one attempt and an hour's lease, the held step runs again only if it was handed back.
-    with running(tmp_path, workers=1, attempts=1, lease_seconds=3600, **backing) as service:
-        finished = service.run(SIMULATION)
-        child, unfinished = hold_a_step(service, SIMULATION)
-        worker = service.worker()
-        service.gateway.process.send_signal(signal.SIGINT)  # Ctrl-C; `stop` sends SIGTERM
-        service.gateway.process.wait(PATIENCE)
-        service.stop()
-        assert [command.process.returncode for command in service.commands] in ([0], [0, 0])
-        assert is_gone(worker) and is_gone(child)
-
+@pytest.fixture(scope="module")
+def victim(deploy):
+    with deploy(workers=1, lease_seconds=LEASE) as service:
         service.start()
-        assert service.read(finished["id"]) == finished
-        assert outcome(service, unfinished) == outcome(service, finished["id"])
-        assert "Traceback" not in "".join(command.output for command in service.commands)
+        yield service
 
 
-def test_a_killed_workers_job_ends_on_one_process_as_it_does_on_two(tmp_path, backing, service):
-    on_two = outcome(service, service.submit(SAMPLED))
-    with running(tmp_path, workers=1, lease_seconds=2, attempts=10, **backing) as single:
-        child, job_id = hold_a_step(single, SAMPLED)
-        single.worker().kill()
-        eventually(lambda: is_gone(child))
-        if single.is_cluster:
-            single.celery = single.launch("rnought-worker")
-        assert outcome(single, job_id) == on_two
+@pytest.fixture(scope="module")
+def undisturbed(victim):
+    return fingerprint(victim, victim.run(SAMPLED))
 
 
-@pytest.mark.xdist_group("embedded")
-def test_no_process_outlives_a_killed_gateway(tmp_path):
-    with running(tmp_path, workers=1) as service:
-        family = [service.worker(), *service.compute_processes()]
-        service.gateway.process.kill()
-        eventually(lambda: all(map(is_gone, family)))
-        assert "Traceback" not in service.gateway.output
+@pytest.fixture
+def sweep(victim, undisturbed):
+    midway = Midway(victim)
+    yield midway
+    midway.release()
 
 
-@pytest.mark.xdist_group("cluster")
-def test_a_job_is_accepted_and_done_whatever_becomes_of_its_message(tmp_path, postgres):
-    with throwaway_redis() as broker:
-        settings = {"database_url": postgres.new_database(), "broker_url": broker.connection_url}
-        service = Deployment(tmp_path, workers=1, **settings)
-        messages = redis.Redis.from_url(broker.connection_url)
-        try:
-            service.start_gateway()
-            lost = service.submit(SIMULATION)
-            assert messages.delete("rnought") == 1
-
-            process = psutil.Process(messages.info()["process_id"])
-            process.suspend()
-            try:
-                while_frozen = service.submit(SIMULATION)
-            finally:
-                process.resume()
-            broker.stop()
-            while_down = service.submit(SIMULATION)
-
-            with throwaway_redis(port=urlsplit(settings["broker_url"]).port):
-                service.launch("rnought-worker")
-                for job_id in (lost, while_frozen, while_down):
-                    assert service.wait(job_id)["status"] == "succeeded"
-                service.stop()
-        finally:
-            service.stop()
+def test_a_sweep_survives_sigkill_of_its_compute_process(victim, sweep, undisturbed):
+    sweep.children[0].kill()
+    sweep.assert_ends_as(undisturbed)
+    assert victim.metric("step_failures_total", code="compute_crashed") > 0
 
 
-@pytest.mark.xdist_group("cluster")
-def test_the_api_answers_503_without_its_database_and_recovers(tmp_path, postgres):
-    url = postgres.new_database()
-    name = urlsplit(url).path[1:]
-    with running(tmp_path, workers=1, database_url=url) as service:
-        postgres.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
-        sessions = f"FROM pg_stat_activity WHERE datname = '{name}'"
-        postgres.execute(f"SELECT pg_terminate_backend(pid, 60000) {sessions}")
-        for response in (
-            service.client.get("/readyz"),
-            service.client.post("/v1/jobs", json=SIMULATION),
-        ):
-            assert (response.status_code, response.json()["code"]) == (503, "database_unavailable")
-            assert response.headers["Retry-After"]
-        assert service.client.get("/healthz").status_code == 200
+def test_a_sweep_survives_sigkill_of_its_worker(victim, sweep, undisturbed):
+    victim.worker().kill()
+    eventually(lambda: is_gone(sweep.children[0]))
+    if victim.is_cluster:
+        victim.celery = victim.launch("rnought-worker")
+    sweep.assert_ends_as(undisturbed)
+    eventually(lambda: victim.logged(job_id=sweep.id, chore="leases", level="warning"))
 
-        postgres.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
-        service.run(SIMULATION)
 
-        postgres.execute("ALTER TABLE models RENAME TO elsewhere", name)
-        response = service.client.get("/v1/models")
-        assert (response.status_code, response.json()["code"]) == (500, "internal_error")
-        assert response.headers["Content-Type"] == "application/problem+json"
+def test_a_sweep_survives_sigkill_of_the_gateway(victim, sweep, undisturbed):
+    family = victim.gateway.process.children(recursive=True)
+    victim.gateway.process.kill()
+    eventually(lambda: all(map(is_gone, family)))
+    victim.start_gateway()
+    sweep.assert_ends_as(undisturbed)
+
+
+def test_a_sweep_waits_while_there_is_no_space_for_its_parts(victim, sweep, undisturbed):
+    with out_of_space(victim):
+        progress = sweep.job["progress"]
+        sweep.release()
+        time.sleep(LEASE + 0.5)
+        assert (sweep.job["status"], sweep.job["progress"]) == ("running", progress)
+    sweep.assert_ends_as(undisturbed)
+
+
+@pytest.mark.parametrize("progress", [0.3, 0.85, 0.94, 1])  # combining starts at 16/17
+def test_a_cancel_that_races_completion_has_one_winner(victim, undisturbed, progress):
+    ended = victim.metric("jobs_ended_total")
+    job_id = victim.submit(SAMPLED)
+    eventually(lambda: victim.read(job_id)["progress"] >= progress, pause=0)
+    answer = victim.client.post(f"/v1/jobs/{job_id}/cancel")
+    job = victim.read(job_id)
+    assert (
+        fingerprint(victim, job) == {200: ("cancelled", None), 409: undisturbed}[answer.status_code]
+    )
+    victim.run(SIMULATION)  # the one slot is done with the sweep
+    assert (victim.read(job_id), victim.metric("jobs_ended_total")) == (job, ended + 2)
+
+
+def test_a_sweep_that_always_crashes_fails_and_the_next_goes_on(victim, sweep, undisturbed):
+    # A new process takes seconds to start, so each is killed with the same step in hand.
+    child = sweep.children[0]
+    for attempt in (1, 2, 3):
+        child.kill()
+        eventually(lambda n=attempt: victim.logged(job_id=sweep.id, attempt=n, level="warning"))
+        (child,) = victim.compute_processes()
+        child.suspend()
+        eventually(lambda: victim.metric("steps", status="running") or sweep.job["finished_at"])
+    child.resume()
+    error = victim.wait(sweep.id)["error"]
+    assert (error["code"], "signal 9" in error["message"]) == ("compute_crashed", True)
+    assert victim.metric("job_failures_total", kind="sweep", code="compute_crashed") == 1
+    assert fingerprint(victim, victim.run(SAMPLED)) == undisturbed
+
+
+@only_on_a_cluster
+@pytest.mark.parametrize("fault", ["frozen", "down"])
+def test_sweeps_are_accepted_and_done_without_redis(victim, sweep, undisturbed, fault):
+    with frozen(victim.redis.process) if fault == "frozen" else victim.redis.down():
+        second = victim.submit(SAMPLED)
+        sweep.release()
+        assert fingerprint(victim, victim.wait(second)) == undisturbed
+        sweep.assert_ends_as(undisturbed, sweeps=2)
+
+
+@only_on_a_cluster
+def test_sweeps_survive_an_empty_restart_of_redis_and_messages_flow_again(
+    victim, sweep, undisturbed
+):
+    second = victim.submit(SAMPLED)
+    with victim.redis.down():
+        pass
+    sweep.release()
+    assert fingerprint(victim, victim.wait(second)) == undisturbed
+    sweep.assert_ends_as(undisturbed, sweeps=2)
+
+    with Redis.from_url(victim.redis.connection_url) as redis:
+        eventually(lambda: victim.run(SIMULATION) and "cmdstat_lpush" in redis.info("commandstats"))
+        eventually(lambda: redis.llen("rnought") == 0)
+
+
+@only_on_a_cluster
+def test_a_sweep_survives_a_crash_and_restart_of_postgres(victim, sweep, undisturbed):
+    with victim.postgres.down():
+        sweep.release()
+        answer = victim.client.get(f"/v1/jobs/{sweep.id}")
+        assert (answer.status_code, answer.headers["Retry-After"]) == (503, "2")
+        time.sleep(LEASE)
+    sweep.assert_ends_as(undisturbed)

@@ -7,10 +7,12 @@ from sqlalchemy import select
 
 from rnought.jobs import lifecycle
 from rnought.settings import Settings
+from rnought.store import jobs, tallies
 from rnought.store.database import Database
 from rnought.store.migrate import migrate
 from rnought.store.records import Status
 from rnought.store.schema import steps
+from rnought_worker.housekeeping import start_housekeeping
 from rnought_worker.slots import Slots
 from tests.service.deployment import eventually, is_gone
 from tests.service.examples import ENDLESS, SIMULATION
@@ -20,6 +22,7 @@ class Worker:
     """One slot on an empty store. `child` is its first compute process."""
 
     def __init__(self, settings):
+        self.settings = settings
         self.database = Database(settings.database)
         migrate(self.database)
         others = psutil.Process().children()
@@ -89,3 +92,11 @@ def test_a_step_over_the_memory_cap_fails_after_its_attempts(tmp_path, caplog):
         error = worker.wait(worker.submit(SIMULATION)).error
         assert (error.code, "1 MB" in error.message) == ("memory_limit", True)
     assert caplog.text.count("memory_limit") == 2
+
+
+def test_a_job_is_done_without_a_message_and_deleted_when_its_retention_ends(tmp_path):
+    with working(tmp_path, retention_days=1e-9) as worker:
+        job_id = lifecycle.submit(worker.database, lambda _: None, SIMULATION)
+        start_housekeeping(worker.database, worker.settings, worker.slots, lambda _: None)
+        eventually(lambda: jobs.find(worker.database, job_id) is None)
+        assert "succeeded" in [each.label for each in tallies.totals(worker.database)]

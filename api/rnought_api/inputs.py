@@ -6,13 +6,15 @@ from typing import Annotated
 from fastapi import Depends, Header, HTTPException, Query, Request
 
 from rnought.errors import InputError, refuse, shorten, suggestion
-from rnought.model.limits import DOCUMENT_BYTES
+from rnought.model.limits import DOCUMENT_BYTES, YAML_VALUES
 from rnought.model.reading import read_data
 
 LONGEST_WAIT = 60
 
 _REPEATABLE = ("columns",)
 _UNREADABLE = "unreadable_document"
+_JSON_START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:```\w*+\s*+)?\{\s*+"')
+_SEPARATORS = (b",", b"- ", b"-\n", b"-\r", b": ", b":\n", b":\r")
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:$|[,;])', re.IGNORECASE)
 
 
@@ -55,6 +57,7 @@ async def refuse_stray_parameters(request: Request) -> None:
 
 def read_body(body: bytes) -> object:
     """The data in a body. YAML that is unreadable and on one line has likely lost its lines."""
+    _refuse_long_yaml(body)
     try:
         return read_data(body)
     except InputError as error:
@@ -63,6 +66,14 @@ def read_body(body: bytes) -> object:
             raise
         advice = "curl -d @FILE drops line breaks; use --data-binary @FILE"
         raise refuse(_UNREADABLE, f"{error} ({advice})") from error
+
+
+def _refuse_long_yaml(body: bytes) -> None:
+    """The YAML parser takes seconds to reach its limit on values. Their separators tell at once."""
+    plain = body.replace(b"\0", b"").lstrip(b"\xff\xfe")  # as far as ASCII goes, UTF-16 is UTF-8
+    if not _JSON_START.match(plain) and sum(map(plain.count, _SEPARATORS)) > YAML_VALUES:
+        limit = f"{YAML_VALUES:,} commas, colons and dashes for YAML"
+        raise refuse("limit_exceeded", f"the body is past the limit of {limit}; send it as JSON")
 
 
 Body = Annotated[bytes, Depends(_body)]

@@ -1,29 +1,35 @@
 """Keys, schedules and webhooks together, through the real commands and across a restart."""
 
 import json
-import subprocess
 from datetime import datetime
 from itertools import pairwise
 
 from standardwebhooks import Webhook
+from typer.testing import CliRunner
 
-from tests.service.deployment import SCRIPTS, environment, eventually, running
+from rnought_api.cli import app
+from tests.service.deployment import environment, eventually, running
 from tests.service.examples import SIMULATION
 from tests.service.receivers import SECRET, receiving, reply
 
+SETTINGS = {
+    "workers": 1,
+    "webhook_networks": "127.0.0.1",
+    "webhook_retry_seconds": "1," * 100,
+    # A post that the stop cuts short is sent again after the sum of these.
+    "webhook_seconds": 2,
+    "lease_seconds": 4,
+}
+
 
 def keys(service, *arguments):
-    command = [SCRIPTS / "rnought", "keys", *arguments]
-    return subprocess.check_output(command, env=environment(**service.settings), text=True).strip()
+    result = CliRunner().invoke(app, ["keys", *arguments], env=environment(**service.settings))
+    assert result.exit_code == 0, result.output
+    return result.stdout.strip()
 
 
 def test_a_keys_schedule_and_its_webhooks_go_on_after_a_restart(tmp_path, backing):
-    settings = {"webhook_networks": "127.0.0.1", "webhook_retry_seconds": "1," * 100, "workers": 1}
-    settings |= {
-        "webhook_seconds": 2,
-        "lease_seconds": 4,
-    }  # a post cut short by the stop waits these
-    with receiving(reply(503)) as receiver, running(tmp_path, **settings, **backing) as service:
+    with receiving(reply(503)) as receiver, running(tmp_path, **SETTINGS, **backing) as service:
         key = keys(service, "create", "nightly")
         assert service.client.get("/v1/jobs").status_code == 401
         service.client.headers["Authorization"] = f"Bearer {key}"

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from rnought.errors import InputError
+from rnought_api.inputs import read_body
 from tests.service.examples import SIMULATION
 
 NO_JOB = "0" * 24
@@ -39,6 +41,8 @@ PAST_A_LIMIT = {
     "nested brackets": with_rate("(" * 10_000 + "x" + ")" * 10_000),
     "doubling definitions": with_rate("d60", **DOUBLING),
     "alias bomb": ALIAS_BOMB,
+    "long YAML": "a:\n" + "- 1\n" * 400_000,
+    "long JSON": json.dumps({"a": [1] * 600_000}),
     "nested lists": "[" * 100_000,
 }
 
@@ -52,6 +56,14 @@ def test_input_past_a_limit_is_refused_within_a_gigabyte_and_never_queued(servic
     assert [job["id"] for job in after] == [job["id"] for job in newest]
     status = Path(f"/proc/{service.gateway.process.pid}/status").read_text()
     assert int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) < 1_000_000
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_only_yaml_is_held_to_the_limit_on_separators(encoding):
+    data = {"a": [1] * 60_000}
+    assert read_body(json.dumps(data).encode(encoding)) == data
+    with pytest.raises(InputError, match="50,000 commas"):
+        read_body(f"a: {data['a']}".encode(encoding))
 
 
 def test_a_misspelt_name_gets_its_position_and_the_nearest_name(service):

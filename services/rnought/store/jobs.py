@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, func, insert, select, update
+from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, update
 
 from rnought.store import deliveries, tallies
 from rnought.store.columns import Now
@@ -28,7 +28,8 @@ from rnought.store.schema import chunks, jobs, steps
 _RECORD = select(*(column for column in jobs.c if column is not jobs.c.model))
 _STATE = select(jobs.c.id, jobs.c.status, jobs.c.parts, jobs.c.parts_done)
 _UNFINISHED = jobs.c.status.in_([Status.QUEUED, Status.RUNNING])
-_BACKLOG = select(func.count(), func.coalesce(func.sum(jobs.c.parts - jobs.c.parts_done), 0))
+_PARTS_LEFT = func.coalesce(func.sum(jobs.c.parts - jobs.c.parts_done), 0)
+_BACKLOG = select(func.count(), _PARTS_LEFT).where(jobs.c.owner == bindparam("owner"), _UNFINISHED)
 
 
 def add(database: Database, job: NewJob, admit: Callable[[Backlog], None] = lambda _: None) -> bool:
@@ -59,7 +60,7 @@ def enter(database: Database, connection: Connection, job: NewJob) -> int | None
 def backlog(connection: Connection, owner: str) -> Backlog:
     """The owner's unfinished work. No other transaction adds to it until this one ends."""
     lock_owner(connection, owner)
-    return Backlog(*connection.execute(_BACKLOG.where(jobs.c.owner == owner, _UNFINISHED)).one())
+    return Backlog(*connection.execute(_BACKLOG, {"owner": owner}).one())
 
 
 def lock_owner(connection: Connection, owner: str) -> None:

@@ -58,7 +58,8 @@ class Midway:
         while not self._catch():
             self.release()
             service.wait(self.id)
-        eventually(lambda: service.metric("steps", status="running") == len(self.children))
+        slots = len(children) if children else service.settings["workers"]  # not the spare process
+        eventually(lambda: service.metric("steps", status="running") == slots)
 
     def _catch(self):
         self._counted = self._counts()

@@ -1,6 +1,7 @@
 """Faults in the middle of a sweep. The tests share one service, and each leaves it working.
 
-A frozen compute process stands for a step that takes as long as the test needs.
+A frozen compute process stands for a step that takes as long as the test needs. No job is
+small enough for the spare process, so the worker has only the one.
 """
 
 import time
@@ -9,7 +10,7 @@ import pytest
 from redis import Redis
 
 from tests.service.deployment import eventually, is_gone
-from tests.service.examples import SAMPLED, SIMULATION
+from tests.service.examples import SAMPLED
 from tests.service.faults import Midway, fingerprint, frozen, out_of_space
 
 LEASE = 2
@@ -79,7 +80,7 @@ def test_a_cancel_that_races_completion_has_one_winner(victim, undisturbed, prog
     assert (
         fingerprint(victim, job) == {200: ("cancelled", None), 409: undisturbed}[answer.status_code]
     )
-    victim.run(SIMULATION)  # the one slot is done with the sweep
+    victim.run(SAMPLED)  # the one slot is done with the sweep
     assert (victim.read(job_id), victim.metric("jobs_ended_total")) == (job, ended + 2)
 
 
@@ -121,7 +122,7 @@ def test_sweeps_survive_an_empty_restart_of_redis_and_messages_flow_again(
     sweep.assert_ends_as(undisturbed, sweeps=2)
 
     with Redis.from_url(victim.redis.connection_url) as redis:
-        eventually(lambda: victim.run(SIMULATION) and "cmdstat_lpush" in redis.info("commandstats"))
+        eventually(lambda: victim.run(SAMPLED) and "cmdstat_lpush" in redis.info("commandstats"))
         eventually(lambda: redis.llen("rnought") == 0)
 
 

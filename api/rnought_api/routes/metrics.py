@@ -1,5 +1,6 @@
 """Prometheus metrics. Those of jobs come from the database, and are the same on every gateway."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
-from prometheus_client.utils import floatToGoString
 
 from rnought.jobs.registry import KINDS
 from rnought.store import backlog, tallies
@@ -96,8 +96,12 @@ def _histogram(name: str, text: str, totals: Iterable[Tally]) -> Metric:
     histogram = HistogramMetricFamily(f"rnought_{name}_seconds", text, labels=["kind"])
     for kind, found in kinds.items():
         buckets = [
-            (floatToGoString(bound), sum(each.events for each in found if each.bucket <= bound))
+            (_bound(bound), sum(each.events for each in found if each.bucket <= bound))
             for bound in tallies.BUCKETS
         ]
         histogram.add_metric([kind], buckets, sum(each.microseconds for each in found) / 1e6)
     return histogram
+
+
+def _bound(seconds: float) -> str:
+    return "+Inf" if math.isinf(seconds) else str(float(seconds))

@@ -33,7 +33,8 @@ def come_to_rest(system: System, start: Array, *, linear: bool) -> Array:
         scale = np.maximum(_size(state), _size(start))
         turnover = np.abs(slopes).max(axis=(1, 2)) * scale
         at_rest = _size(rates) <= _AT_REST * turnover
-        growth = _growth(_finite(rates, slopes)[1]) * scale
+        present = (start != 0) | (state != 0)  # A predator that is absent does not invade.
+        growth = _growth(_finite(rates, slopes)[1] * present[:, :, None]) * scale
         reached = (growth <= _AT_REST * turnover) | (_size(state - start) <= _AT_REST * scale)
         possible = state.min(axis=1) >= -_AT_REST * scale
         state[np.abs(state) <= 1e-15 * scale[:, None]] = 0

@@ -147,3 +147,15 @@ TWO_PROPORTIONS = document("s=0.9 i=0.01", _VALUES, _PROPORTIONS)
 ALL_PROPORTIONS = document(
     "s=0.99 i=0.01 r=0", _VALUES, _PROPORTIONS + "r' = gamma*i - b*r + alpha*i*r"
 )
+
+
+def prey(predators):
+    """Logistic hosts, of which a predator eats the susceptible."""
+    equations = """
+    S' = r*S*(1 - (S + I)/K) - beta*S*I - a*S*P
+    I' = beta*S*I - mu*I
+    P' = c*a*S*P - d*P
+    """
+    return document(
+        f"S=30 I=10 P={predators}", "r=1 K=50 beta=0.01 a=0.02 mu=0.8 c=0.5 d=0.2", equations
+    )

@@ -112,13 +112,7 @@ def test_where_the_theorem_does_not_apply_the_reason_is_given(model, name, reaso
 
 
 def test_a_is_zero_where_a_predator_holds_the_susceptibles_constant():
-    equations = """
-    S' = r*S*(1 - (S + I)/K) - beta*S*I - a*S*P
-    I' = beta*S*I - mu*I
-    P' = c*a*S*P - d*P
-    """
-    model = document("S=30 I=10 P=5", "r=1 K=50 beta=0.01 a=0.02 mu=0.8 c=0.5 d=0.2", equations)
-    section = bifurcation_section(study_of(model))
+    section = bifurcation_section(study_of(families.prey(predators=5)))
     assert (section.right["S"], section.a, section.direction) == (0, 0, None)
 
 

@@ -128,3 +128,9 @@ def test_routh_hurwitz_holds_exactly_when_all_roots_decay(real, pairs):
 )
 def test_a_jump_at_no_infection_leaves_stability_undecided(model):
     assert disease_free_section(study_of(model)).stable is None
+
+
+def test_the_disease_free_state_lacks_a_predator_that_starts_at_zero():
+    section = disease_free_section(study_of(families.prey(predators=0)))
+    assert section.state == approx({"S": 50, "I": 0, "P": 0})
+    assert section.eigenvalues[0] == approx((0.5 * 0.02 * 50 - 0.2, 0))

@@ -53,7 +53,7 @@ _CAVEATS = {
     ),
     Caveat.IMPORTS: (
         "no_disease_free_state",
-        "there is no disease-free state, and so no R0: infection arises with nobody infected",
+        "there is no disease-free state, and so no R0: cases arrive or leave with nobody infected",
     ),
     Caveat.UNDEFINED: (
         "r0_undefined",

@@ -103,7 +103,7 @@ class Study:
     def disease_free(self) -> Array:
         """The disease-free equilibrium; `nan` for a running total that keeps growing."""
         if self._caveat is Caveat.IMPORTS:
-            message = "there is no disease-free state: infection arises with nobody infected"
+            message = "there is no disease-free state: cases arrive or leave with nobody infected"
             raise InapplicableError("no_disease_free_state", message)
         if not self.settled:
             message = (

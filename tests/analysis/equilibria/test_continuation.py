@@ -231,3 +231,13 @@ def test_a_season_of_amplitude_zero_is_no_season():
     assert points(run(model, "beta", 0, 1)) == [("transcritical", approx(0.1))]
     with pytest.raises(InputError, match="periodic"):
         run(model, "a", 0, 1)
+
+
+def test_a_diagram_warns_that_equilibria_on_a_jump_are_left_out():
+    model = {
+        "compartments": {"S": 990, "I": 10},
+        "parameters": {"beta": 0.0003},
+        "equations": {"S": "10 - beta*S*I - 0.01*S", "I": "beta*S*I - 0.1*I - if(I > 0, 0.5, 0)"},
+    }
+    codes = [each.code for each in run(model, "beta", 0.0005, 0.001).warnings]
+    assert "discontinuous_equations" in codes

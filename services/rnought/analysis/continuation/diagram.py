@@ -85,6 +85,9 @@ class _Survey:
         system = System(with_value(self.study.model, self.interval.parameter, value))
         if undefined_constants(system.model):
             return []
+        if system.jumps:
+            message = "the equations jump at a condition; equilibria on it are on no branch"
+            self.study.warn(Notice(code="discontinuous_equations", message=message))
         began = time.process_time()
         solved = solve(system, exactly=self.exactly)
         if solved.doubt and self.exactly:

@@ -8,7 +8,7 @@ x-rnought: &rnought
   environment:
     RNOUGHT_DATABASE_URL: postgresql://rnought:${POSTGRES_PASSWORD:-rnought}@postgres:5432/rnought
     RNOUGHT_BROKER_URL: redis://redis:6379/0
-    RNOUGHT_WEBHOOK_NETWORKS: ${RNOUGHT_WEBHOOK_NETWORKS:-}
+    RNOUGHT_WEBHOOK_NETWORKS: "${RNOUGHT_WEBHOOK_NETWORKS:-}"
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from rnought.engine import control
-from rnought.engine.integration import check_solver
 from rnought.engine.interface import Solver
+from rnought.engine.solvers import check_solver
 from rnought.errors import InputError
 from tests.engine.trials import error, model_of, run, seir, sir
 
@@ -97,5 +97,5 @@ def test_an_explicit_method_on_a_stiff_model_says_what_to_use(monkeypatch):
 )
 def test_settings_that_cannot_work_are_refused(settings, pointer):
     with pytest.raises(InputError) as caught:
-        check_solver(sir(), np.array([0.0, 100.0]), settings)
+        check_solver(np.array([0.0, 100.0]), settings)
     assert caught.value.faults[0].pointer == pointer

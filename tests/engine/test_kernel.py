@@ -112,7 +112,7 @@ def test_each_run_goes_to_the_first_method_that_can_finish_it():
     """A rate of 1e15 is over sooner than the kernel's clock can tell."""
     model = model_of({"A": "-k*A", "B": "k*A - B"}, {"A": 1, "B": 0}, {"k": 1})
     rates = np.array([[2], [1e6], [1e15], [3]])
-    outcome = run(model, 100, "B", k=rates[:, 0])
+    outcome = run(model, 100, "B", solver=Solver(atol=1e-20), k=rates[:, 0])
     assert outcome.methods == {"taylor": 2, "rosenbrock": 1, "lsoda": 1}
     days = np.arange(101)
     assert (

@@ -13,14 +13,12 @@ from rnought.engine.system import prepare
 from rnought.model.core import Model
 from rnought.model.numeric import Array
 
-__all__ = ["check_solver", "integrate"]
-
 
 def integrate(
     model: Model, runs: Runs, times: Array, probes: Sequence[Probe], solver: Solver
 ) -> Outcome:
     """Integrate from the first of the output `times` to the last, and take the readings."""
-    check_solver(model, times, solver)
+    check_solver(times, solver)
     system = prepare(model, probes)
     batch = load(system, model, runs, times)
     record = Record.blank(batch)

@@ -5,11 +5,10 @@ import math
 from rnought.engine import control
 from rnought.engine.interface import Solver
 from rnought.errors import refuse, within
-from rnought.model.core import Model
 from rnought.model.numeric import Array
 
 
-def check_solver(model: Model, times: Array, solver: Solver) -> None:
+def check_solver(times: Array, solver: Solver) -> None:
     """Refuse settings that cannot work for these output times."""
     with within("solver"):
         if solver.method == "gss1":

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from rnought.analysis.next_generation import Caveat, basic_reproduction
 from rnought.engine.control import RESOLUTION, TROUGH
-from rnought.engine.integration import check_solver
 from rnought.engine.interface import Failure, Outcome, Probe, Reading, Runs, Solver
+from rnought.engine.solvers import check_solver
 from rnought.errors import Notice, refuse, shorten
 from rnought.model.core import Model, TimedEvent
 from rnought.model.functions import TIME
@@ -51,7 +51,7 @@ class Experiment:
 
     def __post_init__(self) -> None:
         if self.probes:
-            check_solver(self.model, self.times, self.solver)
+            check_solver(self.times, self.solver)
 
     @cached_property
     def probes(self) -> Sequence[Probe]:

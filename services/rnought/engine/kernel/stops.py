@@ -21,10 +21,7 @@ def settle(memory: Memory, equations: Equations, lanes: Value) -> None:
     horizon = now + memory.argument("resolution")
     _follow_timetable(memory, lanes & (memory.change_time.value <= horizon))
     stop = memory.change_time.value
-    for row in system.emptying:
-        value = memory.state[row]
-        overshot = lanes & (value < 0.0) & (-value < NEGATIVE_SHARE * memory.highest[row])
-        memory.state.put(overshot, 0.0, row)
+    _drop_overshoots(memory, lanes)
     if system.jumps:
         _fire_events(memory, equations, lanes, horizon)
         for jump in system.jumps:
@@ -47,6 +44,14 @@ def settle(memory: Memory, equations: Equations, lanes: Value) -> None:
             offer_peak(memory, row, lanes, memory.seen[row], now, climbing=None)
     memory.evaluate("slopes", now, memory.state, memory.trial.address())
     _restart(memory, lanes)
+
+
+def _drop_overshoots(memory: Memory, lanes: Value) -> None:
+    """See `System.emptying`."""
+    for row in memory.system.emptying:
+        value = memory.state[row]
+        overshot = lanes & (value < 0.0) & (-value < NEGATIVE_SHARE * memory.highest[row])
+        memory.state.put(overshot, 0.0, row)
 
 
 def _follow_timetable(memory: Memory, lanes: Value) -> None:

@@ -22,7 +22,7 @@ class Troughs:
         (low, high), size = RETURN_BAND, np.abs(state)
         self._filled = (size > self._empty) | (self._filled & (size > 0))
         fed = self._filled & (size < np.where(self.trickle, high, TROUGH))
-        self.trickle = TRICKLE * fed
+        self.trickle = np.where(fed, TRICKLE, 0.0)
         returning = fed & (size > low)
         if self.revived < 0 and not instant and returning.any():
             self.revived = int(returning.argmax())

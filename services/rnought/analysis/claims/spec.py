@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, JsonValue, StrictBool, model_validator
 
-from rnought.analysis.reproduction.written import Part
+from rnought.analysis.findings import Finding
 from rnought.model import limits
 from rnought.model.document import Expression, ParameterValue
 from rnought.model.schema import Number, Strict, by_form, form
@@ -53,7 +53,7 @@ class Claim(Strict):
         return self
 
 
-class Counterexample(Part):
+class Counterexample(Finding):
     """Values at which the claim and the model differ."""
 
     parameters: dict[str, float]
@@ -63,7 +63,7 @@ class Counterexample(Part):
     actual: JsonValue
 
 
-class Finding(Part):
+class Finding(Finding):
     """What the model says to a claim."""
 
     verdict: Verdict

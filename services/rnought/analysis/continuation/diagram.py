@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-from sympy import Symbol
+from sympy import S, Symbol
 
+from rnought.analysis.calculus import emptied
 from rnought.analysis.constants import undefined_constants
 from rnought.analysis.continuation.branches import Branch, Row, branch_of
 from rnought.analysis.continuation.curve import Curve
@@ -85,7 +86,7 @@ class _Survey:
         system = System(with_value(self.study.model, self.interval.parameter, value))
         if undefined_constants(system.model):
             return []
-        if system.jumps:
+        if system.jumps or _jumps_when_empty(system):
             message = "the equations jump at a condition; equilibria on it are on no branch"
             self.study.warn(Notice(code="discontinuous_equations", message=message))
         began = time.process_time()
@@ -133,6 +134,13 @@ class _Survey:
             raise InapplicableError(
                 "varying_conservation_law", f"{message}; vary another parameter"
             )
+
+
+def _jumps_when_empty(system: System) -> bool:
+    """As `if(I > 0, r, 0)` does, and a guard such as `if(N > 0, beta*S*I/N, 0)` does not."""
+    nobody = dict.fromkeys(system.infected, S.Zero)
+    rates = (system.rates[x] for x in nobody if x in system.rates)
+    return any(each.xreplace(nobody) == 0 and emptied(each, nobody) != 0 for each in rates)
 
 
 def _telling_values(branches: Sequence[Branch], interval: Interval) -> list[float]:

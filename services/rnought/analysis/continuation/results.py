@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from rnought.analysis.continuation.branches import Branch, PointType
 from rnought.analysis.continuation.diagram import diagram
 from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.equilibria.critical import r0_along
 from rnought.analysis.equilibria.precise import reported
+from rnought.analysis.findings import Finding
 from rnought.analysis.infection import find_infection
 from rnought.analysis.study import Study
 
@@ -20,10 +20,8 @@ BranchKind = Literal["disease_free", "endemic"]
 _COLUMNS = {"branch": int, "kind": str, "r0": float, "stable": bool, "growth": float, "point": str}
 
 
-class SpecialPoint(BaseModel):
+class SpecialPoint(Finding):
     """A bifurcation."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     type: PointType
     value: float
@@ -37,10 +35,8 @@ class SpecialPoint(BaseModel):
     """At a Hopf point, that of the oscillations which begin there."""
 
 
-class BranchSummary(BaseModel):
+class BranchSummary(Finding):
     """One branch of the table."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     branch: int
     kind: BranchKind

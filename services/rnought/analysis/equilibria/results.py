@@ -2,14 +2,10 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from rnought.analysis.findings import Finding
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Written(_Part):
+class Written(Finding):
     """A formula, three ways."""
 
     expression: str | None
@@ -20,14 +16,14 @@ class Written(_Part):
     """Of the compact form."""
 
 
-class Coefficient(_Part):
+class Coefficient(Finding):
     """One of a1, a2, ... in x^n + a1 x^(n - 1) + ... + an."""
 
     value: float | None
     formula: Written | None = None
 
 
-class Condition(_Part):
+class Condition(Finding):
     """An expression in the coefficients that must be positive; `holds` is null if it is zero."""
 
     condition: str
@@ -36,7 +32,7 @@ class Condition(_Part):
     holds: bool | None
 
 
-class BlockTest(_Part):
+class BlockTest(Finding):
     """The Routh-Hurwitz test of one irreducible block of the Jacobian."""
 
     compartments: list[str]
@@ -45,14 +41,14 @@ class BlockTest(_Part):
     holds: bool | None
 
 
-class RouthHurwitz(_Part):
+class RouthHurwitz(Finding):
     """The state is stable if every block passes."""
 
     holds: bool | None
     blocks: list[BlockTest]
 
 
-class CharacteristicPolynomial(_Part):
+class CharacteristicPolynomial(Finding):
     """Of the Jacobian without conservation laws: the product of those of the blocks."""
 
     coefficients: list[float | None]
@@ -61,7 +57,7 @@ class CharacteristicPolynomial(_Part):
     """One factor for each block, in numbers."""
 
 
-class Jacobian(_Part):
+class Jacobian(Finding):
     """A row for the derivative of each of `compartments`; tallies are left out."""
 
     compartments: list[str]
@@ -70,7 +66,7 @@ class Jacobian(_Part):
     latex: str | None = None
 
 
-class EndemicPolynomial(_Part):
+class EndemicPolynomial(Finding):
     """The equation that is left once every compartment is written in one unknown."""
 
     unknown: str
@@ -80,7 +76,7 @@ class EndemicPolynomial(_Part):
     """Highest power first."""
 
 
-class EquilibriumSection(_Part):
+class EquilibriumSection(Finding):
     """An equilibrium and its local stability."""
 
     state: dict[str, float | None]
@@ -116,7 +112,7 @@ class EndemicSection(EquilibriumSection):
     """Whether the list that holds this state is known to hold all of them."""
 
 
-class BifurcationFormulas(_Part):
+class BifurcationFormulas(Finding):
     """The centre-manifold analysis in symbols."""
 
     critical_value: Written
@@ -126,7 +122,7 @@ class BifurcationFormulas(_Part):
     left: dict[str, Written] | None = None
 
 
-class BifurcationSection(_Part):
+class BifurcationSection(Finding):
     """The bifurcation of the disease-free state at R0 = 1."""
 
     parameter: str

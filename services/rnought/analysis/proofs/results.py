@@ -2,18 +2,13 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
+from rnought.analysis.findings import Finding
 from rnought.analysis.proofs.checker.certificate import Certificate
 
 Verdict = Literal["proved", "refuted", "supported", "undecided"]
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Counterexample(_Part):
+class Counterexample(Finding):
     """A state at which anyone can evaluate the equations and see the property fail."""
 
     kind: Literal[
@@ -34,7 +29,7 @@ class Counterexample(_Part):
     """Of the Jacobian at the state: real and imaginary part."""
 
 
-class Property(_Part):
+class Property(Finding):
     """One property and its verdict."""
 
     verdict: Verdict
@@ -56,7 +51,7 @@ class Property(_Part):
     """How many simulations support it."""
 
 
-class Bound(_Part):
+class Bound(Finding):
     """The bound on one population."""
 
     total: str
@@ -76,7 +71,7 @@ class BoundednessProperty(Property):
     bounds: list[Bound] = []
 
 
-class Properties(_Part):
+class Properties(Finding):
     """Well-posedness and global stability."""
 
     uniqueness: Property
@@ -86,7 +81,7 @@ class Properties(_Part):
     endemic_global: Property
 
 
-class Check(_Part):
+class Check(Finding):
     """The checker's answer to a certificate."""
 
     accepted: bool

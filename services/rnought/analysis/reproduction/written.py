@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from pydantic import BaseModel, ConfigDict
 from sympy import Expr
 
+from rnought.analysis.findings import Finding
 from rnought.analysis.tidying import size
 from rnought.model.printing import to_latex, to_text
 
@@ -12,13 +12,7 @@ from rnought.model.printing import to_latex, to_text
 LONGEST = 4_000
 
 
-class Part(BaseModel):
-    """A part of a result."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Quantity(Part):
+class Quantity(Finding):
     """A number, and its formula where there is one."""
 
     value: float | None

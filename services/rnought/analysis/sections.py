@@ -17,11 +17,11 @@ from rnought.analysis.equilibria.sections import (
     disease_free_section,
     endemic_section,
 )
-from rnought.analysis.findings import Finding
 from rnought.analysis.proofs.properties import Properties, properties_section
 from rnought.analysis.reproduction.section import R0Section, r0_section
 from rnought.analysis.reproduction.sensitivity import sensitivity_section
 from rnought.analysis.reproduction.written import Quantity
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
 from rnought.errors import Notice
 
@@ -34,7 +34,7 @@ SECTIONS: tuple[SectionName, ...] = get_args(SectionName)
 SECTION_SECONDS = 30.0
 
 
-class Sections(Finding):
+class Sections(ResultPart):
     """A section is null if it was not asked for, or if `skipped` gives the reason."""
 
     infected: list[str] | None = None

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, JsonValue, StrictBool, model_validator
 
-from rnought.analysis.findings import Finding
+from rnought.analysis.result_part import ResultPart
 from rnought.model import limits
 from rnought.model.document import Expression, ParameterValue
 from rnought.model.schema import Number, Strict, by_form, form
@@ -53,7 +53,7 @@ class Claim(Strict):
         return self
 
 
-class Counterexample(Finding):
+class Counterexample(ResultPart):
     """Values at which the claim and the model differ."""
 
     parameters: dict[str, float]
@@ -63,7 +63,7 @@ class Counterexample(Finding):
     actual: JsonValue
 
 
-class Finding(Finding):
+class Finding(ResultPart):
     """What the model says to a claim."""
 
     verdict: Verdict

@@ -11,8 +11,8 @@ from rnought.analysis.continuation.diagram import diagram
 from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.equilibria.critical import r0_along
 from rnought.analysis.equilibria.precise import reported
-from rnought.analysis.findings import Finding
 from rnought.analysis.infection import find_infection
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
 
 BranchKind = Literal["disease_free", "endemic"]
@@ -20,7 +20,7 @@ BranchKind = Literal["disease_free", "endemic"]
 _COLUMNS = {"branch": int, "kind": str, "r0": float, "stable": bool, "growth": float, "point": str}
 
 
-class SpecialPoint(Finding):
+class SpecialPoint(ResultPart):
     """A bifurcation."""
 
     type: PointType
@@ -35,7 +35,7 @@ class SpecialPoint(Finding):
     """At a Hopf point, that of the oscillations which begin there."""
 
 
-class BranchSummary(Finding):
+class BranchSummary(ResultPart):
     """One branch of the table."""
 
     branch: int

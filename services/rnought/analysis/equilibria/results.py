@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from rnought.analysis.findings import Finding
+from rnought.analysis.result_part import ResultPart
 
 
-class Written(Finding):
+class Written(ResultPart):
     """A formula, three ways."""
 
     expression: str | None
@@ -16,14 +16,14 @@ class Written(Finding):
     """Of the compact form."""
 
 
-class Coefficient(Finding):
+class Coefficient(ResultPart):
     """One of a1, a2, ... in x^n + a1 x^(n - 1) + ... + an."""
 
     value: float | None
     formula: Written | None = None
 
 
-class Condition(Finding):
+class Condition(ResultPart):
     """An expression in the coefficients that must be positive; `holds` is null if it is zero."""
 
     condition: str
@@ -32,7 +32,7 @@ class Condition(Finding):
     holds: bool | None
 
 
-class BlockTest(Finding):
+class BlockTest(ResultPart):
     """The Routh-Hurwitz test of one irreducible block of the Jacobian."""
 
     compartments: list[str]
@@ -41,14 +41,14 @@ class BlockTest(Finding):
     holds: bool | None
 
 
-class RouthHurwitz(Finding):
+class RouthHurwitz(ResultPart):
     """The state is stable if every block passes."""
 
     holds: bool | None
     blocks: list[BlockTest]
 
 
-class CharacteristicPolynomial(Finding):
+class CharacteristicPolynomial(ResultPart):
     """Of the Jacobian without conservation laws: the product of those of the blocks."""
 
     coefficients: list[float | None]
@@ -57,7 +57,7 @@ class CharacteristicPolynomial(Finding):
     """One factor for each block, in numbers."""
 
 
-class Jacobian(Finding):
+class Jacobian(ResultPart):
     """A row for the derivative of each of `compartments`; tallies are left out."""
 
     compartments: list[str]
@@ -66,7 +66,7 @@ class Jacobian(Finding):
     latex: str | None = None
 
 
-class EndemicPolynomial(Finding):
+class EndemicPolynomial(ResultPart):
     """The equation that is left once every compartment is written in one unknown."""
 
     unknown: str
@@ -76,7 +76,7 @@ class EndemicPolynomial(Finding):
     """Highest power first."""
 
 
-class EquilibriumSection(Finding):
+class EquilibriumSection(ResultPart):
     """An equilibrium and its local stability."""
 
     state: dict[str, float | None]
@@ -112,7 +112,7 @@ class EndemicSection(EquilibriumSection):
     """Whether the list that holds this state is known to hold all of them."""
 
 
-class BifurcationFormulas(Finding):
+class BifurcationFormulas(ResultPart):
     """The centre-manifold analysis in symbols."""
 
     critical_value: Written
@@ -122,7 +122,7 @@ class BifurcationFormulas(Finding):
     left: dict[str, Written] | None = None
 
 
-class BifurcationSection(Finding):
+class BifurcationSection(ResultPart):
     """The bifurcation of the disease-free state at R0 = 1."""
 
     parameter: str

@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-from rnought.analysis.findings import Finding
 from rnought.analysis.proofs.checker.certificate import Certificate
+from rnought.analysis.result_part import ResultPart
 
 Verdict = Literal["proved", "refuted", "supported", "undecided"]
 
 
-class Counterexample(Finding):
+class Counterexample(ResultPart):
     """A state at which anyone can evaluate the equations and see the property fail."""
 
     kind: Literal[
@@ -29,7 +29,7 @@ class Counterexample(Finding):
     """Of the Jacobian at the state: real and imaginary part."""
 
 
-class Property(Finding):
+class Property(ResultPart):
     """One property and its verdict."""
 
     verdict: Verdict
@@ -51,7 +51,7 @@ class Property(Finding):
     """How many simulations support it."""
 
 
-class Bound(Finding):
+class Bound(ResultPart):
     """The bound on one population."""
 
     total: str
@@ -71,7 +71,7 @@ class BoundednessProperty(Property):
     bounds: list[Bound] = []
 
 
-class Properties(Finding):
+class Properties(ResultPart):
     """Well-posedness and global stability."""
 
     uniqueness: Property
@@ -81,7 +81,7 @@ class Properties(Finding):
     endemic_global: Property
 
 
-class Check(Finding):
+class Check(ResultPart):
     """The checker's answer to a certificate."""
 
     accepted: bool

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rnought.analysis.calculus import emptied, jacobian
-from rnought.analysis.findings import Finding
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
 from rnought.analysis.uninfected import uninfected
 from rnought.model.numeric import Array
@@ -11,7 +11,7 @@ from rnought.model.numeric import Array
 _ROUNDING = 1e-11
 
 
-class Condition(Finding):
+class Condition(ResultPart):
     """A statement that was checked in numbers."""
 
     name: str

@@ -4,8 +4,8 @@ import numpy as np
 import sympy
 from scipy.integrate import solve_ivp
 
-from rnought.analysis.findings import Finding
 from rnought.analysis.graphs import reachable
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
 from rnought.model.numeric import Array, positional_function
 
@@ -14,7 +14,7 @@ _FOR_EVER = 1e9  # times the quickest stage
 _MOST_EVALUATIONS = 100_000
 
 
-class FinalSize(Finding):
+class FinalSize(ResultPart):
     """The end of the outbreak that the initial state starts."""
 
     infections: float

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from rnought.analysis.findings import Finding
 from rnought.analysis.m_matrix import time_spent
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
 from rnought.analysis.uninfected import uninfected
 from rnought.model.numeric import Array
 
 
-class Target(Finding):
+class Target(ResultPart):
     """Immunity in one population alone, such as the hosts of a vector-borne disease."""
 
     compartments: list[str]

@@ -10,7 +10,6 @@ from pydantic import Field
 from sympy import Expr
 
 from rnought.analysis.effective import current_matrices
-from rnought.analysis.findings import Finding
 from rnought.analysis.formula import Formula
 from rnought.analysis.next_generation import basic_reproduction, spectral_radius
 from rnought.analysis.reproduction.conditions import Condition, check_conditions, growth_rate
@@ -22,6 +21,7 @@ from rnought.analysis.reproduction.immunity import (
     targeted_thresholds,
 )
 from rnought.analysis.reproduction.written import Quantity, latex_of, text_of
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
 from rnought.analysis.tidying import size
 from rnought.errors import Notice
@@ -35,7 +35,7 @@ _MOST_ROWS_TYPESET = 40
 _ON_BRANCHES = "; on the branches of if, min, max and abs that hold at these values"
 
 
-class Matrix(Finding):
+class Matrix(ResultPart):
     """A matrix whose rows and columns are the `compartments`."""
 
     compartments: list[str]
@@ -51,7 +51,7 @@ class Matrix(Finding):
         return Matrix(compartments=names, values=values.tolist(), compact=texts, latex=latex)
 
 
-class R0Section(Finding):
+class R0Section(ResultPart):
     """R0, the spectral radius of F V^-1. Whatever has no closed form is null or empty."""
 
     value: float

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from sympy import Expr
 
-from rnought.analysis.findings import Finding
+from rnought.analysis.result_part import ResultPart
 from rnought.analysis.tidying import size
 from rnought.model.printing import to_latex, to_text
 
@@ -12,7 +12,7 @@ from rnought.model.printing import to_latex, to_text
 LONGEST = 4_000
 
 
-class Quantity(Finding):
+class Quantity(ResultPart):
     """A number, and its formula where there is one."""
 
     value: float | None

@@ -3,7 +3,7 @@
 from pydantic import BaseModel, ConfigDict
 
 
-class Finding(BaseModel):
+class ResultPart(BaseModel):
     """Immutable, and documented in OpenAPI by the docstrings of its fields."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)

@@ -51,9 +51,10 @@ def integrate_through_troughs(
 
     # A run that failed either time keeps its first result, and its mark.
     mended = ~np.isin(again, [*outcome.failures, *again[list(redone.failures)]])
-    olds, news = ((*each.values, each.negative, each.revived) for each in (outcome, redone))
-    for old, new in zip(olds, news, strict=True):
-        old[again[mended]] = new[mended]
+    rows = again[mended]
+    for old, new in zip(outcome.values, redone.values, strict=True):
+        old[rows] = new[mended]
+    outcome.negative[rows], outcome.revived[rows] = redone.negative[mended], redone.revived[mended]
     return outcome
 
 

@@ -102,7 +102,8 @@ class Slots:
         return steps.claim_small(self._database, seconds, _SMALL_JOB_PARTS, _SMALL_JOB_WAIT_SECONDS)
 
     def _attempt(self, lease: Lease, child: ComputeChild) -> None:
-        with logs.about(job_id=lease.job_id, step=lease.step, attempt=lease.attempt):
+        ids = logs.about(job_id=lease.job_id, step=lease.step, attempt=lease.attempt)
+        with ids, _surviving_errors():
             Attempt(self._database, self._settings, lease, self.stopping).run(child)
         self._announce(lease.job_id)
 

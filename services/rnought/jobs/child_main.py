@@ -10,6 +10,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 _PR_SET_PDEATHSIG = 1
+_NICENESS = 5
 
 
 def main() -> None:
@@ -34,6 +35,7 @@ def _serve(channel: Connection) -> None:
 
     gc.freeze()
     gc.enable()
+    os.nice(_NICENESS)  # requests and the renewal of leases go first
     database = Database(settings.database)
     channel.send(True)
     while True:

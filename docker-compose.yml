@@ -8,6 +8,17 @@ x-rnought: &rnought
   environment:
     RNOUGHT_DATABASE_URL: postgresql://rnought:${POSTGRES_PASSWORD:-rnought}@postgres:5432/rnought
     RNOUGHT_BROKER_URL: redis://redis:6379/0
+    # Taken from the shell or a .env file; an empty one keeps its default.
+    RNOUGHT_WORKERS: "${RNOUGHT_WORKERS:-}"
+    RNOUGHT_MEMORY_MB: "${RNOUGHT_MEMORY_MB:-}"
+    RNOUGHT_STEP_SECONDS: "${RNOUGHT_STEP_SECONDS:-}"
+    RNOUGHT_RETENTION_DAYS: "${RNOUGHT_RETENTION_DAYS:-}"
+    RNOUGHT_LOG_LEVEL: "${RNOUGHT_LOG_LEVEL:-}"
+    RNOUGHT_ALLOWED_HOSTS: "${RNOUGHT_ALLOWED_HOSTS:-}"
+    RNOUGHT_REQUESTS_PER_SECOND: "${RNOUGHT_REQUESTS_PER_SECOND:-}"
+    RNOUGHT_QUEUED_JOBS: "${RNOUGHT_QUEUED_JOBS:-}"
+    RNOUGHT_QUEUED_PARTS: "${RNOUGHT_QUEUED_PARTS:-}"
+    RNOUGHT_SCHEDULES: "${RNOUGHT_SCHEDULES:-}"
     RNOUGHT_WEBHOOK_NETWORKS: "${RNOUGHT_WEBHOOK_NETWORKS:-}"
   depends_on:
     postgres: {condition: service_healthy}

@@ -6,15 +6,17 @@ from typing import Annotated
 from fastapi import Depends, Header, HTTPException, Query, Request
 
 from rnought.errors import InputError, refuse, shorten, suggestion
-from rnought.model.limits import DOCUMENT_BYTES, YAML_VALUES
+from rnought.model.limits import DOCUMENT_BYTES
 from rnought.model.reading import read_data
 
 LONGEST_WAIT = 60
+YAML_BYTES = 200_000
+YAML_SEPARATORS = 10_000
 
 _REPEATABLE = ("columns",)
 _UNREADABLE = "unreadable_document"
 _JSON_START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:```\w*+\s*+)?\{\s*+"')
-_SEPARATORS = (b",", b"- ", b"-\n", b"-\r", b": ", b":\n", b":\r")
+_SEPARATORS = (b",", b"- ", b"-\n", b"-\r", b": ", b":\n", b":\r", b"?", b"[", b"{")
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:$|[,;])', re.IGNORECASE)
 
 
@@ -69,14 +71,34 @@ def read_body(body: bytes) -> object:
 
 
 def _refuse_long_yaml(body: bytes) -> None:
-    """The YAML parser takes seconds to reach its limit on values. Their separators tell at once."""
+    """The YAML parser takes seconds on a large document, and other clients would wait for it."""
     plain = body.replace(b"\0", b"").lstrip(b"\xff\xfe")  # as far as ASCII goes, UTF-16 is UTF-8
-    if not _JSON_START.match(plain) and sum(map(plain.count, _SEPARATORS)) > YAML_VALUES:
-        limit = f"{YAML_VALUES:,} commas, colons and dashes for YAML"
-        raise refuse("limit_exceeded", f"the body is past the limit of {limit}; send it as JSON")
+    if _JSON_START.match(plain):
+        return
+    for size, most, what in (
+        (len(plain), YAML_BYTES, "bytes"),
+        (
+            sum(map(plain.count, _SEPARATORS)),
+            YAML_SEPARATORS,
+            "commas, colons, dashes and brackets",
+        ),
+    ):
+        if size > most:
+            message = f"the body is past the limit of {most:,} {what} for YAML; send it as JSON"
+            raise refuse("limit_exceeded", message)
 
 
 Body = Annotated[bytes, Depends(_body)]
 Wait = Annotated[float, Depends(_wait)]
 Cursor = Annotated[str | None, Query(description="The `next_cursor` of the page before.")]
 PageSize = Annotated[int, Query(ge=1, le=200, description="The most items on the page.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        pattern="^[ -~]*$",
+        description="The same key and body give the same job or schedule, while that is kept.",
+    ),
+]

@@ -40,7 +40,7 @@ def show(*, as_json: bool) -> None:
     if as_json:
         typer.echo(json.dumps([dict(zip(_COLUMNS, row, strict=True)) for row in rows]))
     elif not rows:
-        _tell("There are no keys, so the API is open to whoever can reach it.")
+        _tell(f"There are no keys in {database.url.database}, so a service on it is open to all.")
     else:
         lines = [[cell or "-" for cell in row] for row in (_COLUMNS, *rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

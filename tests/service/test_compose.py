@@ -45,7 +45,7 @@ def test_the_commands_and_variables_of_the_compose_file_run_a_sweep(tmp_path, po
         assert "//redis:6379/" in settings["broker_url"]
         address = f"{redis.host}:{redis.port}"
         settings["broker_url"] = settings["broker_url"].replace("redis:6379", address)
-        service = Deployment(tmp_path, workers=1, **settings)
+        service = Deployment(tmp_path, **settings | {"workers": 1})
         try:
             service.launch(*worker["command"])
             local = {"0.0.0.0": "127.0.0.1", "8000": "0"}

@@ -87,4 +87,7 @@ def test_no_generated_request_gets_a_5xx_or_an_answer_outside_the_schema(gateway
             real = {"id": gateway.create(name, THINGS[name], key), "name": "trajectory"}
             gateway.work()
         seen |= statuses_of(operation, key, real)
-    assert {200, 204, 404, 409, 422} <= seen
+        if operation.method == "post" and (body := THINGS.get(operation.path.removeprefix("/v1/"))):
+            case = operation.Case(body=body, media_type="application/json")
+            seen.add(case.call_and_validate(headers=key, checks=CHECKS).status_code)
+    assert {200, 201, 202, 204, 404, 409, 422} <= seen

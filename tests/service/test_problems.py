@@ -42,6 +42,8 @@ PAST_A_LIMIT = {
     "doubling definitions": with_rate("d60", **DOUBLING),
     "alias bomb": ALIAS_BOMB,
     "long YAML": "a:\n" + "- 1\n" * 400_000,
+    "long YAML scalar": "kind: " + "a b " * 400_000,
+    "many YAML keys": "".join(f"? k{number}\n" for number in range(20_000)),
     "long JSON": json.dumps({"a": [1] * 600_000}),
     "nested lists": "[" * 100_000,
 }
@@ -60,9 +62,9 @@ def test_input_past_a_limit_is_refused_within_a_gigabyte_and_never_queued(servic
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_only_yaml_is_held_to_the_limit_on_separators(encoding):
-    data = {"a": [1] * 60_000}
+    data = {"a": [1] * 12_000}
     assert read_body(json.dumps(data).encode(encoding)) == data
-    with pytest.raises(InputError, match="50,000 commas"):
+    with pytest.raises(InputError, match="10,000 commas"):
         read_body(f"a: {data['a']}".encode(encoding))
 
 

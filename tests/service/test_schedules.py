@@ -158,3 +158,13 @@ def test_a_faulty_schedule_is_refused_at_its_field(gateway, fields, fault, point
     refusal = gateway.client.post("/v1/schedules", json=body)
     assert (code(refusal), refusal.json()["errors"][0]["pointer"]) == ((422, fault), pointer)
     assert gateway.listed("/v1/schedules") == []
+
+
+def test_a_schedule_posted_again_with_its_idempotency_key_is_not_doubled(gateway):
+    body, key = {"cron": "@daily", "request": SIMULATION}, {"Idempotency-Key": "nightly"}
+    first = gateway.create("schedules", body, key)
+    assert gateway.create("schedules", body, key) == first
+    assert gateway.listed("/v1/schedules") == [first]
+    other = gateway.client.post("/v1/schedules", json=body | {"cron": "@hourly"}, headers=key)
+    assert code(other) == (409, "idempotency_conflict")
+    assert gateway.create("schedules", body, key | gateway.new_key()) != first

@@ -1,11 +1,13 @@
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import make_url, text
 
+from rnought.settings import Settings
 from rnought.store.database import Database
 from rnought.store.migrate import MigrationError, migrate
 from rnought.store.schema import metadata
@@ -57,3 +59,11 @@ def test_an_unreachable_database_is_named_without_its_password(tmp_path):
     with pytest.raises(MigrationError, match="epidemics") as refusal:
         migrate(Database(url))
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_new_sqlite_database_is_for_its_owner_alone(tmp_path):
+    with closing(Database(Settings(data_dir=tmp_path / "data").database)) as database:
+        migrate(database)
+        paths = [tmp_path / "data", *(tmp_path / "data").iterdir()]
+        assert len(paths) > 1
+        assert {path.stat().st_mode & 0o077 for path in paths} == {0}

@@ -5,7 +5,7 @@ from contextlib import aclosing, suppress
 from typing import Annotated
 
 from anyio import to_thread
-from fastapi import APIRouter, Depends, Header, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from rnought.jobs import lifecycle
@@ -15,24 +15,13 @@ from rnought.jobs.webhooks.accepting import read_delivery
 from rnought.store.database import UnavailableError
 from rnought.store.records import JobState, Status
 from rnought_api.access.keys import Caller, CurrentCaller
-from rnought_api.inputs import Body, Cursor, PageSize, Wait
+from rnought_api.inputs import Body, Cursor, IdempotencyKey, PageSize, Wait
 from rnought_api.job_views import Job, JobPage, new_secret
 from rnought_api.openapi import JOB_BODY
 from rnought_api.service import CurrentService, Service
 from rnought_api.webhook_views import DeliveryLog
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
-
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        pattern="^[ -~]*$",
-        description="The same key and request give the same job, for as long as that job is kept.",
-    ),
-]
 
 
 @router.post(

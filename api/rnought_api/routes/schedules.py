@@ -6,7 +6,7 @@ from rnought.jobs import lifecycle
 from rnought.jobs.schedules import keeping
 from rnought.store.records import Status
 from rnought_api.access.keys import CurrentCaller
-from rnought_api.inputs import Body, Cursor, PageSize
+from rnought_api.inputs import Body, Cursor, IdempotencyKey, PageSize
 from rnought_api.job_views import JobPage, new_secret
 from rnought_api.openapi import SCHEDULE_BODY
 from rnought_api.schedule_views import Schedule, SchedulePage
@@ -17,12 +17,18 @@ router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
 
 @router.post("", status_code=201, openapi_extra=SCHEDULE_BODY)
 async def create_schedule(
-    service: CurrentService, caller: CurrentCaller, body: Body, response: Response
+    service: CurrentService,
+    caller: CurrentCaller,
+    body: Body,
+    response: Response,
+    key: IdempotencyKey = None,
 ) -> Schedule:
     """Run a request at each time of a cron line. The request is checked now."""
 
     def create(data: object) -> Schedule:
-        schedule = keeping.create_schedule(service.database, data, caller.owner, service.settings)
+        schedule = keeping.create_schedule(
+            service.database, data, caller.owner, service.settings, key
+        )
         view = Schedule.of(service.database, schedule)
         view.webhook_secret = new_secret(schedule.webhook)
         return view

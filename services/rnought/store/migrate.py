@@ -1,5 +1,6 @@
 """Bringing a database up to date."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from alembic import command
@@ -23,7 +24,7 @@ def migrate(database: Database) -> None:
     """Apply the missing migrations in one transaction. Processes that start together take turns."""
     try:
         if database.is_sqlite:
-            Path(str(database.url.database)).parent.mkdir(parents=True, exist_ok=True)
+            _create_privately(Path(str(database.url.database)))
         with database.writing() as connection:
             if not database.is_sqlite:
                 connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
@@ -37,6 +38,14 @@ def migrate(database: Database) -> None:
         raise _unusable(database, error.orig) from error
     except (UnavailableError, OSError) as error:
         raise _unusable(database, error) from error
+
+
+def _create_privately(file: Path) -> None:
+    """It will hold every key's jobs and the secrets of webhooks. SQLite's log takes its mode."""
+    file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    # Never opened if it exists: closing it would drop the locks that this process holds on it.
+    with suppress(FileExistsError):
+        file.touch(mode=0o600, exist_ok=False)
 
 
 def _unusable(database: Database, reason: object) -> MigrationError:

@@ -43,10 +43,12 @@ def now(database: Database) -> float:
 
 
 def add(database: Database, schedule: NewSchedule, most: int) -> bool:
-    """Keep a schedule. False if its owner has `most` already."""
+    """Keep a schedule, unless its id is kept already. False if its owner has `most` others."""
     count = select(func.count()).where(schedules.c.owner == schedule.owner)
     with database.writing() as connection:
         job_rows.lock_owner(connection, schedule.owner)
+        if connection.execute(select(schedules.c.id).filter_by(id=schedule.id)).first():
+            return True
         if connection.execute(count).scalar_one() >= most:
             return False
         connection.execute(insert(schedules).values(created_at=Now()), vars(schedule))

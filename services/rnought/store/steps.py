@@ -138,7 +138,7 @@ def waiting_job(database: Database, seconds: float) -> str | None:
     """The id of a job with a step that has been queued for `seconds` or longer."""
     query = select(jobs.c.id).join(steps).where(_QUEUED, steps.c.queued_at <= Now() - seconds)
     with database.reading() as connection:
-        return connection.scalar(query.limit(1))
+        return connection.execute(query.limit(1)).scalar_one_or_none()
 
 
 def count_queued(database: Database, job_id: str) -> int:

@@ -18,7 +18,7 @@ _DIGITS = 15
 class Values(Strict):
     """These values. A sampling design draws each with the same chance."""
 
-    values: list[Ratio] = Field(min_length=1)
+    values: list[Ratio] = Field(min_length=1, fail_fast=True)
 
 
 class Range(Strict):

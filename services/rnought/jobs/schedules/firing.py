@@ -68,6 +68,8 @@ def _fire(database: Database, limits: Limits, schedule: ScheduleRecord, now: flo
     except Exception:  # or this schedule would stay first in line, and hold up all others
         _log.exception("schedule %s could not be planned", schedule.id)
         failure = Failure("internal_error", "something went wrong; the worker's log says what")
+    if failure and next_at is None:
+        failure = replace(failure, message=f"{failure.message}. The schedule is now paused")
 
     def obstacle(backlog: Backlog) -> Failure | None:
         full = queue_full(backlog, limits)

@@ -1,6 +1,7 @@
 """What clients do with schedules: create, read, list, pause, resume and delete."""
 
 import secrets
+from hashlib import sha256
 from typing import Any
 
 from pydantic import Field
@@ -8,7 +9,7 @@ from pydantic import Field
 from rnought.errors import shorten, within
 from rnought.jobs.lifecycle import plan
 from rnought.jobs.paging import numbered_page
-from rnought.jobs.refusals import LimitError, NotFoundError, is_id
+from rnought.jobs.refusals import ConflictError, LimitError, NotFoundError, is_id
 from rnought.jobs.registry import read_request
 from rnought.jobs.schedules.cron import first_time, next_time
 from rnought.jobs.webhooks.accepting import accept_webhook, without_secret
@@ -29,20 +30,30 @@ class ScheduleRequest(Strict):
     request: dict[str, Any]
 
 
-def create_schedule(database: Database, data: object, owner: str, limits: Limits) -> ScheduleRecord:
-    """Check a schedule, and its request as if it were to run now, and keep it."""
+def create_schedule(
+    database: Database, data: object, owner: str, limits: Limits, idempotency_key: str | None = None
+) -> ScheduleRecord:
+    """Check a schedule, and its request as if it were to run now, and keep it.
+
+    An idempotency key decides the id, so that a second try finds the first one's schedule.
+    """
     given = validate(ScheduleRequest, data)
     next_at = first_time(given.cron, given.timezone, schedules.now(database))
     with within("request"):
         request = read_request(given.request)
         webhook = accept_webhook(request.webhook, limits)
         plan(database, request, owner, limits)
-    schedule_id, shown = secrets.token_hex(12), without_secret(given.request)
+    source = f"{owner}\n{idempotency_key or secrets.token_hex()}"
+    schedule_id, shown = sha256(source.encode()).hexdigest()[:24], without_secret(given.request)
     schedule = NewSchedule(schedule_id, owner, given.cron, given.timezone, shown, webhook, next_at)
     if not schedules.add(database, schedule, limits.schedules):
         message = f"the limit is {limits.schedules:,} schedules for each key; delete one first"
         raise LimitError("too_many_schedules", message)
-    return read_schedule(database, schedule_id, owner)
+    kept = read_schedule(database, schedule_id, owner)
+    if (kept.cron, kept.timezone, kept.request) != (given.cron, given.timezone, shown):
+        message = f"this Idempotency-Key was used for a different schedule, which is {kept.id}"
+        raise ConflictError("idempotency_conflict", message)
+    return kept
 
 
 def read_schedule(database: Database, schedule_id: str, owner: str) -> ScheduleRecord:

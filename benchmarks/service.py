@@ -7,9 +7,10 @@ import argparse
 import re
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,7 @@ METRICS = ["r0", "peak(I)", "peak_time(I)", "peak(Q)", "final(D)"]
 CORES = 2
 ROW = 1000  # the runs for each value of beta
 SAMPLE = 500
+ROUNDS = 7
 
 
 def sweep_of(runs: int) -> dict:
@@ -63,7 +65,7 @@ def deployed(mode: str, workers: int) -> Iterator[Deployment]:
         yield service
 
 
-def time_kernel(runs: int) -> float:
+def bare_kernel(runs: int) -> Callable[[], None]:
     """The integration alone, on inputs made beforehand. The kernel runs free of Python's lock."""
     request = read_request(sweep_of(runs))
     sweep = prepare(resolve_model(request.model), request, seed=0)
@@ -73,9 +75,17 @@ def time_kernel(runs: int) -> float:
     def run(batch: Runs) -> None:
         integrate(wanted.model, batch, wanted.times, wanted.probes, wanted.solver)
 
+    def run_all() -> None:
+        with ThreadPoolExecutor(CORES) as threads:
+            list(threads.map(run, batches))
+
     run(batches[-1])  # compiles
-    with ThreadPoolExecutor(CORES) as threads:
-        return timed(lambda: list(threads.map(run, batches)))[0]
+    return run_all
+
+
+def in_turns(*calls: Callable[[], object]) -> list[float]:
+    """The median time of each. They take turns, since a machine's speed drifts."""
+    return np.median([[timed(call)[0] for call in calls] for _ in range(ROUNDS)], axis=0).tolist()
 
 
 def time_odeint(runs: int) -> float:
@@ -144,17 +154,17 @@ def scale_up(service: Deployment, runs: int, seconds: float) -> None:
         show(f"peak memory, {role}", f"{max(map(peak_megabytes, processes)):.0f} MB")
 
 
-def measure(mode: str, runs: int, kernel: float, odeint: float) -> None:
+def measure(mode: str, runs: int, kernel: Callable[[], None], odeint: float) -> None:
     """Print every figure of one mode. Sweeps are timed from POST to finished."""
     print(mode.capitalize())
-    with deployed(mode, workers=1) as service:
-        alone, _ = timed(lambda: run_job(service.client, sweep_of(runs)))
+    with deployed(mode, workers=1) as single, deployed(mode, CORES) as service:
+        sweeps = (partial(run_job, each.client, sweep_of(runs)) for each in (single, service))
+        bare, alone, seconds = in_turns(kernel, *sweeps)
+        show("bare kernel, two cores", f"{bare:.2f} s")
         show(f"{runs:,} runs, one worker", f"{alone:.2f} s", f"{odeint / alone:.0f}x odeint")
-    with deployed(mode, CORES) as service:
-        seconds, _ = timed(lambda: run_job(service.client, sweep_of(runs)), 3)
         ratios = (
             f"{odeint / seconds:.0f}x odeint, {alone / seconds:.2f}x one worker, "
-            f"{seconds / kernel:.2f}x the kernel's time"
+            f"{seconds / bare:.2f}x the kernel's time"
         )
         show(f"{runs:,} runs, two workers", f"{seconds:.2f} s", ratios)
         compare_single_runs(service)
@@ -168,8 +178,7 @@ def main() -> None:
     parser.add_argument("--mode", choices=MODES, help="by default both")
     options = parser.parse_args()
     print(f"{options.runs:,} runs of pseaiqhrcd, with {', '.join(METRICS)}")
-    kernel, odeint = time_kernel(options.runs), time_odeint(options.runs)
-    show("bare kernel, two cores", f"{kernel:.2f} s")
+    kernel, odeint = bare_kernel(options.runs), time_odeint(options.runs)
     show("odeint loop, one core", f"{odeint:.0f} s", f"scaled from {SAMPLE} runs")
     for mode in [options.mode] if options.mode else MODES:
         measure(mode, options.runs, kernel, odeint)

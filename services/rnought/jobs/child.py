@@ -28,6 +28,8 @@ _ONE_THREAD = dict.fromkeys(
     ],
     "1",
 )
+# Otherwise glibc hands each batch's arrays back to the system, and faults their pages in again.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class ComputeChild:
                 stdin=subprocess.PIPE,
                 stdout=sys.__stderr__,
                 pass_fds=[far_end.fileno()],
-                env=os.environ | _ONE_THREAD,
+                env=os.environ | _ONE_THREAD | _KEEP_FREED_MEMORY,
                 start_new_session=True,
             )
             self._channel.send(self._settings)

@@ -27,6 +27,7 @@ _FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS = 8, 256
 _PART_STATES = 400_000
 _PART_VALUES = 60_000_000
 _BATCH_VALUES = 2_000_000
+_BATCH_INPUTS = 320_000  # Past this, arrays leave the cache and cost page faults.
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,9 @@ class Sweep:
     @cached_property
     def batch_size(self) -> int:
         """The most runs whose readings are in memory at once."""
-        structure = self.varied.model.structure
-        return max(1, _BATCH_VALUES // (self.experiment.values_per_run + len(structure.symbols)))
+        inputs = len(self.varied.model.structure.symbols)
+        readings = self.experiment.values_per_run or 1
+        return max(1, min(_BATCH_VALUES // readings, _BATCH_INPUTS // inputs))
 
     @cached_property
     def part_size(self) -> int:

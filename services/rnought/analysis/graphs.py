@@ -26,11 +26,13 @@ def reachable(starts: Iterable[Node], edges: Iterable[tuple[Node, Node]]) -> set
 
 def blocks(nodes: Sequence[Node], edges: Iterable[tuple[Node, Node]]) -> list[list[Node]]:
     """The strongly connected components, each after all those that have an edge into it."""
+    if len(nodes) < 2:
+        return [[node] for node in nodes]
     index = {node: position for position, node in enumerate(nodes)}
     adjacent = np.zeros((len(nodes), len(nodes)), dtype=bool)
     for tail, head in edges:
         adjacent[index[tail], index[head]] = True
-    labels = connected_components(adjacent, connection="strong")[1].tolist() if nodes else []
+    labels = connected_components(adjacent, connection="strong")[1].tolist()
     before: dict[int, list[int]] = {label: [] for label in labels}
     for tail_index, head_index in np.argwhere(adjacent):
         if labels[tail_index] != labels[head_index]:

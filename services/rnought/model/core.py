@@ -40,6 +40,14 @@ class Structure:
     infected: tuple[Symbol, ...] | None = None
     new_infections: tuple[tuple[Symbol, Expr], ...] | None = None
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, as every cache asks for it. Structures that differ elsewhere may share it."""
+        return hash((self.parameters, self.derivatives))
+
     @property
     def symbols(self) -> tuple[Symbol, ...]:
         """The compartments, the parameters and the time."""

@@ -22,9 +22,9 @@ _NOTABLE_CUT = 1e-4
 # A part is short enough that a small job soon gets its turn, and long enough that the queue costs
 # little. Smaller sweeps still get several, in case their runs turn out to be stiff and slow.
 _PARTS_WANTED = 16
-_FEWEST_RUNS, _MOST_RUNS = 256, 32_768
+_FEWEST_RUNS, _MOST_RUNS = 256, 65_536
 _FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS = 8, 256
-_PART_STATES = 400_000
+_PART_STATES = 800_000
 _PART_VALUES = 60_000_000
 _BATCH_VALUES = 2_000_000
 _BATCH_INPUTS = 320_000  # Past this, arrays leave the cache and cost page faults.

@@ -11,17 +11,16 @@ from rnought.sweep.bands import Sketch
 
 Times = Mapping[str, pl.Series]
 
-_STATUSES = pl.Series(["ok", "failed"])
-
 
 def runs_table(
     runs: range, columns: Mapping[str, Array], failures: Mapping[int, Failure]
 ) -> pl.DataFrame:
     """`run`, the axes and metrics, and `status`."""
-    failed = np.zeros(len(runs), dtype=np.uint32)
-    failed[list(failures)] = 1
+    status = pl.Series(["ok"]).new_from_index(0, len(runs))
+    if failures:
+        status = status.scatter(sorted(failures), "failed")
     numbers = np.arange(runs.start, runs.stop)
-    return pl.DataFrame({"run": numbers, **columns, "status": _STATUSES.gather(failed)})
+    return pl.DataFrame({"run": numbers, **columns, "status": status})
 
 
 def failures_table(runs: range, failures: Mapping[int, Failure]) -> pl.DataFrame:

@@ -61,8 +61,8 @@ class Experiment:
 
     @cached_property
     def times(self) -> Array:
-        """The output times, or just the ends where nothing is read between them."""
-        stepwise = self.solver.method == "gss1"  # Its step may be that of the output.
+        """The output times; just the ends where an adaptive method reads nothing between them."""
+        stepwise = self.solver.method == "gss1"
         return (
             self._span.grid() if stepwise or any(map(_is_on_grid, self.probes)) else self._span.ends
         )

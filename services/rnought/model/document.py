@@ -58,6 +58,8 @@ class CompartmentSpec(Strict):
 
     initial: Expression
     """A number, or an expression in the parameters."""
+    unit: str | None = Field(None, max_length=40)
+    """For labels alone."""
     description: str | None = None
 
 
@@ -67,6 +69,8 @@ class ParameterSpec(Strict):
     value: ParameterValue
     range: tuple[Number | None, Number | None] | None = None
     """The values that make sense, ends included; null leaves an end open."""
+    unit: str | None = Field(None, max_length=40)
+    """For labels alone."""
     description: str | None = None
 
 

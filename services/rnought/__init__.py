@@ -1,14 +1,18 @@
-"""Analysis, simulation and sweeps of compartmental epidemic models.
+"""Analysis, simulation, sweeps, fits and forecasts of compartmental epidemic models.
 
-The names here are the public interface. Subpackages are internal, and may change.
+The names here and in `rnought.types` are the public interface. The rest may change.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rnought.errors import ComputeError, InputError, RnoughtError
 
 if TYPE_CHECKING:
-    from rnought.library import EpidemicModel, Result, RnoughtWarning, load, run
+    from rnought.jobs.kind import Result
+    from rnought.library.calls import load, run
+    from rnought.library.epidemic_model import EpidemicModel
+    from rnought.library.warning import RnoughtWarning
 
 __all__ = [
     "ComputeError",
@@ -21,13 +25,19 @@ __all__ = [
     "run",
 ]
 
+_HOMES = {
+    "EpidemicModel": "library.epidemic_model",
+    "Result": "jobs.kind",
+    "RnoughtWarning": "library.warning",
+    "load": "library.calls",
+    "run": "library.calls",
+}
+
 
 def __getattr__(name: str) -> Any:
     """The library takes a second to import, which `rnought --help` and a worker need not pay."""
-    if name in __all__:
-        from rnought import library
-
-        return getattr(library, name)
+    if name in _HOMES:
+        return getattr(import_module(f"rnought.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'rnought' has no attribute '{name}'")
 
 

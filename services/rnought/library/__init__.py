@@ -1,0 +1,1 @@
+"""The library's calls, which run a request through the code that a worker runs."""

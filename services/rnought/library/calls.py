@@ -1,0 +1,23 @@
+"""`rnought.load` and `rnought.run`."""
+
+from rnought.jobs.kind import Result
+from rnought.jobs.local import run_locally
+from rnought.jobs.registry import resolve_model
+from rnought.library.arguments import Source, is_name, model_data, read
+from rnought.library.epidemic_model import EpidemicModel
+from rnought.library.warning import warn
+from rnought.model.building import load_document
+
+
+def load(source: Source) -> EpidemicModel:
+    """A model from a catalogue name, a JSON, YAML or SBML file, such text, a block of equations
+    that gives its own values, or a mapping."""
+    model = resolve_model(str(source)) if is_name(source) else load_document(model_data(source))
+    return EpidemicModel(model, run)
+
+
+def run(request: Source) -> Result:
+    """The result of any request that the service takes, from a file, text or a mapping."""
+    result = run_locally(read(request))
+    warn(result.warnings)
+    return result

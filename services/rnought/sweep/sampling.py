@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rnought.errors import refuse
+from rnought.model import distributions
 from rnought.model.numeric import Array
 from rnought.model.values import Range as Bounds
 from rnought.sweep import axes
@@ -31,7 +32,7 @@ def sampler(axis: axes.AxisSpec, allowed: Bounds) -> Sampler:
         return Sampler(lambda shares: values[(shares * len(values)).astype(np.intp)])
     if isinstance(axis, axes.Range):
         return Sampler(axis.at)
-    law = _law(axis)
+    law = law_of(axis)
     asked = (
         -math.inf if axis.low is None else axis.low,
         math.inf if axis.high is None else axis.high,
@@ -49,22 +50,23 @@ def sampler(axis: axes.AxisSpec, allowed: Bounds) -> Sampler:
     return Sampler(draw, cut=1 - float((upto - below) / np.diff(law.cdf(asked))[0]))
 
 
-def _law(axis: axes.Distribution) -> Any:
+def law_of(axis: distributions.Distribution) -> Any:
+    """The distribution as SciPy has it, before any cut."""
     from scipy import stats  # It takes a while to import, and most sweeps do not need it.
 
     match axis:
-        case axes.Uniform():
+        case distributions.Uniform():
             return stats.uniform(axis.low, axis.high - axis.low)
-        case axes.LogUniform():
+        case distributions.LogUniform():
             return stats.loguniform(axis.low, axis.high)
-        case axes.Triangular():
+        case distributions.Triangular():
             width = axis.high - axis.low
             return stats.triang((axis.mode - axis.low) / width, axis.low, width)
-        case axes.Beta():
+        case distributions.Beta():
             return stats.beta(axis.alpha, axis.beta, axis.low, axis.high - axis.low)
-        case axes.Normal():
+        case distributions.Normal():
             return stats.norm(axis.mean, axis.sd)
-        case axes.LogNormal():
+        case distributions.LogNormal():
             return stats.lognorm(axis.sigma, scale=math.exp(axis.mu))
-        case axes.Gamma():
+        case distributions.Gamma():
             return stats.gamma(axis.shape, scale=axis.scale)

@@ -1,0 +1,1 @@
+"""Models against data: fits, forecasts and their scores."""

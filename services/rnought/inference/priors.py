@@ -1,0 +1,67 @@
+"""Priors, and the parameters and initial values that they are put on."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnought.errors import within
+from rnought.model import distributions
+from rnought.model.core import Model
+from rnought.model.fitting import Bounds, EstimateSpec
+from rnought.model.numeric import Array
+from rnought.model.values import Range
+from rnought.sweep import axes
+from rnought.sweep.sampling import law_of, sampler
+from rnought.sweep.varied import Varied, read_varied
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A distribution from `low` to `high`, either of which may be infinite.
+
+    `at` turns shares that are uniform on 0..1 into draws. `log_density` is known up to a constant.
+    It is that of the logarithm if `is_log`, so that bounds are flat on their own scale.
+    """
+
+    low: float
+    high: float
+    at: Callable[[Array], Array]
+    log_density: Callable[[Array], Array]
+    is_log: bool = False
+    is_flat: bool = False
+
+
+def read_prior(spec: EstimateSpec, allowed: Range = (-math.inf, math.inf)) -> Prior:
+    """A distribution with a tail is cut to the allowed values."""
+    at = sampler(_as_axis(spec), allowed).draw
+    if isinstance(spec, Bounds | distributions.Uniform | distributions.LogUniform):
+        is_log = _as_axis(spec).scale == "log"  # type: ignore[union-attr]
+        return Prior(spec.low, spec.high, at, np.zeros_like, is_log, is_flat=True)
+    law = law_of(spec)
+    least, most = law.support()
+    low = max(least, allowed[0], -math.inf if spec.low is None else spec.low)
+    high = min(most, allowed[1], math.inf if spec.high is None else spec.high)
+    return Prior(float(low), float(high), at, law.logpdf)
+
+
+def read_estimated(
+    model: Model, estimate: Mapping[str, EstimateSpec], start: float
+) -> tuple[Varied, dict[str, Prior]]:
+    """What each name stands for, as in a sweep, and its prior. `Varied.runs` makes the inputs."""
+    axes_of = {name: _as_axis(spec) for name, spec in estimate.items()}
+    varied, priors = read_varied(model, axes_of, start, "estimate"), {}
+    for name, spec in estimate.items():
+        with within("estimate", name):
+            priors[name] = read_prior(spec, varied.allowed(name))
+    return varied, priors
+
+
+def _as_axis(spec: EstimateSpec) -> axes.AxisSpec:
+    """Flat priors become ranges, which need no SciPy."""
+    if not isinstance(spec, Bounds | distributions.Uniform | distributions.LogUniform):
+        return spec
+    is_log = spec.scale == "log" if isinstance(spec, Bounds) else spec.distribution == "loguniform"
+    scale = "log" if is_log else "linear"
+    return axes.Range.model_validate({"from": spec.low, "to": spec.high, "scale": scale})

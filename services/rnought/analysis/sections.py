@@ -17,6 +17,7 @@ from rnought.analysis.equilibria.sections import (
     disease_free_section,
     endemic_section,
 )
+from rnought.analysis.outbreak import OutbreakSection
 from rnought.analysis.proofs.properties import Properties, properties_section
 from rnought.analysis.reproduction.section import R0Section, r0_section
 from rnought.analysis.reproduction.sensitivity import sensitivity_section
@@ -47,6 +48,7 @@ class Sections(ResultPart):
     """The normalised index of R0, (dR0/dp) p/R0, for every parameter p."""
     bifurcation: BifurcationSection | None = None
     properties: Properties | None = None
+    outbreak: OutbreakSection | None = None
     skipped: dict[SectionName, Notice] = Field(default_factory=dict)
 
 

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from rnought.model.numeric import Array
 
-Method = Literal["auto", "rk", "lsoda", "radau", "gss1"]
+Method = Literal["auto", "rk", "lsoda", "radau", "gss1", "stochastic"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Solver:
     rtol: float | None = None
     atol: float | None = None
     step: float | None = None
+    exact: bool | None = None
 
 
 class Reading(StrEnum):
@@ -45,10 +46,16 @@ class Probe:
 
 @dataclass(frozen=True)
 class Runs:
-    """The inputs of each run, with shapes (runs, parameters) and (runs, compartments)."""
+    """The inputs of each run, with shapes (runs, parameters) and (runs, compartments).
+
+    A stochastic run draws from the stream that `seed` and its number give. These are numbered
+    from `first`.
+    """
 
     parameters: Array
     initial: Array
+    seed: int = 0
+    first: int = 0
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,19 @@ from rnought.engine.interface import Solver
 from rnought.errors import refuse, within
 from rnought.model.numeric import Array
 
+NOT_STOCHASTIC = (
+    "this needs the same answer from every run; the method 'stochastic' is for the kinds "
+    "'simulation' and 'sweep'"
+)
+
 
 def check_solver(times: Array, solver: Solver) -> None:
     """Refuse settings that cannot work for these output times."""
     with within("solver"):
+        if solver.method == "stochastic":
+            raise refuse("invalid_value", NOT_STOCHASTIC, "method")
+        if solver.exact is not None:
+            raise refuse("invalid_value", "this is a setting of the method 'stochastic'", "exact")
         if solver.method == "gss1":
             _check_fixed_step(times, solver)
         else:

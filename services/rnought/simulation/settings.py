@@ -1,11 +1,14 @@
 """The fields of every request that integrates a model."""
 
-from pydantic import Field
+from typing import ClassVar
+
+from pydantic import Field, StrictBool, field_validator
 
 from rnought.engine.interface import Method, Solver
+from rnought.engine.solvers import NOT_STOCHASTIC
 from rnought.model import limits
 from rnought.model.document import EventSpec
-from rnought.model.schema import Number, Strict
+from rnought.model.schema import Count, Number, Strict
 from rnought.simulation.grid import TimeSpec
 
 MOST_SERIES = 200
@@ -15,15 +18,20 @@ class SolverSpec(Strict):
     """How to integrate. The defaults keep each series within 1e-6 of its maximum."""
 
     method: Method = "auto"
-    """`auto` is compiled for the model, and gives stiff runs to an implicit method."""
+    """`auto` is compiled for the model, and gives stiff runs to an implicit method.
+
+    `stochastic` moves whole people at random, in a simulation or a sweep.
+    """
     rtol: Number | None = Field(None, ge=1e-13, le=0.1)
     atol: Number | None = Field(None, ge=0)
     step: Number | None = Field(None, gt=0)
     """The fixed step of `gss1`."""
+    exact: StrictBool | None = None
+    """With `stochastic`: make every jump singly, and never leap."""
 
     def solver(self) -> Solver:
         """The same, as the engine takes it."""
-        return Solver(self.method, self.rtol, self.atol, self.step)
+        return Solver(self.method, self.rtol, self.atol, self.step, self.exact)
 
 
 class RunSettings(Strict):
@@ -34,3 +42,26 @@ class RunSettings(Strict):
     events: list[EventSpec] = Field([], max_length=limits.EVENTS)
     """Events to add to the model's own."""
     solver: SolverSpec = SolverSpec()
+
+    may_be_stochastic: ClassVar[bool] = False
+
+    @field_validator("solver")
+    @classmethod
+    def _stochastic_if_allowed(cls, solver: SolverSpec) -> SolverSpec:
+        if solver.method == "stochastic" and not cls.may_be_stochastic:
+            raise ValueError(NOT_STOCHASTIC)
+        return solver
+
+
+class ReplicatedSettings(RunSettings):
+    """The same, where the runs may be stochastic."""
+
+    replicates: Count | None = None
+    """With the method `stochastic`: how many runs to make with the same values; 1 by default."""
+
+    may_be_stochastic: ClassVar[bool] = True
+
+    @property
+    def is_stochastic(self) -> bool:
+        """Whether the flows are run as a jump process."""
+        return self.solver.method == "stochastic"

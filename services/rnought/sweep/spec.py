@@ -1,11 +1,12 @@
-"""A sweep, as a request writes it."""
+"""A sweep or a simulation, as a request writes it."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, StrictBool, model_validator
 
 from rnought.model.schema import Count, Number, Strict, by_form, form
-from rnought.simulation.settings import MOST_SERIES, RunSettings
+from rnought.simulation.grid import TimeSpec
+from rnought.simulation.settings import MOST_SERIES, ReplicatedSettings
 from rnought.sweep.axes import AxisSpec
 
 MOST_AXES = 200
@@ -64,7 +65,7 @@ Bands = Annotated[
 ]
 
 
-class SweepSpec(RunSettings):
+class SweepSpec(ReplicatedSettings):
     """Many runs of one model."""
 
     vary: dict[str, AxisSpec] = Field(min_length=1, max_length=MOST_AXES)
@@ -77,3 +78,19 @@ class SweepSpec(RunSettings):
     """Keep each run's compartments, or the series in this list."""
     quantiles: Bands | None = None
     sensitivity: Literal["prcc", "sobol"] | None = None
+
+
+class SimulationSpec(ReplicatedSettings):
+    """One set of values. The fields after `outputs` are for the method `stochastic`."""
+
+    time: TimeSpec
+    outputs: list[str] = Field([], max_length=MOST_SERIES)
+    """Series to add to the compartments: definitions, expressions, `new(flow)` or `rt`."""
+    metrics: list[str] = Field([], max_length=MOST_SERIES)
+    """Metrics of each replicate, for the table `replicates`."""
+    trajectories: StrictBool | None = None
+    """Whether `trajectory` has all replicates or none. By default all if they fit, else 100."""
+    quantiles: Bands | None = None
+    """By default the median with the central 50% and 95% of every series."""
+    major_outbreak: Count | None = None
+    """The new infections that make an outbreak major; by default the susceptibles to the 2/3."""

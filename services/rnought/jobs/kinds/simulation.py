@@ -3,32 +3,37 @@
 from typing import Literal
 
 import polars as pl
-from pydantic import Field
 
 from rnought.errors import Notice, refuse
 from rnought.jobs.kind import Provenance, Request, Result, Tables, single_part_kind
 from rnought.model.core import Model
 from rnought.simulation.experiment import Experiment
-from rnought.simulation.grid import TimeSpec
 from rnought.simulation.series import Series, SeriesReader
-from rnought.simulation.settings import MOST_SERIES, RunSettings
 from rnought.simulation.single import describe_solver, run_once
 from rnought.simulation.tables import check_columns
+from rnought.sweep.extinction import Extinction
+from rnought.sweep.spec import SimulationSpec
 
 MOST_CELLS = 20_000_000
 
 
-class SimulationRequest(RunSettings, Request):
+class SimulationRequest(SimulationSpec, Request):
     """Integrate a model over time."""
 
     kind: Literal["simulation"]
-    time: TimeSpec
-    outputs: list[str] = Field([], max_length=MOST_SERIES)
-    """Series to add to the compartments: definitions, expressions, `new(flow)` or `rt`."""
 
 
 class SimulationResult(Result):
-    """The table `trajectory` has `t`, perhaps `date`, the compartments and the outputs."""
+    """The table `trajectory` has `t`, perhaps `date`, the compartments and the outputs.
+
+    A stochastic simulation adds the column `replicate`, and the tables `replicates`, `quantiles`
+    and `extinction`.
+    """
+
+    replicates: int | None = None
+    """Null unless the simulation is stochastic."""
+    extinction: Extinction | None = None
+    """Null unless the simulation is stochastic and the model has an infection."""
 
 
 def _prepare(base: Model, request: SimulationRequest) -> tuple[Experiment, list[Notice]]:

@@ -1,0 +1,1 @@
+"""Surveillance data: files as people write them, and the series that a model is fitted to."""

@@ -1,0 +1,131 @@
+"""The `data` of a request: where the table is, and how its rows become series."""
+
+import datetime as dt
+import math
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, JsonValue, model_validator
+
+from rnought.data.options import ReadOptions
+from rnought.errors import shorten
+from rnought.model.schema import Strict
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
+
+def _cell(value: Any) -> Any:
+    """Python's and numpy's dates and numbers, as JSON has them."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    if hasattr(value, "dtype") and not getattr(value, "shape", ()):
+        value = (value.astype("datetime64[D]") if value.dtype.kind == "M" else value).item()
+    if isinstance(value, dt.date):
+        return value.isoformat()[:10]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, int) and abs(value) >= 2**63:
+        raise ValueError("this number is too large")
+    if value is None or isinstance(value, str | int):
+        return value
+    raise ValueError(f"should be a number, text or null, but is {shorten(repr(value), 40)}")
+
+
+def _listed(value: Any) -> Any:
+    """Arrays and series are columns too."""
+    return list(value) if getattr(value, "shape", None) else value
+
+
+def _one_or_more(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_columns(value: Any) -> Any:
+    """A data frame of polars or pandas; the latter often has its dates in the index."""
+    if isinstance(value, Mapping) or not hasattr(value, "columns"):
+        return value
+    if hasattr(value, "reset_index") and (value.index.name or value.index.dtype.kind == "M"):
+        value = value.reset_index(names=value.index.name or "date")
+    return {str(name): list(value[name]) for name in value.columns}
+
+
+def _moment(value: Any) -> Any:
+    if isinstance(value := _cell(value), str):
+        try:
+            return dt.date.fromisoformat(value)
+        except ValueError:
+            pass
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        return value
+    raise ValueError("should be a date written as YYYY-MM-DD, or a time if there are no dates")
+
+
+def _path(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+Cell = Annotated[JsonValue, BeforeValidator(_cell, str | float | bool | None)]
+Columns = Annotated[
+    dict[str, Annotated[list[Cell], BeforeValidator(_listed)]], BeforeValidator(_as_columns)
+]
+Wanted = Annotated[list[Cell], BeforeValidator(_one_or_more, Cell | list[Cell])]
+Moment = Annotated[dt.date | float, Field(union_mode="smart"), BeforeValidator(_moment)]
+
+
+class DataSpec(Strict):
+    """A table, given as one of `dataset`, `columns` and `file`, and what to take from it."""
+
+    dataset: str | None = Field(None, max_length=200)
+    """The id of an uploaded dataset, or a name, which stands for its latest upload."""
+    columns: Columns | None = None
+    """The table itself: for each column a list of values, with null for a missing one."""
+    file: Annotated[str, BeforeValidator(_path)] | None = None
+    """A path, for `rnought run` and the library. The service reads no files."""
+    read: ReadOptions | None = None
+    """How to read `file`, where it is ambiguous."""
+    where: dict[str, Wanted] = Field({})
+    """The rows to keep: for each column a value, or a list of values."""
+    date: str | None = None
+    """The column of dates, or of plain times. By default the table shows which it is."""
+    rename: dict[str, str] = Field({})
+    """New names for columns, such as `{admissions: value}` for a model that observes `value`."""
+    start: Moment | None = Field(None, alias="from")
+    """The first date to use."""
+    end: Moment | None = Field(None, alias="to")
+    """The last date to use."""
+    cumulative: bool | list[str] = False
+    """Whether the observed columns, or which of them, are running totals to be differenced."""
+    repeats: Literal["sum", "mean", "first", "last"] | None = None
+    """How rows of one date are merged. By default the last stands, but rows that belong to
+    different places or groups are refused."""
+    gaps: Literal["missing", "zero", "spread"] = "missing"
+    """What a date with no value gets: nothing, 0, or an even share of the next count."""
+    negatives: Literal["missing", "zero", "backdate", "keep"] = "missing"
+    """What becomes of a negative count. `backdate` takes it off the counts before it."""
+    aggregate: Literal["week"] | None = None
+    """Sum daily counts over whole weeks, each dated by its last day."""
+    week_ends: Weekday | None = None
+    """The last day of those weeks; by default the weekday of the last date."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_frame(cls, value: Any) -> Any:
+        if isinstance(value, os.PathLike):
+            return {"file": value}
+        is_frame = hasattr(value, "columns") and not isinstance(value, Mapping | DataSpec)
+        return {"columns": value} if is_frame else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if [self.dataset, self.columns, self.file].count(None) != 2:
+            raise ValueError("give one of 'dataset', 'columns' and 'file'")
+        if self.read is not None and self.file is None:
+            raise ValueError("'read' is for a 'file'; a dataset takes its options when uploaded")
+        if self.week_ends and not self.aggregate:
+            raise ValueError("'week_ends' needs 'aggregate: week'")
+        lengths = {len(values): name for name, values in (self.columns or {}).items()}
+        if len(lengths) > 1:
+            found = ", ".join(f"'{shorten(name)}' has {n:,}" for n, name in [*lengths.items()][:3])
+            raise ValueError(f"the columns should have as many values each, but {found}")
+        return self

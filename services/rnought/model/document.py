@@ -6,12 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, model_validator
 
 from rnought.model import limits
+from rnought.model.drift import Drifts, FilterSpec
+from rnought.model.fitting import Estimate, Observe
+from rnought.model.schema import Expression as Expression
 from rnought.model.schema import Number, Ratio, Strict, by_form, form
-
-Expression = Annotated[
-    Annotated[Number, form("number")] | Annotated[str, form("text")],
-    Discriminator(by_form(lambda value: "text" if isinstance(value, str) else "number")),
-]
+from rnought.model.strata.spec import StrataSpec
 
 
 def _increasing(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -142,6 +141,16 @@ class ModelDocument(Strict):
     """The rate of new infections into each compartment, likewise."""
     scenarios: dict[str, dict[str, ParameterValue]] = Field({}, max_length=limits.SCENARIOS)
     events: list[EventSpec] = Field([], max_length=limits.EVENTS)
+    strata: StrataSpec | None = None
+    """Splits the model by age, place or risk."""
+    observe: Observe = Field([])
+    """For fits and forecasts that name none: what the data's columns show."""
+    estimate: Estimate = Field({})
+    """Likewise: what to estimate, with bounds or priors."""
+    drift: Drifts = Field({})
+    """The parameters that drift in a forecast, unless the request says otherwise."""
+    filter: FilterSpec = FilterSpec()
+    """The settings of a forecast's filter, likewise."""
 
     def to_data(self) -> dict[str, Any]:
         """The document as JSON data, with the fields that were given."""

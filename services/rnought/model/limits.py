@@ -16,6 +16,14 @@ SCHEDULE_POINTS = 10_000
 NAME_LENGTH = 64
 RUN_LETTERS = 24  # of a run such as `βSI` that is split into names
 
+DIMENSIONS = 4
+LEVELS = 250  # of one dimension
+MATRICES = 20
+MOVEMENTS = 1_000
+STRATIFIED_NAMES = 20_000  # of every compartment, parameter and definition in every stratum
+STRATIFIED_FLOWS = 20_000
+STRATIFIED_SIZE = 1_000_000  # names and numbers, over all strata and with definitions expanded
+
 EXPRESSION_LENGTH = 20_000  # characters
 EXPRESSION_DEPTH = 40  # as written, and with definitions expanded
 EXPRESSION_SIZE = 10_000  # names and numbers, with definitions expanded

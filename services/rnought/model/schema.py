@@ -4,7 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Tag, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+)
 from pydantic_core import ErrorDetails
 
 from rnought.errors import Fault, InputError, Place, shorten, suggestion
@@ -56,6 +64,12 @@ def by_form(choose: Callable[[Any], str]) -> Callable[[Any], str]:
         return _FORM + choose(value)
 
     return discriminate
+
+
+Expression = Annotated[
+    Annotated[Number, form("number")] | Annotated[str, form("text")],
+    Discriminator(by_form(lambda value: "text" if isinstance(value, str) else "number")),
+]
 
 
 def validate(schema: type[Schema], data: object) -> Schema:

@@ -8,7 +8,7 @@ from sympy import Symbol
 
 from rnought.errors import nearest, refuse, shorten, suggestion
 from rnought.model import spelling
-from rnought.model.arithmetic import Value
+from rnought.model.arithmetic import FUNCTIONS, Function, Value
 
 
 class Role(StrEnum):
@@ -33,6 +33,7 @@ class Scope:
     ) -> None:
         self.roles = roles
         self.arguments = arguments or {}
+        self.functions: Mapping[str, Function] = FUNCTIONS
         self.expansions: dict[str, Value] = {}
         self._indexes: list[dict[str, list[str]]] = []
         for spell in _SPELLINGS:

@@ -11,7 +11,6 @@ from rnought.engine.interface import Probe, Reading
 from rnought.errors import Notice, located, refuse, shorten, suggestion, within
 from rnought.model.core import Structure
 from rnought.model.numeric import Array
-from rnought.simulation.flows import flow_rate
 from rnought.simulation.series import Readings, Series, SeriesReader
 
 _CALL = re.compile(r"\s*(\w+)\s*\((.*)\)\s*", re.DOTALL)
@@ -79,7 +78,7 @@ def read_metric(reader: SeriesReader, text: str, *place: str | int) -> Metric:
         raise refuse("unknown_metric", f"'{shorten(text)}' is not one of {_FORMS}{hint}", *place)
     if call[1] == _TOTAL:
         with within(*place):
-            rate = flow_rate(reader.model, call[2])
+            rate = reader.flow(call[2])
         return Reduction(text, Reading.INTEGRAL, Series(text, rate, {}))
     series = reader.read(" " * call.start(2) + call[2], *place)  # Errors keep their columns.
     if series.rt is not None and call[1] != "final":

@@ -107,6 +107,10 @@ class SeriesReader:
         used = {each: rate for each, rate in increments.items() if expression.has(each)}
         return Series(text, expression, used, rt)
 
+    def flow(self, written: str) -> Expr:
+        """What is summed over time for `new` and `total`."""
+        return flow_rate(self.model, written)
+
     def _set_flows_aside(self, text: str) -> tuple[str, dict[Symbol, Expr]]:
         """Each `new(flow)` becomes a name of the same length, so errors keep their columns."""
         increments: dict[Symbol, Expr] = {}
@@ -114,7 +118,7 @@ class SeriesReader:
 
         def stand_in(match: re.Match[str]) -> str:
             name = next(names)
-            increments[Symbol(name)] = flow_rate(self.model, match[1])
+            increments[Symbol(name)] = self.flow(match[1])
             return f"({name})".ljust(len(match[0]))
 
         return text if "new" in self.model.scope.roles else _NEW.sub(stand_in, text), increments

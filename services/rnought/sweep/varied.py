@@ -53,12 +53,14 @@ class Varied:
         return Runs(parameters, initial)
 
 
-def read_varied(model: Model, vary: Mapping[str, axes.AxisSpec], start: float) -> Varied:
+def read_varied(
+    model: Model, vary: Mapping[str, axes.AxisSpec], start: float, field: str = "vary"
+) -> Varied:
     """An axis is called `beta`, `I` or `lockdown`, or in full `parameters.beta`, `initial.I` or
     `events.lockdown`."""
     varied = Varied(model, {})
     for name, axis in vary.items():
-        with within("vary", name):
+        with within(field, name):
             model, symbol = _find(model, name)
             if symbol in varied.symbols.values():
                 raise refuse("duplicate_name", "another axis varies the same thing")

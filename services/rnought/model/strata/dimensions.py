@@ -1,0 +1,121 @@
+"""Dimensions and their levels."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import sympy
+from sympy import Expr
+
+from rnought.errors import refuse, shorten, suggestion, within
+from rnought.model import spelling
+from rnought.model.arithmetic import exact
+from rnought.model.strata.spec import DimensionSpec, StrataSpec
+
+_SIGNS = {"+": "plus", "<": "under", ">": "over"}
+
+
+def tag_of(level: str) -> str:
+    """A level as part of a name: `0-4` is `0_4`, and `75+` is `75plus`."""
+    kept = (_SIGNS.get(x) or (x if spelling.is_name_character(x) else "_") for x in level)
+    return re.sub("_+", "_", "".join(kept)).strip("_")
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """One way to split the population. The `shares` of its levels sum to 1."""
+
+    name: str
+    levels: tuple[str, ...]
+    shares: tuple[Expr, ...]
+
+    @cached_property
+    def tags(self) -> tuple[str, ...]:
+        """The levels as they stand in names."""
+        return tuple(map(tag_of, self.levels))
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {tag.lower(): index for index, tag in enumerate(self.tags)}
+
+    @property
+    def listed(self) -> str:
+        """The levels, for a message."""
+        return shorten(", ".join(self.levels), 200)
+
+    def find(self, label: str) -> int | None:
+        """The level that a label spells, whatever its case and punctuation."""
+        return self._indices.get(tag_of(label[:100]).lower())
+
+
+# A level of each of some dimensions. In the others, it is the whole population.
+Stratum = dict[Dimension, int]
+
+
+def strata_of(dimensions: Sequence[Dimension]) -> Iterator[Stratum]:
+    """Every combination of levels, the last dimension fastest."""
+    for levels in product(*(range(len(each.levels)) for each in dimensions)):
+        yield dict(zip(dimensions, levels, strict=True))
+
+
+def share_of(stratum: Stratum, dimensions: Iterable[Dimension]) -> Expr:
+    """The share of the population that is at the stratum's level in each of these dimensions."""
+    return sympy.Mul(*(each.shares[stratum[each]] for each in dimensions))
+
+
+def find_level(label: str, dimensions: Sequence[Dimension]) -> tuple[Dimension, int]:
+    """A level and its dimension, which no other has a level of that name."""
+    for dimension in dimensions:
+        if (index := dimension.find(label)) is not None:
+            return dimension, index
+    hint = suggestion(label, [level for each in dimensions for level in each.levels])
+    known = "; ".join(f"{each.name} has {each.listed}" for each in dimensions)
+    raise refuse("unknown_level", f"unknown level '{shorten(label)}'{hint or f' ({known})'}")
+
+
+def chosen_dimension(by: str | None, dimensions: Sequence[Dimension]) -> Dimension:
+    """The dimension that a field `by` names, or the only one."""
+    names = [each.name for each in dimensions]
+    if by is None and len(names) > 1:
+        raise refuse("missing_field", f"say which dimension: {' or '.join(names)}", "by")
+    if by is not None and by not in names:
+        hint = suggestion(by, names) or f"; there are {', '.join(names)}"
+        raise refuse("unknown_name", f"unknown dimension '{shorten(by)}'{hint}", "by")
+    return dimensions[0 if by is None else names.index(by)]
+
+
+def read_dimensions(spec: StrataSpec) -> tuple[Dimension, ...]:
+    """A level is written without its dimension, so no two may be spelt alike."""
+    found, taken = [], {name.lower(): f"the dimension {name}" for name in spec.dimensions}
+    for name, entry in spec.dimensions.items():
+        given = entry if isinstance(entry, DimensionSpec) else DimensionSpec(levels=entry)
+        with within("dimensions", name):
+            if not spelling.is_name(name) or len(name) > 40:
+                message = "a dimension's name is a letter, then up to 39 letters, digits and '_'"
+                raise refuse("invalid_name", message)
+            for level in given.levels:
+                key = tag_of(level).lower()
+                if not key or set(level) & set(",[]()"):
+                    message = (
+                        f"the level '{level}' needs a letter or digit, and no comma or bracket"
+                    )
+                    raise refuse("invalid_name", message)
+                if key in taken:
+                    message = f"'{level}' is spelt like {taken[key]}; give each a name of its own"
+                    raise refuse("duplicate_name", message)
+                taken[key] = f"the level '{level}' of {name}"
+            found.append(Dimension(name, tuple(given.levels), _shares(given)))
+    return tuple(found)
+
+
+def _shares(spec: DimensionSpec) -> tuple[Expr, ...]:
+    sizes = [1.0] * len(spec.levels) if spec.shares is None else spec.shares
+    if len(sizes) != len(spec.levels):
+        message = f"there are {len(spec.levels)} levels, but {len(sizes)} shares"
+        raise refuse("invalid_value", message, "shares")
+    if not all(1e-15 <= each <= 1e15 for each in sizes):
+        raise refuse("out_of_range", "a share must be positive, from 1e-15 to 1e15", "shares")
+    total = sum(map(exact, sizes))
+    return tuple(exact(each) / total for each in sizes)

@@ -33,6 +33,9 @@ def _iso_date(value: Any) -> Any:
     raise ValueError("should be a date written as YYYY-MM-DD")
 
 
+Day = Annotated[date, BeforeValidator(_iso_date)]
+
+
 class TimeSpec(Strict):
     """The span of a run, in the model's unit of time."""
 
@@ -40,7 +43,7 @@ class TimeSpec(Strict):
     end: Moment
     step: Ratio = Field(1, gt=0)
     """The time between outputs; the last interval may be shorter. It does not affect accuracy."""
-    start_date: Annotated[date, BeforeValidator(_iso_date)] | None = None
+    start_date: Day | None = None
     """The date at `start`. It adds a `date` column."""
 
     @model_validator(mode="after")
@@ -75,6 +78,15 @@ class TimeSpec(Strict):
         if self.start_date is None:
             return {"t": pl.Series(times)}
         return {"t": pl.Series(times), "date": _dates(self.start_date, times - self.start, unit)}
+
+
+def time_since(first: date, days: Array, unit: TimeUnit) -> Array:
+    """The time that passes in so many days from a date: the inverse of a run's dates."""
+    if unit not in _MONTHS:
+        return days / _DAYS[unit]
+    whole = np.arange(max(math.ceil(days.max() / 28), 0) + 2)
+    months = np.interp(days, _days_to_months(first, len(whole)), whole)
+    return np.where(days < 0, days / _DAYS["month"], months) / _MONTHS[unit]
 
 
 def _dates(first: date, elapsed: Array, unit: TimeUnit) -> pl.Series:

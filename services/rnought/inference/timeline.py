@@ -1,0 +1,93 @@
+"""Where the rows of the data fall in a model's time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from pydantic import Field
+
+from rnought.data.observations import Observations
+from rnought.data.steps import Dates, as_dates, as_days
+from rnought.errors import refuse
+from rnought.model.document import TimeUnit
+from rnought.model.numeric import Array
+from rnought.model.schema import Ratio, Strict
+from rnought.simulation.grid import Day, Moment, time_since
+
+
+class DataTime(Strict):
+    """When the model starts, in a request whose data give the other times."""
+
+    start: Moment = 0
+    """The time of the initial values."""
+    start_date: Day | None = None
+    """The date at `start`. By default the first of the data or, if a `new(flow)` is observed, one
+    step before it, so that the first count has a whole step to cover."""
+    end: Moment | None = None
+    """A time beyond the data, to which a fit's curves are carried on."""
+    step: Ratio | None = Field(None, gt=0)
+    """Taken so that a simulation's `time` can be reused. The data's own step is what counts."""
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`times` has the model's time at each row, and `opening` that of one step before the first."""
+
+    start: float
+    opening: float
+    times: Array
+    dates: Dates | None
+    start_date: np.datetime64 | None
+
+    @property
+    def is_reached(self) -> NDArray[np.bool_]:
+        """The rows at which the model has a state."""
+        return self.times >= self.start
+
+    @property
+    def is_covered(self) -> NDArray[np.bool_]:
+        """The rows whose whole step the model runs through, as a `new(flow)` needs."""
+        return np.append(self.opening, self.times[:-1]) >= self.start
+
+    @cached_property
+    def grid(self) -> Array:
+        """The output times to ask of the engine."""
+        edges = np.append(self.opening, self.times)
+        return np.append(self.start, edges[edges > self.start])
+
+    @cached_property
+    def places(self) -> NDArray[np.intp]:
+        """Each row's place in `grid`, which is 0 for a row before the start."""
+        return np.searchsorted(self.grid, self.times)
+
+    def columns(self) -> dict[str, pl.Series]:
+        """`t`, and `date` if the data have dates."""
+        dated = {} if self.dates is None else {"date": pl.Series(self.dates)}
+        return {"t": pl.Series(self.times), **dated}
+
+
+def timeline(
+    data: Observations, time: DataTime, unit: TimeUnit, *, has_counts: bool, ahead: int = 0
+) -> Timeline:
+    """The rows of the data, and `ahead` more. `has_counts` is whether a `new(flow)` is observed."""
+    rows = data.times if data.dates is None else as_days(data.dates)
+    before = data.step.shift(rows[0], np.array([-1]))
+    edges = np.concatenate([before, rows, data.step.shift(rows[-1], np.arange(1, ahead + 1))])
+    dates = first = None
+    if data.dates is not None:
+        dates = as_dates(edges[1:])
+        first = as_dates(edges)[0 if has_counts else 1]
+        first = np.datetime64(time.start_date) if time.start_date else first
+        edges = time.start + time_since(first.item(), edges - as_days(np.array(first)), unit)
+    elif time.start_date is not None:
+        message = "the data have plain times and no dates; give 'start' in its place"
+        raise refuse("invalid_value", message, "time", "start_date")
+    if edges[len(rows)] <= time.start:
+        last = f"t = {rows[-1]:g}" if data.dates is None else data.dates[-1]
+        message = f"the data end at {last}, and so have nothing after the model's start"
+        raise refuse("invalid_value", message, *(["time"] if time != DataTime() else ["data"]))
+    if not (np.diff(edges) > 0).all():
+        raise refuse("invalid_value", "too large to tell the data's times apart", "time", "start")
+    return Timeline(time.start, float(edges[0]), edges[1:], dates, first)

@@ -1,0 +1,32 @@
+"""The `fit` kind: the values that best explain some data, and how sure they are."""
+
+from datetime import date
+from typing import Literal
+
+from rnought.inference.estimates import Diagnostics, Estimate
+from rnought.inference.spec import FitSpec
+from rnought.jobs.data_requests import DataRequest
+from rnought.jobs.kind import Result
+
+
+class FitRequest(FitSpec, DataRequest):
+    """Estimate parameters and initial values from data."""
+
+    kind: Literal["fit"]
+
+
+class FitResult(Result):
+    """The table `fitted` has the data beside the best fit and its bands, and `samples` has draws
+    from the posterior."""
+
+    estimates: dict[str, Estimate]
+    """By the names of the request's `estimate`."""
+    noise: dict[str, Estimate]
+    """What was estimated of the observations: `sd(column)`, `dispersion(column)` and
+    `reporting(column)`."""
+    r0: Estimate | None
+    """At the start; null for a model with no infection."""
+    level: float
+    start_date: date | None
+    """The date of the initial values."""
+    diagnostics: Diagnostics

@@ -1,47 +1,21 @@
 """Jobs as clients see them."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Any, Self, overload
+from typing import Self, overload
 from urllib.parse import quote
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel
 
 from rnought.jobs.stored_tables import select_table
+from rnought.jobs.wire import JobFields
 from rnought.store.database import Database
-from rnought.store.records import Failure, JobRecord, Status, Webhook
+from rnought.store.records import JobRecord, Webhook
 
 INLINE_CELLS = 100_000
 
-NewSecret = Annotated[
-    str | None,
-    Field(
-        description="The webhook's secret, if the service made it. Only a POST is told.",
-        exclude_if=lambda secret: secret is None,
-    ),
-]
 
-
-class Job(BaseModel):
+class Job(JobFields):
     """A request, and what has come of it."""
-
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-    id: str
-    kind: str
-    status: Status
-    progress: float
-    """From 0 to 1."""
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
-    request: dict[str, Any]
-    result: dict[str, Any] | None
-    error: Failure | None
-    schedule: str | None
-    """The id of the schedule that fired the job."""
-    due_at: datetime | None
-    """The time of that schedule that the job is for."""
-    webhook_secret: NewSecret = None
 
     @classmethod
     def of(cls, job: JobRecord) -> Self:

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from rnought.errors import within
-from rnought.jobs.kind import Result
 from rnought.jobs.local import run_locally
 from rnought.model.files import is_document_path, read_file
 from rnought.model.reading import read_data
+from rnought.progress import is_watched, progress_bar
 from rnought_api.table_files import check_destination, write_tables
 from rnought_api.terminal.layout import counted, plain
 from rnought_api.terminal.summary import summarise
@@ -24,7 +23,8 @@ def run_file(path: Path, *, as_json: bool, output: Path | None) -> None:
         check_destination(output, path)
     request = _read_request(path)
     aside = Console(stderr=True)
-    result = _with_progress(request, aside)
+    with progress_bar(is_watched()) as show:
+        result = run_locally(request, show)
     written = write_tables(result, output) if output else {}
     if as_json:
         sys.stdout.buffer.write(result.to_json(inline=not output).encode() + b"\n")
@@ -47,12 +47,3 @@ def _read_request(path: Path) -> Any:
         with within("model"):
             return request | {"model": read_file(path.parent / model)}
     return request
-
-
-def _with_progress(request: object, console: Console) -> Result:
-    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("", total=None)
-        return run_locally(request, lambda share: bar.update(task, total=1, completed=share))

@@ -1,44 +1,20 @@
 """Schedules as clients see them."""
 
-from datetime import datetime
-from typing import Any, Self
+from typing import Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
+from rnought.jobs.wire import FiredJob, ScheduleFields
 from rnought.store import schedules
 from rnought.store.database import Database
-from rnought.store.records import Status
 from rnought.store.schedules import ScheduleRecord
-from rnought_api.job_views import NewSecret, utc
+from rnought_api.job_views import utc
 
 LATEST_JOBS = 20
 
 
-class FiredJob(BaseModel):
-    """A job of a schedule, and the time that it is for."""
-
-    id: str
-    status: Status
-    due_at: datetime
-
-
-class Schedule(BaseModel):
+class Schedule(ScheduleFields):
     """A request, when it runs, and what it has run."""
-
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-    id: str
-    cron: str
-    timezone: str
-    paused: bool
-    next_run_at: datetime | None
-    """Null while paused."""
-    created_at: datetime
-    request: dict[str, Any]
-    jobs: list[FiredJob]
-    """The latest, newest first. `jobs_url` lists them all."""
-    jobs_url: str
-    webhook_secret: NewSecret = None
 
     @classmethod
     def of(cls, database: Database, schedule: ScheduleRecord) -> Self:

@@ -6,26 +6,30 @@ The names here and in `rnought.types` are the public interface. The rest may cha
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rnought.errors import ComputeError, InputError, RnoughtError
+from rnought.errors import ComputeError, InputError, RnoughtError, ServiceError
 
 if TYPE_CHECKING:
+    from rnought.client.client import Client
     from rnought.jobs.kind import Result
     from rnought.library.calls import load, run
     from rnought.library.epidemic_model import EpidemicModel
     from rnought.library.warning import RnoughtWarning
 
 __all__ = [
+    "Client",
     "ComputeError",
     "EpidemicModel",
     "InputError",
     "Result",
     "RnoughtError",
     "RnoughtWarning",
+    "ServiceError",
     "load",
     "run",
 ]
 
 _HOMES = {
+    "Client": "client.client",
     "EpidemicModel": "library.epidemic_model",
     "Result": "jobs.kind",
     "RnoughtWarning": "library.warning",

@@ -63,6 +63,19 @@ class InapplicableError(ComputeError):
     """A question that makes no sense for this model; the message says why."""
 
 
+class ServiceError(RnoughtError):
+    """The service refused a call, or did not answer. `status` is that of HTTP, if one came."""
+
+    def __init__(self, code: str, message: str, status: int | None = None) -> None:
+        super().__init__(code, message, status)
+        self.code = code
+        self.message = message
+        self.status = status
+
+    def __str__(self) -> str:
+        return self.message
+
+
 class Notice(BaseModel):
     """A warning: the result stands, but the reader should know this."""
 

@@ -1,0 +1,115 @@
+"""`rnought.Client`."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, Self
+
+import httpx
+
+from rnought.client.connection import Connection, address, given
+from rnought.client.job import LONGEST_WAIT, Job
+from rnought.client.schedule import Schedule
+from rnought.errors import ServiceError, refuse
+from rnought.jobs.kind import Result
+from rnought.library.arguments import Source, is_name, model_data, read
+from rnought.library.epidemic_model import EpidemicModel
+from rnought.model.building import load_document
+
+_TIMEOUT = httpx.Timeout(LONGEST_WAIT + 100, connect=10)
+
+
+class Client:
+    """The service at `url`. It may be shared by threads.
+
+    `url` and `key` default to the variables `RNOUGHT_URL` and `RNOUGHT_KEY`. A call that gets no
+    answer, or is told to come back, is tried `retries` more times. Further keywords, such as
+    `verify` or `proxy`, go to `httpx.Client`.
+    """
+
+    def __init__(
+        self, url: str | None = None, key: str | None = None, *, retries: int = 6, **options: Any
+    ) -> None:
+        url = url or os.environ.get("RNOUGHT_URL") or "http://127.0.0.1:8000"
+        if not url.lower().startswith(("http://", "https://")):
+            raise refuse("invalid_value", "should start with http:// or https://", "url")
+        key = (key or os.environ.get("RNOUGHT_KEY", "")).strip()
+        if not (key.isascii() and key.isprintable()):  # httpx's own error would show the key
+            raise refuse("invalid_value", "has characters that no key has", "key")
+        http = httpx.Client(base_url=url, **{"timeout": _TIMEOUT} | options)
+        if key:
+            http.headers["Authorization"] = f"Bearer {key}"
+        self._connection = Connection(http, retries)
+
+    def load(self, source: Source) -> EpidemicModel:
+        """As `rnought.load`, and from the id of a stored model. Its jobs run on the service."""
+        if is_name(source):
+            path = address("models", str(source))
+            source = self._connection.json("GET", path, params={"format": "document"})
+        return EpidemicModel(load_document(model_data(source)), self.run)
+
+    def store(self, model: Source | EpidemicModel) -> str:
+        """Keep a model on the service, and return the id by which requests can name it."""
+        document = model.document if isinstance(model, EpidemicModel) else model_data(model)
+        return str(self._connection.json("POST", address("models"), json=document)["id"])
+
+    def run(
+        self, request: Source, timeout: float | None = None, *, progress: bool | None = None
+    ) -> Result:
+        """As `rnought.run`. If the wait times out or is interrupted, the job is cancelled."""
+        job = self.submit(request)
+        try:
+            return job.get(timeout, progress=progress)
+        except (TimeoutError, KeyboardInterrupt):
+            with suppress(ServiceError):
+                job.cancel()
+            raise
+
+    def submit(self, request: Source, idempotency_key: str | None = None) -> Job:
+        """Queue a job. With the key of an earlier call, it is that call's job."""
+        answer = self._create("jobs", read(request), idempotency_key)
+        return Job._of(self._connection, answer)
+
+    def job(self, job_id: str) -> Job:
+        """The job with this id."""
+        return Job._of(self._connection, self._connection.json("GET", address("jobs", job_id)))
+
+    def jobs(self, status: str | None = None, kind: str | None = None) -> Iterator[Job]:
+        """All jobs, newest first."""
+        for each in self._connection.items(address("jobs"), status=status, kind=kind):
+            yield Job._of(self._connection, each)
+
+    def schedule(
+        self,
+        cron: str,
+        request: Source,
+        timezone: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> Schedule:
+        """Have a request run at each time of a cron line."""
+        body = given({"cron": cron, "timezone": timezone, "request": read(request)})
+        return Schedule._of(self._connection, self._create("schedules", body, idempotency_key))
+
+    def schedules(self) -> Iterator[Schedule]:
+        """All schedules, newest first."""
+        for each in self._connection.items(address("schedules")):
+            yield Schedule._of(self._connection, each)
+
+    def close(self) -> None:
+        """Close its connections. Results stay whole."""
+        self._connection.http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Client {self._connection.http.base_url}>"
+
+    def _create(self, collection: str, body: object, idempotency_key: str | None) -> Any:
+        """Every try has the same key, so one whose answer was lost makes no second job."""
+        headers = {"Idempotency-Key": idempotency_key or secrets.token_hex(16)}
+        return self._connection.json("POST", address(collection), json=body, headers=headers)

@@ -1,0 +1,27 @@
+"""The classes of requests and results, for type checkers and for building requests."""
+
+from rnought.client.job import Job
+from rnought.client.schedule import Schedule
+from rnought.jobs.kinds.analysis import AnalysisRequest, AnalysisResult
+from rnought.jobs.kinds.check import CheckRequest, CheckResult
+from rnought.jobs.kinds.continuation import ContinuationRequest, ContinuationResult
+from rnought.jobs.kinds.simulation import SimulationRequest, SimulationResult
+from rnought.jobs.kinds.sweep import SweepRequest, SweepResult
+from rnought.jobs.kinds.threshold import ThresholdRequest, ThresholdResult
+
+__all__ = [
+    "AnalysisRequest",
+    "AnalysisResult",
+    "CheckRequest",
+    "CheckResult",
+    "ContinuationRequest",
+    "ContinuationResult",
+    "Job",
+    "Schedule",
+    "SimulationRequest",
+    "SimulationResult",
+    "SweepRequest",
+    "SweepResult",
+    "ThresholdRequest",
+    "ThresholdResult",
+]

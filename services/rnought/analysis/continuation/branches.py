@@ -100,7 +100,8 @@ def _without_tail(curve: Curve, nodes: list[Node]) -> tuple[list[Node], list[Row
         nodes = nodes[:-1]
     spectra = curve.spectra(state, value)
     # The limit is extrapolated, so a growth rate that fades towards it is taken to be zero.
-    lasts = abs(spectra.growth) > abs(_spectra(curve, nodes[-1].position).growth) / 2
+    nearby = _spectra(curve, nodes[-1].position)
+    lasts = abs(spectra.growth) > max(abs(nearby.growth) / 2, nearby.error)
     stable = spectra.stable if lasts and limit[-1] in (0, 1) else None
     return nodes, [Row(value, state, stable, spectra.growth)] if bounded else []
 

@@ -67,8 +67,16 @@ class _Leg:
                 if retreats > RETREATS or longest < course.batch.resolution / 16:
                     raise HaltedError(Cause.UNDEFINED)
             elif stalled and self._lenient:
-                raise HaltedError(Cause.STALLED)
+                raise HaltedError(self._cause_of_stall())
             self._lenient |= stalled
+
+    def _cause_of_stall(self) -> Cause:
+        """Steps can shrink to nothing just short of where a rate ends, as sqrt(3 - t) does."""
+        course = self._course
+        self._origin = course.time
+        rest = np.zeros(len(self._system.slopes) - len(course.state))
+        self._slopes(1000 * course.batch.resolution, np.append(course.state, rest))
+        return Cause.STALLED if self._undefined_at is None else Cause.UNDEFINED
 
     def _start(self, longest: float) -> Any:
         course, system = self._course, self._system

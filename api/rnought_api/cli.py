@@ -1,13 +1,12 @@
 """The `rnought` command. Each subcommand imports what it needs, so that the others start fast."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rnought.errors import RnoughtError
+from rnought_api.reporting import reporting
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 keys = typer.Typer(
@@ -34,7 +33,7 @@ def serve(
     from rnought.settings import read_settings
     from rnought_api.server import run_server
 
-    with _reporting(RnoughtError):
+    with reporting(RnoughtError):
         settings = read_settings()
         if allow_keyless:
             settings = settings.model_copy(update={"allow_keyless": True})
@@ -55,7 +54,7 @@ def run(
     """Run one job with no server."""
     from rnought_api.run_command import run_file
 
-    with _reporting(RnoughtError, OSError):
+    with reporting(RnoughtError, OSError):
         run_file(request, as_json=as_json, output=output)
 
 
@@ -73,7 +72,7 @@ def create_key(
     """Print a new key, which is never shown again. From then on the API needs a key."""
     from rnought_api import keys_command
 
-    with _reporting(RnoughtError):
+    with reporting(RnoughtError):
         keys_command.create(name, inherit)
 
 
@@ -84,7 +83,7 @@ def list_keys(
     """Show the ids and names of all keys, valid or revoked."""
     from rnought_api import keys_command
 
-    with _reporting(RnoughtError):
+    with reporting(RnoughtError):
         keys_command.show(as_json=as_json)
 
 
@@ -95,19 +94,5 @@ def revoke_key(
     """Make a key invalid for good. Its models, jobs and schedules are kept."""
     from rnought_api import keys_command
 
-    with _reporting(RnoughtError):
+    with reporting(RnoughtError):
         keys_command.revoke(key)
-
-
-@contextmanager
-def _reporting(*expected: type[Exception]) -> Iterator[None]:
-    """Show an error of these kinds as a line with no traceback, and exit with status 1."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise  # Typer ends quietly when a reader such as `head` has had enough.
-    except expected as error:
-        from rnought_api.terminal.layout import plain
-
-        typer.echo(f"error: {plain(str(error))}", err=True)
-        raise typer.Exit(1) from None

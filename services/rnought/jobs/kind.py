@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import Annotated, Any, Generic, Protocol, Self, TypeVar
+from typing import Annotated, Any, Generic, Literal, Protocol, Self, TypeVar
 
 import polars as pl
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, JsonValue, PrivateAttr
@@ -20,6 +20,7 @@ from rnought.model.schema import Strict, by_form, form
 VERSION = version("rnought")
 
 Tables = Mapping[str, pl.DataFrame]
+ReportFormat = Literal["html", "latex"]
 
 ModelReference = Annotated[
     Annotated[str, form("name")] | Annotated[ModelDocument, form("document")],
@@ -62,6 +63,7 @@ class Provenance(BaseModel):
     model_hash: str
     solver: dict[str, JsonValue] | None = None
     seed: int | None = None
+    dataset: str | None = Field(None, description="The id of the uploaded dataset that was used.")
 
 
 class TableInfo(BaseModel):
@@ -70,6 +72,22 @@ class TableInfo(BaseModel):
     rows: int
     url: str | None = None
     columns: dict[str, list[Any]] | None = None
+
+
+class Display(Protocol):
+    """The means of drawing a result, which `rnought.report` provides."""
+
+    def plots(self, result: "Result") -> list[str]:
+        """The names of its plots."""
+
+    def plot(self, result: "Result", name: str | None) -> str:
+        """One of them as SVG."""
+
+    def report(self, result: "Result", format: ReportFormat) -> str:
+        """A whole document."""
+
+    def brief(self, result: "Result") -> str:
+        """HTML for a notebook."""
 
 
 class Result(BaseModel):
@@ -82,6 +100,7 @@ class Result(BaseModel):
     tables: dict[str, TableInfo] = {}
 
     _frames: Tables = PrivateAttr({})
+    _display: Display | None = PrivateAttr(None)
 
     def holding(self, frames: Tables) -> Self:
         """The result with its tables kept in memory."""
@@ -97,6 +116,28 @@ class Result(BaseModel):
             known = ", ".join(self._frames) or "none"
             raise refuse("table_not_found", f"no table '{shorten(chosen)}'; the result has {known}")
         return self._frames[chosen]
+
+    @property
+    def plots(self) -> list[str]:
+        """The names that `plot` takes."""
+        return self._shown().plots(self)
+
+    def plot(self, name: str | None = None) -> str:
+        """A plot as SVG text, which a notebook shows as the picture; by default the first."""
+        return self._shown().plot(self, name)
+
+    def report(self, format: ReportFormat = "html") -> str:
+        """The text of one self-contained file, in `html` or `latex`."""
+        return self._shown().report(self, format)
+
+    def _repr_html_(self) -> str | None:
+        return self._display.brief(self) if self._display else None
+
+    def _shown(self) -> Display:
+        if self._display is None:
+            message = "only a result from the library or the client knows its model and request"
+            raise refuse("invalid_value", message)
+        return self._display
 
     def to_json(self, *, inline: bool = True) -> str:
         """The result as the service sends it; `inline` tables come whole, whatever their size."""

@@ -31,6 +31,14 @@ def to_latex(expression: Expr | sympy.MatrixBase) -> str:
     return str(_LatexPrinter({"mat_delim": "(", "order": "none"}).doprint(expression))
 
 
+def name_parts(name: str) -> tuple[str, list[str]]:
+    """The stem and the subscripts, in Greek where they spell it: `beta1_h` is β, 1 and h."""
+    head, _, subscript = spelling.plain(name).partition("_")
+    stem = re.split(r"(?=\d)", head, maxsplit=1)[0]
+    indices = [each for each in (head[len(stem) :], *subscript.split("_")) if each]
+    return spelling.GREEK.get(stem, stem), [spelling.GREEK.get(each, each) for each in indices]
+
+
 def _populations(expression: Expr) -> list[int]:
     """The places in the usual order of the capitals in an expression; `Lambda` is not one."""
     initials = (spelling.greek(each.name)[:1] for each in expression.free_symbols)
@@ -129,9 +137,7 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         return str(super()._print_Pow(power))
 
     def _print_Symbol(self, symbol: Symbol, style: str = "plain") -> str:
-        head, _, subscript = spelling.plain(symbol.name).partition("_")
-        stem = re.split(r"(?=\d)", head, maxsplit=1)[0]
-        indices = [each for each in (head[len(stem) :], *subscript.split("_")) if each]
+        stem, indices = name_parts(symbol.name)
         below = "_{" + ",".join(map(_latex_word, indices)) + "}" if indices else ""
         return _latex_word(stem) + below
 
@@ -147,7 +153,6 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
 
 def _latex_word(word: str) -> str:
     """One letter or a number as it is, and a word in one italic run."""
-    word = spelling.GREEK.get(word, word)
     text = "".join(map(_latex_letter, word)).strip()
     return text if len(word) == 1 or word.isdigit() else rf"\mathit{{{text}}}"
 

@@ -1,0 +1,46 @@
+"""LaTeX as the MathML that browsers draw."""
+
+import unicodedata
+from functools import lru_cache
+from html import escape
+from xml.etree import ElementTree
+
+from latex2mathml.converter import convert
+
+from rnought.report.formulas.breaking import LINE, pieces
+from rnought.report.formulas.notation import as_printed
+
+
+def to_mathml(latex: str, *, display: bool = False, widest: float = LINE) -> str:
+    """Inline elements that wrap as words do. `display` keeps fractions at full size."""
+    found = pieces(as_printed(latex), widest)
+    return "<wbr>".join(_element(each, display, index > 0) for index, each in enumerate(found))
+
+
+@lru_cache(maxsize=4096)
+def _element(latex: str, display: bool, follows: bool) -> str:
+    try:  # It escapes nothing, so only what is well formed is let through.
+        root = ElementTree.fromstring(convert(latex, xmlns=""))
+    except ElementTree.ParseError:
+        return f"<math><mtext>{escape(latex)}</mtext></math>"
+    root.attrib = {"displaystyle": "true"} if display else {}
+    for node in root.iter():
+        _mend(node)
+    if follows and len(root[0]) and root[0][0].tag == "mo" and "fence" not in root[0][0].attrib:
+        root[0][0].set("form", "infix")
+    return ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def _mend(node: ElementTree.Element) -> None:
+    """Bring it into line with TeX, within the part of MathML that all browsers know."""
+    text = node.text or ""
+    if node.tag == "mi" and len(text) == 1 and "GREEK CAPITAL" in unicodedata.name(text, ""):
+        node.set("mathvariant", "normal")
+    elif node.tag == "mi" and text == "′":
+        node.tag, node.attrib = "mo", {"lspace": "0", "rspace": "0"}
+    elif node.get("mathvariant") == "italic":
+        del node.attrib["mathvariant"]
+    elif node.tag == "mo" and (text == "/" or text.isalpha()):
+        node.attrib |= {"lspace": "0", "rspace": "0"}
+    elif node.tag == "mtable":
+        node.set("displaystyle", "true")

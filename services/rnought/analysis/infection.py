@@ -33,7 +33,7 @@ class Infection:
 def find_infection(structure: Structure) -> Infection | None:
     """The document's own choices where it makes them, the rest from the flows; or None."""
     terms = transfers_of(structure.flows, structure.compartments)
-    chosen = set(structure.infected or _infected(structure, terms))
+    chosen = set(structure.infected or _as_in_template(structure) or _infected(structure, terms))
     infections = _new_infections(terms, chosen)
     rates: dict[Symbol, list[Expr]] = {}
     for term in infections:
@@ -55,6 +55,12 @@ def require_infection(structure: Structure) -> Infection:
     if infection := find_infection(structure):
         return infection
     raise InapplicableError("no_infection", NO_INFECTION)
+
+
+def _as_in_template(structure: Structure) -> list[Symbol]:
+    """A compartment is infected in all its strata or in none."""
+    infection = structure.template and find_infection(structure.template)
+    return structure.members(infection.infected) if infection else []
 
 
 def _new_infections(terms: Sequence[Transfer], infected: set[Symbol]) -> list[Transfer]:

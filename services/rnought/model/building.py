@@ -4,11 +4,12 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from sympy import Expr, Symbol
 
-from rnought.errors import refuse
+from rnought.errors import refuse, within
 from rnought.model import dynamics
 from rnought.model.core import Model, Schedule, Structure
 from rnought.model.declarations import Declarations, read_declarations
@@ -16,10 +17,13 @@ from rnought.model.definitions import read_definitions
 from rnought.model.document import ModelDocument, ParameterSpec
 from rnought.model.events import add_events, check_events
 from rnought.model.lint import abridged, lint
+from rnought.model.overrides import read_parameters
 from rnought.model.parser import Reader
 from rnought.model.schema import validate
 from rnought.model.scope import Role
-from rnought.model.values import Range, check_initial, read_setting, read_settings
+from rnought.model.strata.layout import read_layout
+from rnought.model.strata.stratifying import stratify
+from rnought.model.values import Range, check_initial, read_setting
 
 
 def load_document(data: object) -> Model:
@@ -36,7 +40,10 @@ def build_model(document: ModelDocument) -> Model:
 def _build(canonical: str) -> Model:
     document = ModelDocument.model_validate(json.loads(canonical))
     declared = read_declarations(document)
-    reader = Reader(declared.scope)
+    layout, reader = None, Reader(declared.scope)
+    if document.strata is not None:
+        with within("strata"):
+            layout, reader = read_layout(document.strata, declared.scope)
     reader.warn(declared.notices, ("equations",))
     structure = _structure(document, declared, reader)
     ranges = _ranges(declared.parameters)
@@ -45,8 +52,6 @@ def _build(canonical: str) -> Model:
         for name, spec in declared.parameters.items()
     }
     schedules = {symbol: each for symbol, each in settings.items() if isinstance(each, Schedule)}
-    for name, scenario in document.scenarios.items():
-        read_settings(scenario, ranges, reader, "scenarios", name)
     initial = tuple(reader.read_fixed(each.written, *each.place) for each in declared.compartments)
     events = add_events((), document.events, reader)
     model = Model(
@@ -62,13 +67,16 @@ def _build(canonical: str) -> Model:
         schedules=schedules,
         initial=initial,
         events=events,
-        warnings=abridged(
-            [*reader.notices, *lint(structure, reader, recovered=document.flows is None)]
-        ),
+        warnings=(),
     )
+    if layout is not None:
+        model = stratify(model, layout, reader)
+    for name, scenario in document.scenarios.items():
+        read_parameters(model, scenario, reader, "scenarios", name)
     check_events(model)
     check_initial(model, "compartments")
-    return model
+    suspect = lint(model.template.structure, reader, recovered=document.flows is None)
+    return replace(model, warnings=abridged([*reader.notices, *suspect]))
 
 
 def _structure(document: ModelDocument, declared: Declarations, reader: Reader) -> Structure:
@@ -81,7 +89,7 @@ def _structure(document: ModelDocument, declared: Declarations, reader: Reader) 
     infected = None
     if document.infected is not None:
         chosen = {
-            reader.symbol(name, [Role.COMPARTMENT], "infected", index)
+            Reader(declared.scope).symbol(name, [Role.COMPARTMENT], "infected", index)
             for index, name in enumerate(document.infected)
         }
         infected = tuple(each for each in compartments if each in chosen)
@@ -92,19 +100,22 @@ def _structure(document: ModelDocument, declared: Declarations, reader: Reader) 
         flows=flows,
         definitions=definitions,
         infected=infected,
-        new_infections=_new_infections(document, infected, reader),
+        new_infections=_new_infections(document, declared, infected, reader),
     )
 
 
 def _new_infections(
-    document: ModelDocument, infected: tuple[Symbol, ...] | None, reader: Reader
+    document: ModelDocument,
+    declared: Declarations,
+    infected: tuple[Symbol, ...] | None,
+    reader: Reader,
 ) -> tuple[tuple[Symbol, Expr], ...] | None:
     if document.new_infections is None:
         return None
     rates: dict[Symbol, Expr] = {}
     for key, written in document.new_infections.items():
         place = ("new_infections", key)
-        symbol = reader.symbol(key, [Role.COMPARTMENT], *place)
+        symbol = Reader(declared.scope).symbol(key, [Role.COMPARTMENT], *place)
         if symbol in rates:
             raise refuse("duplicate_name", f"'{symbol}' is given twice", *place)
         if infected is not None and symbol not in infected:

@@ -1,8 +1,9 @@
 """A model as the rest of the library sees it: parsed, checked and immutable."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -12,6 +13,9 @@ from rnought.model.document import ModelDocument
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
 from rnought.model.scope import Scope
+
+if TYPE_CHECKING:
+    from rnought.model.strata.stratified import Strata
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,21 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """A compartment of a stratified model is the part of a `whole` one that is at some levels."""
+
+    compartment: Symbol
+    whole: Symbol
+    levels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Structure:
     """The equations without any values: hashable, and so the key of every symbolic cache.
 
     Expressions are in the compartments, the parameters and `TIME`, with definitions expanded.
-    Symbols carry the user's names and no assumptions.
+    Symbols carry the user's names and no assumptions. With strata, `template` is the structure of
+    one stratum, and `origins` ties each compartment to it.
     """
 
     compartments: tuple[Symbol, ...]
@@ -39,6 +53,8 @@ class Structure:
     definitions: tuple[tuple[Symbol, Expr], ...] = ()
     infected: tuple[Symbol, ...] | None = None
     new_infections: tuple[tuple[Symbol, Expr], ...] | None = None
+    template: "Structure | None" = None
+    origins: tuple[Origin, ...] = ()
 
     def __hash__(self) -> int:
         return self._hash
@@ -52,6 +68,10 @@ class Structure:
     def symbols(self) -> tuple[Symbol, ...]:
         """The compartments, the parameters and the time."""
         return (*self.compartments, *self.parameters, TIME)
+
+    def members(self, wholes: Collection[Symbol]) -> list[Symbol]:
+        """The strata of some compartments of the template."""
+        return [each.compartment for each in self.origins if each.whole in wholes]
 
     @cached_property
     def equations(self) -> Mapping[Symbol, Expr]:
@@ -122,6 +142,17 @@ class Model:
     initial: tuple[Expr, ...]
     events: tuple[Event, ...]
     warnings: tuple[Notice, ...]
+    strata: "Strata | None" = None
+
+    @property
+    def template(self) -> "Model":
+        """The model without its strata, at the document's values."""
+        return self if self.strata is None else self.strata.template
+
+    @property
+    def language(self) -> Scope:
+        """The scope in which users write about the model; with strata, as its document does."""
+        return self.scope if self.strata is None else self.strata.layout.scope
 
     @cached_property
     def parameter_vector(self) -> Array:

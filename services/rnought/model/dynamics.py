@@ -1,5 +1,6 @@
 """Derivatives and flows, from whichever of the two a document gives."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import sympy
@@ -32,11 +33,16 @@ def from_flows(
             faults = _gathered(faults, error)
     if faults:
         raise InputError(*faults)
-    terms: dict[Symbol | None, list[Expr]] = {each: [] for each in (*compartments, None)}
+    return derivatives_of(flows, compartments), tuple(flows)
+
+
+def derivatives_of(flows: Sequence[Flow], compartments: Sequence[Symbol]) -> tuple[Expr, ...]:
+    """What enters each compartment, less what leaves it."""
+    terms: dict[Symbol | None, list[Expr]] = defaultdict(list)
     for flow in flows:
         terms[flow.source].append(-flow.rate)
         terms[flow.target].append(flow.rate)
-    return tuple(sympy.Add(*terms[each]) for each in compartments), tuple(flows)
+    return tuple(sympy.Add(*terms[each]) for each in compartments)
 
 
 def from_equations(
@@ -48,6 +54,9 @@ def from_equations(
     for entry in entries:
         try:
             symbol = _compartment(entry, reader)
+            if symbol not in compartments:
+                message = "an equation holds in every stratum, and so takes no level"
+                raise refuse("wrong_role", message, *entry.place)
             if symbol in found:
                 raise refuse("duplicate_name", f"'{symbol}' has two equations", *entry.place)
             found[symbol] = reader.read_amount(entry.written, *entry.place)

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from rnought.errors import Notice, refuse, shorten
 from rnought.model import arithmetic, runs
-from rnought.model.arithmetic import COMPARISONS, FUNCTIONS, Value
+from rnought.model.arithmetic import COMPARISONS, Value
 from rnought.model.functions import TIME
 from rnought.model.scope import Scope
 from rnought.model.source import Source
@@ -124,7 +124,7 @@ class _Builder(Transformer_NonRecursive[lark.Token, Value]):
 
     def call(self, children: list[Any]) -> Value:
         name, _, *arguments, _ = children
-        function = FUNCTIONS[name]
+        function = self.scope.functions[name]
         if not function.least <= len(arguments) <= function.most:
             count = f"{function.least} to " * (function.least < function.most) + str(function.most)
             advice = f" takes {count} argument{'s' * (function.most > 1)}, not {len(arguments)}"

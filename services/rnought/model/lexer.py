@@ -7,7 +7,6 @@ from dataclasses import replace
 from rnought.errors import Notice, shorten
 from rnought.model import limits, runs, spelling
 from rnought.model.arguments import Arguments
-from rnought.model.arithmetic import FUNCTIONS
 from rnought.model.scope import Scope
 from rnought.model.source import Source
 from rnought.model.tokens import Token, symbol_at
@@ -94,6 +93,8 @@ class _Lexer:
             run, end = run + braced[0], braced.end()
         if run in _KEYWORDS and run not in self.scope.roles:
             return self._add(Token(_KEYWORDS[run], run, start, end))
+        if levelled := self._with_levels(run, start, end):
+            return self._last_name(levelled)
         *leading, last = self._split(run, start, end)
         for piece in leading:
             offset = start + piece.offset
@@ -103,8 +104,20 @@ class _Lexer:
     def _last_name(self, token: Token) -> int:
         """The name that ends a run may be a function, or be written as one."""
         if token.value in self.scope.roles:
+            token = self._with_levels(token.value, token.start, token.end) or token
             return self._add(replace(token, end=self.arguments.after_name(token)))
-        return self._add(replace(token, kind="FUNCTION") if token.value in FUNCTIONS else token)
+        is_function = token.value in self.scope.functions
+        return self._add(replace(token, kind="FUNCTION") if is_function else token)
+
+    def _with_levels(self, name: str, start: int, end: int) -> Token | None:
+        if self.text[end : end + 1] != "[":
+            return None
+        with self.source.at(start):
+            found = self.scope.with_levels(name, self.text, end)
+        if found and found[0] not in self.scope.roles:
+            what = f"'{self.text[start : found[1]]}'"
+            raise self.source.error("ambiguous_name", start, what, " covers several strata")
+        return Token("NAME", found[0], start, found[1]) if found else None
 
     def _split(self, run: str, start: int, end: int) -> tuple[runs.Piece, ...]:
         if len(run) > limits.NAME_LENGTH:
@@ -116,10 +129,11 @@ class _Lexer:
         if not ways:
             offset, unknown = runs.stumbling_block(run, self.scope)
             is_call = following is not None and following.kind == "OPEN"
-            hint = self.scope.hint(unknown, also=FUNCTIONS if is_call else ())
+            functions = self.scope.functions
+            hint = self.scope.hint(unknown, also=functions if is_call else ())
             if is_call and not hint and unknown.isascii():
-                hint = f"; the functions are {', '.join(FUNCTIONS)}"
-            if unknown in FUNCTIONS:
+                hint = f"; the functions are {', '.join(functions)}"
+            if unknown in functions:
                 hint = f"; a function needs brackets, as in {unknown}(x)"
             raise self.source.error(
                 "unknown_name", start + offset, f"unknown name '{unknown}'", hint

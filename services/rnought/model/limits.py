@@ -22,6 +22,7 @@ MATRICES = 20
 MOVEMENTS = 1_000
 STRATIFIED_NAMES = 20_000  # of every compartment, parameter and definition in every stratum
 STRATIFIED_FLOWS = 20_000
+STRATIFIED_TERMS = 200_000  # terms and factors, each counted once however often it is used
 STRATIFIED_SIZE = 1_000_000  # names and numbers, over all strata and with definitions expanded
 
 EXPRESSION_LENGTH = 20_000  # characters

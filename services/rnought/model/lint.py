@@ -12,7 +12,6 @@ from rnought.model.core import Flow, Structure
 from rnought.model.functions import TIME, Equal
 from rnought.model.parser import Reader
 from rnought.model.printing import to_text
-from rnought.model.scope import Role
 from rnought.model.terms import terms_of
 
 _MOST_OF_A_KIND = 20
@@ -76,9 +75,10 @@ def _loss_from_nothing(flow: Flow) -> Iterator[Notice]:
 
 
 def _unused(structure: Structure, reader: Reader) -> Iterator[Notice]:
-    for name, role in reader.scope.roles.items():
-        if role is not Role.COMPARTMENT and name not in reader.spellings:
-            yield Notice(code="unused_name", message=f"the {role} '{name}' is not used")
+    for symbol in (*structure.parameters, *(each for each, _ in structure.definitions)):
+        if symbol.name not in reader.spellings:
+            role = reader.scope.roles[symbol.name]
+            yield Notice(code="unused_name", message=f"the {role} '{symbol}' is not used")
     ends = {end for flow in structure.flows for end in (flow.source, flow.target)}
     for symbol in structure.compartments:
         if symbol not in ends and symbol.name not in reader.spellings:

@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from sympy import Expr, Symbol
 
-from rnought.errors import refuse, shorten, suggestion
-from rnought.model.core import Model, Schedule
+from rnought.errors import refuse, shorten, suggestion, within
+from rnought.model.core import Event, Model, Schedule
 from rnought.model.document import EventSpec, Expression, ParameterValue
 from rnought.model.events import add_events, check_events
 from rnought.model.parser import Reader
 from rnought.model.scope import Role
+from rnought.model.strata.expansion import Expansion
+from rnought.model.strata.stratified import spread_events, spread_settings, spread_values
+from rnought.model.strata.warnings import repeated_amounts
 from rnought.model.values import Settings, check_initial, read_settings
 
 
@@ -23,11 +26,11 @@ def override(
     events: Sequence[EventSpec] = (),
 ) -> Model:
     """Apply the scenario, then the parameters and initial values; add the events to the model's."""
-    reader = Reader(model.scope)
+    reader = Reader(model.language)
     values, schedules = dict(model.values), dict(model.schedules)
     for settings in (
         _scenario(model, scenario, reader),
-        read_settings(parameters or {}, model.ranges, reader, "parameters"),
+        read_parameters(model, parameters or {}, reader, "parameters"),
     ):
         for symbol, setting in settings.items():
             if isinstance(setting, Schedule):
@@ -40,12 +43,33 @@ def override(
         values=values,
         schedules=schedules,
         initial=_initial(model, initial or {}, reader),
-        events=add_events(model.events, events, reader),
+        events=_events(model, events, reader),
         warnings=(*model.warnings, *reader.notices),
     )
     check_events(changed)
     check_initial(changed, "initial")
     return changed
+
+
+def read_parameters(
+    model: Model, given: Mapping[str, ParameterValue], reader: Reader, *place: str | int
+) -> Settings:
+    """New values for some parameters. With strata, a name sets all those that it covers."""
+    if model.strata is None:
+        return read_settings(given, model.ranges, reader, *place)
+    settings = read_settings(given, model.strata.ranges, reader, *place)
+    with within(*place):
+        return spread_settings(model.strata.layout, settings)
+
+
+def _events(model: Model, given: Sequence[EventSpec], reader: Reader) -> tuple[Event, ...]:
+    events = add_events(model.events, given, reader)
+    if model.strata is None:
+        return events
+    expansion = Expansion(model.strata.layout)
+    added = tuple(spread_events(expansion, events[len(model.events) :]))
+    reader.warn(repeated_amounts(model, expansion), ())
+    return (*model.events, *added)
 
 
 def _scenario(model: Model, name: str | None, reader: Reader) -> Settings:
@@ -56,7 +80,7 @@ def _scenario(model: Model, name: str | None, reader: Reader) -> Settings:
         known = f"the model has {shorten(', '.join(scenarios), 300) or 'none'}"
         message = f"unknown scenario '{shorten(name)}' ({known}){suggestion(name, scenarios)}"
         raise refuse("unknown_scenario", message, "scenario")
-    return read_settings(scenarios[name], model.ranges, reader, "scenario")
+    return read_parameters(model, scenarios[name], reader, "scenario")
 
 
 def _initial(model: Model, given: Mapping[str, Expression], reader: Reader) -> tuple[Expr, ...]:
@@ -66,5 +90,9 @@ def _initial(model: Model, given: Mapping[str, Expression], reader: Reader) -> t
         if symbol in changes:
             raise refuse("duplicate_name", f"'{symbol}' is given twice", "initial", key)
         changes[symbol] = reader.read_fixed(written, "initial", key)
+    if model.strata is not None:
+        expansion = Expansion(model.strata.layout)
+        changes = spread_values(expansion, changes.items(), "initial")
+        reader.warn(repeated_amounts(model, expansion), ())
     pairs = zip(model.structure.compartments, model.initial, strict=True)
     return tuple(changes.get(symbol, own) for symbol, own in pairs)

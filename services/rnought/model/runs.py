@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from rnought.model import limits, spelling
-from rnought.model.arithmetic import FUNCTIONS
 from rnought.model.scope import Scope
 
 TIME_NAME = "t"
@@ -30,8 +29,8 @@ def readings(run: str, scope: Scope, following: str) -> list[tuple[Piece, ...]]:
     """
     whole = _meanings(run, scope, following)
     is_certain = any(spelling.plain(name) == spelling.plain(run) for name in whole)
-    cuts = [0, *_cuts(run), len(run)]
-    is_one_letter = not _cuts(spelling.greek(run))
+    cuts = [0, *cuts_in(run), len(run)]
+    is_one_letter = not cuts_in(spelling.greek(run))
     if (whole and (is_certain or is_one_letter)) or len(cuts) > limits.RUN_LETTERS + 1:
         return [(Piece(run, name, 0),) for name in whole[:2]]
     reaching: dict[int, list[tuple[Piece, ...]]] = {0: [()]}
@@ -45,7 +44,7 @@ def readings(run: str, scope: Scope, following: str) -> list[tuple[Piece, ...]]:
     return reaching.get(len(run), [])
 
 
-def _cuts(run: str) -> list[int]:
+def cuts_in(run: str) -> list[int]:
     """Where another name could start: not at a digit, nor in a subscript such as `_{hv}`."""
     letters = run.partition("{")[0]
     return [
@@ -63,7 +62,7 @@ def stumbling_block(run: str, scope: Scope) -> tuple[int, str]:
     """
     if run.isascii():
         return 0, run
-    cuts = _cuts(run)
+    cuts = cuts_in(run)
     start = max((cut for cut in cuts if readings(run[:cut], scope, "")), default=0)
     ends = (cut for cut in cuts if cut > start and readings(run[cut:], scope, ""))
     return start, run[start : min(ends, default=len(run))]
@@ -72,7 +71,7 @@ def stumbling_block(run: str, scope: Scope) -> tuple[int, str]:
 def _meanings(written: str, scope: Scope, following: str) -> list[str]:
     """Declared names come first: a built-in one means nothing in a model that declares it."""
     written = spelling.without_braces(written)
-    if written in FUNCTIONS and following in ("(", "[", "{"):
+    if written in scope.functions and following in ("(", "[", "{"):
         return [written]
     if declared := scope.matches(written):
         return declared

@@ -1,8 +1,10 @@
 """The names that a model declares, and how written text finds them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from copy import copy
 from enum import StrEnum
+from typing import Self
 
 from sympy import Symbol
 
@@ -31,16 +33,30 @@ class Scope:
     def __init__(
         self, roles: Mapping[str, Role], arguments: Mapping[str, tuple[str, ...]] | None = None
     ) -> None:
-        self.roles = roles
         self.arguments = arguments or {}
         self.functions: Mapping[str, Function] = FUNCTIONS
         self.expansions: dict[str, Value] = {}
+        self._declare(roles)
+
+    def _declare(self, roles: Mapping[str, Role]) -> None:
+        self.roles = roles
         self._indexes: list[dict[str, list[str]]] = []
         for spell in _SPELLINGS:
             index = defaultdict(list)
             for name in roles:
                 index[spell(name)].append(name)
             self._indexes.append(dict(index))
+
+    def with_definitions(self, names: Iterable[str]) -> Self:
+        """A copy that also has these definitions, not yet read."""
+        wider = copy(self)
+        wider.expansions = dict(self.expansions)
+        wider._declare({**self.roles, **dict.fromkeys(names, Role.DEFINITION)})
+        return wider
+
+    def with_levels(self, written: str, text: str, start: int) -> tuple[str, int] | None:
+        """With strata and levels at `start`, the name that `I[child]` stands for, and its end."""
+        return None
 
     def matches(self, written: str) -> list[str]:
         """The declared names that the text spells, by the strictest spelling that gives any."""

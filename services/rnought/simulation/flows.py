@@ -1,16 +1,18 @@
 """The flows that `new(...)` and `total(...)` name."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Collection
+from dataclasses import replace
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from rnought.analysis.infection import find_infection
 from rnought.errors import refuse, shorten, suggestion
 from rnought.model.core import Flow, Model
 from rnought.model.recovery import flow_name
 from rnought.model.scope import Role
+from rnought.model.strata.scope import split_levels
 
 INFECTION = "infection"
 
@@ -20,28 +22,68 @@ _ARROW = re.compile("->|→")
 def flow_rate(model: Model, written: str) -> Expr:
     """The summed rate of the flows with this name, between these ends, or into this compartment.
 
-    Where no flow is called `infection`, that is the new infections that R0 counts.
+    Where no flow is called `infection`, that is the new infections that R0 counts. With strata,
+    a name is summed over all levels but those that it gives.
     """
     name, flows = written.strip(), model.structure.flows
-    if rates := [flow.rate for flow in flows if flow.name == name]:
-        return sympy.Add(*rates)
-    if rates := [flow.rate for flow in flows if flow_name(flow.source, flow.target) == name]:
-        return sympy.Add(*rates)
-    if name == INFECTION and (infection := find_infection(model.structure)):
-        return sympy.Add(*infection.new_infections.values())
-    if rates := [flow.rate for flow in filter(_by_ends(model, name), flows)]:
-        return sympy.Add(*rates)
+    if found := _named(model, name) or _at_levels(model, name) or _by_ends(model, name):
+        return sympy.Add(*(flow.rate for flow in found))
     names = list(dict.fromkeys(flow.name for flow in flows))
     known = f"the model has {shorten(', '.join(names), 300) or 'none'}"
     hint = suggestion(name, [*names, INFECTION] if name != INFECTION else names)
     raise refuse("unknown_flow", f"unknown flow '{shorten(name)}' ({known}){hint}")
 
 
-def _by_ends(model: Model, written: str) -> Callable[[Flow], bool]:
-    """`S -> E`, or `E` for everything that enters it."""
-    ends = _ARROW.split(written)
+def _named(model: Model, name: str) -> list[Flow]:
+    flows = model.structure.flows
+    if found := [flow for flow in flows if flow.name == name]:
+        return found
+    if found := [x for x in flows if flow_name(*_wholes(model, x)) == name and _changes(model, x)]:
+        return found
+    if name == INFECTION and (infection := find_infection(model.structure)):
+        return [Flow(name, None, *each) for each in infection.new_infections.items()]
+    return []
+
+
+def _at_levels(model: Model, written: str) -> list[Flow]:
+    """`infection[child]`. A flow is at the levels that it leaves, or else at those it enters."""
+    name, levels = split_levels(written)
+    if model.strata is None or levels is None or not (flows := _named(model, name)):
+        return []
+    names = model.strata.layout.names
+    wanted = names.read_levels(levels)
+    strata = [names.part(x.target).stratum | names.part(x.source).stratum for x in flows]
+    for dimension in wanted:
+        if not all(dimension in each for each in strata):
+            message = f"the flow '{shorten(name)}' is not split by {dimension.name}"
+            raise refuse("not_stratified", message)
+    found = [x for x, at in zip(flows, strata, strict=True) if wanted.items() <= at.items()]
+    return found or [replace(flows[0], rate=sympy.S.Zero)]
+
+
+def _by_ends(model: Model, written: str) -> list[Flow]:
+    """`S -> E`, or `E` for everything that enters it, other than from another stratum of E."""
+    ends, scope, flows = _ARROW.split(written), model.language, model.structure.flows
     if len(ends) == 2:
-        source, target = (model.scope.symbol(each, Role.COMPARTMENT) for each in ends)
-        return lambda flow: (flow.source, flow.target) == (source, target)
-    entered = model.scope.matches(written)
-    return lambda flow: flow.target is not None and [flow.target.name] == entered
+        sources, targets = (_members(model, scope.symbol(x, Role.COMPARTMENT)) for x in ends)
+        return [flow for flow in flows if flow.source in sources and flow.target in targets]
+    entered = scope.matches(written)
+    targets = _members(model, Symbol(entered[0])) if len(entered) == 1 else ()
+    return [flow for flow in flows if flow.target in targets and _changes(model, flow)]
+
+
+def _members(model: Model, symbol: Symbol) -> Collection[Symbol]:
+    return [symbol] if model.strata is None else model.strata.layout.names.members(symbol)
+
+
+def _wholes(model: Model, flow: Flow) -> tuple[Symbol | None, Symbol | None]:
+    if model.strata is None:
+        return flow.source, flow.target
+    names = model.strata.layout.names
+    return names.part(flow.source).whole, names.part(flow.target).whole
+
+
+def _changes(model: Model, flow: Flow) -> bool:
+    """Whether people change their compartment, and not just their stratum."""
+    source, target = _wholes(model, flow)
+    return source != target

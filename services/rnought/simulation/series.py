@@ -14,9 +14,10 @@ from rnought.analysis.next_generation import spectral_radius
 from rnought.engine.interface import Probe, Reading
 from rnought.errors import Notice, refuse, shorten, within
 from rnought.model.core import Model, Structure
+from rnought.model.scope import Scope
 from rnought.model.numeric import Array, array_function
 from rnought.model.parser import Reader
-from rnought.model.scope import Role, Scope
+from rnought.model.strata.expansion import Expansion
 from rnought.simulation.flows import INFECTION, flow_rate
 
 Readings = Mapping[Probe, Array]
@@ -90,14 +91,18 @@ class SeriesReader:
 
     def read(self, text: str, *place: str | int) -> Series:
         """A name that the model declares is its own, even `rt` or `new`."""
-        declared = self.model.scope
+        declared = self.model.language
         with within(*place):
             plain, increments = self._set_flows_aside(text)
             plain = self._spell_rt(plain)
             _check_not_a_flow(self.model, text.strip())
         wants_rt = RT in plain and RT not in declared.roles
-        reader = Reader(self._scope_with([*map(str, increments), *[RT] * wants_rt]))
+        added = [*map(str, increments), *[RT] * wants_rt]
+        reader = Reader(declared.with_definitions(added) if added else declared)
         expression = reader.read(plain, *place)
+        if self.model.strata is not None:
+            with within(*place):
+                expression = Expansion(self.model.strata.layout).value(expression, {})
         self.notices += reader.notices
         rt = Symbol(RT) if wants_rt and expression.has(Symbol(RT)) else None
         if rt is not None and find_infection(self.model.structure) is None:
@@ -114,34 +119,26 @@ class SeriesReader:
     def _set_flows_aside(self, text: str) -> tuple[str, dict[Symbol, Expr]]:
         """Each `new(flow)` becomes a name of the same length, so errors keep their columns."""
         increments: dict[Symbol, Expr] = {}
-        names = _unused_names(self.model.scope, text)
+        names = _unused_names(self.model.language, text)
 
         def stand_in(match: re.Match[str]) -> str:
             name = next(names)
             increments[Symbol(name)] = self.flow(match[1])
             return f"({name})".ljust(len(match[0]))
 
-        return text if "new" in self.model.scope.roles else _NEW.sub(stand_in, text), increments
+        return text if "new" in self.model.language.roles else _NEW.sub(stand_in, text), increments
 
     def _spell_rt(self, text: str) -> str:
         """`Rt` would be read as R times t."""
-        declared = self.model.scope
+        declared = self.model.language
         if RT in declared.roles:
             return text
         return _RT.sub(lambda x: x[0] if declared.matches(x[0]) else RT.ljust(len(x[0])), text)
 
-    def _scope_with(self, names: Sequence[str]) -> Scope:
-        declared = self.model.scope
-        if not names:
-            return declared
-        scope = Scope({**declared.roles, **dict.fromkeys(names, Role.DEFINITION)})
-        scope.expansions.update(declared.expansions)
-        return scope
-
 
 def _check_not_a_flow(model: Model, name: str) -> None:
     flows = {INFECTION, *(flow.name for flow in model.structure.flows)}
-    if name in flows and name != RT and not model.scope.matches(name):
+    if name in flows and name != RT and not model.language.matches(name):
         message = f"'{shorten(name)}' is a flow; its series is new({shorten(name)})"
         raise refuse("wrong_role", message)
 

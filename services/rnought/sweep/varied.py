@@ -11,8 +11,8 @@ from sympy import Symbol
 from rnought.engine.interface import Runs
 from rnought.errors import refuse, shorten, within
 from rnought.model.core import Model, TimedEvent
-from rnought.model.numeric import Array
 from rnought.model.scope import Role
+from rnought.model.numeric import Array
 from rnought.model.values import Range as Bounds
 from rnought.model.values import check_range
 from rnought.sweep import axes
@@ -29,16 +29,25 @@ class Varied:
     model: Model
     symbols: Mapping[str, Symbol]
 
+    def covered(self, symbol: Symbol) -> Mapping[Symbol, float]:
+        """What an axis sets, each with a factor: with strata, `I` is shared among its levels."""
+        strata = self.model.strata
+        return {symbol: 1.0} if strata is None else strata.covered(symbol)
+
     def allowed(self, name: str) -> Bounds:
         """The values that an axis may take."""
-        symbol = self.symbols[name]
+        symbol = next(iter(self.covered(self.symbols[name])))
         is_initial = symbol in self.model.structure.compartments
         return (0, math.inf) if is_initial else self.model.ranges.get(symbol, _ANY)
 
     def runs(self, points: Array) -> Runs:
         """The inputs for points of shape (runs, axes). Initial values follow the parameters."""
         structure = self.model.structure
-        columns = dict(zip(self.symbols.values(), points.T, strict=True))
+        columns = {
+            member: factor * column
+            for symbol, column in zip(self.symbols.values(), points.T, strict=True)
+            for member, factor in self.covered(symbol).items()
+        }
         parameters = np.tile(self.model.parameter_vector, (len(points), 1))
         for index, symbol in enumerate(structure.parameters):
             if symbol in columns:
@@ -62,9 +71,11 @@ def read_varied(
     for name, axis in vary.items():
         with within(field, name):
             model, symbol = _find(model, name)
-            if symbol in varied.symbols.values():
-                raise refuse("duplicate_name", "another axis varies the same thing")
-            _check_has_effect(model, symbol, start)
+            taken = {x for each in varied.symbols.values() for x in varied.covered(each)}
+            for member in varied.covered(symbol):
+                if member in taken:
+                    raise refuse("duplicate_name", "another axis varies the same thing")
+                _check_has_effect(model, member, start)
             varied = Varied(model, {**varied.symbols, name: symbol})
             _check_within(axis, varied.allowed(name))
     return varied
@@ -73,15 +84,15 @@ def read_varied(
 def _find(model: Model, name: str) -> tuple[Model, Symbol]:
     field, _, rest = name.partition(".")
     if rest and field in _ROLES:
-        return model, model.scope.symbol(rest, *_ROLES[field])
+        return model, model.language.symbol(rest, *_ROLES[field])
     if event := _EVENT.fullmatch(name):
         return _with_free_time(model, event[1] or event[2] or event[3])
-    if model.scope.matches(name.strip()):
-        return model, model.scope.symbol(name, Role.PARAMETER, Role.COMPARTMENT)
+    if model.language.matches(name.strip()):
+        return model, model.language.symbol(name, Role.PARAMETER, Role.COMPARTMENT)
     events = [event.name for event in model.events]
     if name in events:
         return _with_free_time(model, name)
-    hint = model.scope.hint(name, (Role.PARAMETER, Role.COMPARTMENT), also=events)
+    hint = model.language.hint(name, (Role.PARAMETER, Role.COMPARTMENT), also=events)
     hint = hint or (f"; the events are {_listed(events)}" if events else "")
     raise refuse("unknown_name", f"unknown parameter, compartment or event '{shorten(name)}'{hint}")
 

@@ -98,9 +98,7 @@ def read_dimensions(spec: StrataSpec) -> tuple[Dimension, ...]:
             for level in given.levels:
                 key = tag_of(level).lower()
                 if not key or set(level) & set(",[]()"):
-                    message = (
-                        f"the level '{level}' needs a letter or digit, and no comma or bracket"
-                    )
+                    message = f"'{level}' needs a letter or a digit, and no comma or bracket"
                     raise refuse("invalid_name", message)
                 if key in taken:
                     message = f"'{level}' is spelt like {taken[key]}; give each a name of its own"

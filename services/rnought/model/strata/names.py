@@ -1,0 +1,98 @@
+"""The names of a stratified model: `I`, and `I_child` or `I[child]` for a part of it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from sympy import Symbol
+
+from rnought.errors import refuse, shorten
+from rnought.model import limits, spelling
+from rnought.model.strata.dimensions import Dimension, Stratum, find_level, strata_of
+
+
+@dataclass(frozen=True)
+class Part:
+    """A declared name at some levels; at none, it is the whole."""
+
+    whole: Symbol
+    stratum: Stratum
+
+
+class Names:
+    """`divided` gives the dimensions of every declared name that may differ between strata."""
+
+    def __init__(
+        self, dimensions: Sequence[Dimension], divided: Mapping[Symbol, Sequence[Dimension]]
+    ) -> None:
+        self.dimensions = tuple(dimensions)
+        self.divided = {whole: own for whole, own in divided.items() if own}
+        count = sum(math.prod(len(x.levels) + 1 for x in own) for own in self.divided.values())
+        if count > limits.STRATIFIED_NAMES:
+            limit = f"the limit of {limits.STRATIFIED_NAMES:,}"
+            raise refuse("limit_exceeded", f"the strata make {count:,} names, past {limit}")
+        self.parts: dict[Symbol, Part] = {}
+        for part in self._all_parts():
+            symbol = self.symbol(part.whole, part.stratum)
+            if len(symbol.name) > limits.NAME_LENGTH:
+                limit = f"the limit of {limits.NAME_LENGTH} characters"
+                raise refuse("limit_exceeded", f"'{symbol}' would be longer than {limit}")
+            if symbol in self.parts:
+                both = f"{self.written(self.parts[symbol])} and {self.written(part)}"
+                raise refuse("duplicate_name", f"{both} would both be called '{symbol}'")
+            self.parts[symbol] = part
+
+    def _all_parts(self) -> Iterator[Part]:
+        for whole, own in self.divided.items():
+            for count in range(1, len(own) + 1):
+                for chosen in combinations(own, count):
+                    yield from (Part(whole, stratum) for stratum in strata_of(chosen))
+
+    def part(self, symbol: Symbol) -> Part:
+        """What a name stands for."""
+        return self.parts.get(symbol) or Part(symbol, {})
+
+    def symbol(self, whole: Symbol, stratum: Stratum) -> Symbol:
+        """The name at those levels of the stratum that it is divided by."""
+        tags = (x.tags[stratum[x]] for x in self.divided.get(whole, ()) if x in stratum)
+        return Symbol("_".join([whole.name, *tags]))
+
+    def open_dimensions(self, symbol: Symbol) -> list[Dimension]:
+        """Those that a name is divided by and gives no level of."""
+        part = self.part(symbol)
+        return [each for each in self.divided.get(part.whole, ()) if each not in part.stratum]
+
+    def members(self, symbol: Symbol) -> dict[Symbol, Stratum]:
+        """The names of single strata that a name covers."""
+        part = self.part(symbol)
+        strata = (part.stratum | each for each in strata_of(self.open_dimensions(symbol)))
+        return {self.symbol(part.whole, stratum): stratum for stratum in strata}
+
+    def written(self, part: Part) -> str:
+        """Such as `I[child, north]`."""
+        levels = ", ".join(each.levels[index] for each, index in part.stratum.items())
+        return f"{part.whole}[{levels}]" if levels else str(part.whole)
+
+    def example(self, symbol: Symbol) -> str:
+        """The first stratum that a name covers, as it is written."""
+        return self.written(self.part(next(iter(self.members(symbol)))))
+
+    def read_levels(self, text: str) -> Stratum:
+        """The stratum of text such as `child, north`, in any order."""
+        stratum: Stratum = {}
+        for label in text.split(","):
+            dimension, index = find_level(label.strip(), self.dimensions)
+            if dimension in stratum:
+                message = f"[{shorten(text)}] has two levels of {dimension.name}; add up two terms"
+                raise refuse("invalid_value", message)
+            stratum[dimension] = index
+        return stratum
+
+    def check_free(self, declared: Sequence[str]) -> None:
+        """No declared name may be that of a part."""
+        taken = {spelling.plain(name): name for name in declared}
+        for symbol, part in self.parts.items():
+            if name := taken.get(spelling.plain(symbol.name)):
+                message = f"'{name}' is declared, but is the name of {self.written(part)}"
+                raise refuse("duplicate_name", f"{message}; rename it")

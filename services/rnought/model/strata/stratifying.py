@@ -1,0 +1,173 @@
+"""From a model as it is written to an ordinary one, with a compartment for each stratum."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.errors import InputError, Notice, refuse, within
+from rnought.model import limits
+from rnought.model.arithmetic import Value
+from rnought.model.core import Flow, Model, Origin, Schedule, Structure
+from rnought.model.document import ScheduleSpec
+from rnought.model.dynamics import derivatives_of
+from rnought.model.parser import Reader
+from rnought.model.scope import Role, Scope
+from rnought.model.strata.expansion import Expansion, without_strata
+from rnought.model.strata.flows import stratified_flows
+from rnought.model.strata.layout import Layout
+from rnought.model.strata.levels import read_given
+from rnought.model.strata.scope import StratifiedScope
+from rnought.model.strata.stratified import Strata, members_of, spread_events, spread_values
+from rnought.model.strata.warnings import isolated_levels, repeated_amounts, unused_matrices
+from rnought.model.values import Settings, read_setting
+
+
+def stratify(written: Model, layout: Layout, reader: Reader) -> Model:
+    """`written` was read in the layout's scope. Warnings go to the reader."""
+    expansion, names, given = Expansion(layout), layout.names, written.structure
+    settings = _settings(written, layout, reader)
+    schedules = {x: each for x, each in settings.items() if isinstance(each, Schedule)}
+    initial = _initial(written, expansion, reader)
+    flows = stratified_flows(given.flows, written.document, expansion, reader)
+    events = tuple(spread_events(expansion, written.events))
+    new_infections = spread_values(expansion, given.new_infections or (), "new_infections")
+    definitions = dict(_definitions(given, expansion))
+    template = _template(written, layout)
+    structure = Structure(
+        compartments=tuple(initial),
+        parameters=tuple(settings),
+        derivatives=derivatives_of(flows, tuple(initial)),
+        flows=flows,
+        definitions=tuple(definitions.items()),
+        infected=given.infected
+        and tuple(x for each in given.infected for x in names.members(each)),
+        new_infections=tuple(new_infections.items()) or None,
+        template=template.structure,
+        origins=tuple(_origin(each, layout) for each in initial),
+    )
+    ranges = {
+        x: written.ranges[whole]
+        for x in (*given.parameters, *names.parts)
+        if (whole := names.part(x).whole) in written.ranges
+    }
+    model = replace(
+        written,
+        scope=_scope(structure, layout),
+        structure=structure,
+        values={x: y.values[0] if isinstance(y, Schedule) else y for x, y in settings.items()},
+        ranges={x: ranges[x] for x in settings if x in ranges},
+        schedules=schedules,
+        initial=tuple(initial.values()),
+        events=events,
+        strata=Strata(layout, template, given, ranges),
+    )
+    for name in list(reader.spellings):
+        reader.spellings.setdefault(names.part(Symbol(name)).whole.name, set())
+    notices: list[Notice] = [
+        *repeated_amounts(model, expansion),
+        *unused_matrices(layout, expansion),
+        *isolated_levels(structure, layout),
+    ]
+    reader.warn(notices, ())
+    return model
+
+
+def _settings(written: Model, layout: Layout, reader: Reader) -> Settings:
+    settings: Settings = {}
+    for whole in written.structure.parameters:
+        own = written.schedules.get(whole, written.values[whole])
+        settings |= dict.fromkeys(members_of(layout, whole), own)
+        for each in layout.varying.get(whole, ()):
+            bounds = written.ranges.get(whole)
+            value = read_setting(each.value, bounds, reader, "strata", *each.place)
+            part = layout.names.symbol(whole, each.stratum)
+            settings |= dict.fromkeys(layout.names.members(part), value)
+    if len(settings) > limits.PARAMETERS:
+        message = f"the strata make {len(settings):,}, past the limit of {limits.PARAMETERS:,}"
+        raise refuse("limit_exceeded", message, "strata", "parameters")
+    return settings
+
+
+def _initial(written: Model, expansion: Expansion, reader: Reader) -> dict[Symbol, Expr]:
+    names, spec = expansion.names, written.document.strata
+    given: dict[Symbol, list[tuple[Symbol, Expr]]] = defaultdict(list)
+    for key, data in (spec.initial if spec else {}).items():
+        with within("strata", "initial", key):
+            whole = expansion.layout.declared.symbol(key, Role.COMPARTMENT)
+            if whole in given:
+                raise refuse("duplicate_name", f"'{whole}' is given twice")
+            for each in read_given(data, names.divided.get(whole, ())):
+                if isinstance(each.value, ScheduleSpec):
+                    raise refuse("invalid_value", "should be a number of people", *each.place)
+                part = names.symbol(whole, each.stratum)
+                given[whole].append((part, reader.read_fixed(each.value, *each.place)))
+    initial: dict[Symbol, Expr] = {}
+    for whole, own in zip(written.structure.compartments, written.initial, strict=True):
+        initial |= dict.fromkeys(names.members(whole), sympy.S.Zero)
+        field = ("strata", "initial") if whole in given else ("compartments",)
+        initial |= spread_values(expansion, given.get(whole, [(whole, own)]), *field)
+    return initial
+
+
+def _definitions(written: Structure, expansion: Expansion) -> Iterator[tuple[Symbol, Expr]]:
+    """Each in every stratum that it tells apart."""
+    for whole, meaning in written.definitions:
+        with within("definitions", whole.name):
+            for stratum in expansion.strata_of(meaning):
+                yield expansion.names.symbol(whole, stratum), expansion.value(whole, stratum)
+
+
+def _scope(structure: Structure, layout: Layout) -> Scope:
+    """The model's own names, and as definitions the totals that have one meaning."""
+    expansion = Expansion(layout)
+    roles = dict.fromkeys(map(str, structure.compartments), Role.COMPARTMENT)
+    roles |= dict.fromkeys(map(str, structure.parameters), Role.PARAMETER)
+    expansions = {x.name: expansion.measured(each) for x, each in structure.definitions}
+    for name in layout.scope.roles:
+        if name not in roles and name not in expansions and (total := _total(name, expansion)):
+            expansions[name] = total
+    roles |= dict.fromkeys(expansions, Role.DEFINITION)
+    scope = StratifiedScope(roles, layout.declared, layout.names)
+    scope.expansions.update(expansions)
+    return scope
+
+
+def _total(name: str, expansion: Expansion) -> Value | None:
+    try:
+        return expansion.measured(expansion.value(Symbol(name), {}))
+    except InputError:
+        return None
+
+
+def _origin(compartment: Symbol, layout: Layout) -> Origin:
+    part = layout.names.part(compartment)
+    return Origin(compartment, part.whole, tuple(x.levels[i] for x, i in part.stratum.items()))
+
+
+def _template(written: Model, layout: Layout) -> Model:
+    def plain(node: Expr) -> Expr:
+        return without_strata(node, layout)
+
+    def pairs(given: Sequence[tuple[Symbol, Expr]]) -> tuple[tuple[Symbol, Expr], ...]:
+        return tuple((x, plain(each)) for x, each in given)
+
+    given = written.structure
+    copies = (
+        Flow(x.name, x.source and plain(x.source), x.target and plain(x.target), plain(x.rate))
+        for x in given.flows
+    )
+    flows = tuple(each for each in copies if each.source != each.target)
+    structure = replace(
+        given,
+        derivatives=derivatives_of(flows, given.compartments),
+        flows=flows,
+        definitions=pairs(given.definitions),
+        new_infections=given.new_infections and pairs(given.new_infections),
+    )
+    scope = Scope(layout.declared.roles, layout.declared.arguments)
+    scope.expansions.update({x.name: Value(each) for x, each in structure.definitions})
+    initial = tuple(map(plain, written.initial))
+    return replace(written, scope=scope, structure=structure, initial=initial, events=())

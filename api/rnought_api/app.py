@@ -10,7 +10,16 @@ from rnought_api.access.gate import Gate
 from rnought_api.inputs import refuse_stray_parameters
 from rnought_api.openapi import describe
 from rnought_api.problems import answer_errors_as_problems
-from rnought_api.routes import jobs, metrics, models, operations, schedules, tables
+from rnought_api.routes import (
+    jobs,
+    metrics,
+    models,
+    operations,
+    previews,
+    schedules,
+    tables,
+    workbench,
+)
 from rnought_api.service import Service
 
 _DESCRIPTION = """\
@@ -32,7 +41,7 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.service = service
-    for routes in (jobs, tables, schedules, models, operations, metrics):
+    for routes in (jobs, previews, workbench, tables, schedules, models, operations, metrics):
         app.include_router(routes.router)
     app.add_middleware(Gate, keys=service.keys, settings=service.settings)
     answer_errors_as_problems(app)

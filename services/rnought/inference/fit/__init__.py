@@ -1,0 +1,1 @@
+"""Fits: a search for the best values, then draws from the posterior around them."""

@@ -1,0 +1,133 @@
+"""A fit as it is asked for, read and checked against its model and its data."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnought.data.observations import Observations, observations
+from rnought.data.spec import DataSpec
+from rnought.engine.interface import Solver
+from rnought.engine.solvers import check_solver
+from rnought.errors import Notice, refuse, shorten, within
+from rnought.inference.fit.streams import Stream, StreamReader
+from rnought.inference.priors import Prior, read_estimated
+from rnought.inference.spec import FitSpec
+from rnought.inference.timeline import DataTime, Timeline, timeline
+from rnought.model.core import Model
+from rnought.model.document import TimeUnit
+from rnought.model.fitting import ObserveSpec
+from rnought.simulation.series import SeriesReader
+from rnought.sweep.varied import Varied
+
+MOST_ROWS = 20_000
+
+_LONG_WAIT = 10  # times the span of the data
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A point has a value for each of `priors`: first those of `varied`, then those of the noise.
+
+    `line` has the rows of the data, and `shown` those of the table, which may go on beyond them.
+    """
+
+    varied: Varied
+    priors: Mapping[str, Prior]
+    streams: Sequence[Stream]
+    line: Timeline
+    shown: Timeline
+    solver: Solver
+    notices: Sequence[Notice]
+
+    @property
+    def observations(self) -> int:
+        """How many values are fitted."""
+        return sum(len(each.rows) for each in self.streams)
+
+    @property
+    def spreads(self) -> list[int]:
+        """The columns of a point that change the noise alone, and no mean."""
+        return [each.spread.index for each in self.streams if each.spread.index is not None]
+
+
+def read_problem(model: Model, spec: FitSpec, data: DataSpec) -> Problem:
+    """Refuse whatever can be known to be wrong without running the model."""
+    _check_asked(spec)
+    reader, unit = SeriesReader(model), model.document.time_unit
+    series = [reader.read(x.series, "observe", at, "as") for at, x in enumerate(spec.observe)]
+    pairs = list(zip(spec.observe, series, strict=True))
+    levels = [each.column for each, shown in pairs if not shown.increments]
+    found = observations(data, [each.column for each in spec.observe], levels)
+    has_counts = len(levels) < len(pairs)
+    line = timeline(found, spec.time, unit, has_counts=has_counts)
+    shown = _carried_on(found, spec.time, unit, line, len(pairs), has_counts)
+    check_solver(line.grid, spec.solver.solver())
+
+    varied, priors = read_estimated(model, spec.estimate, line.start)
+    notices = [*model.warnings, *reader.notices, *found.notices, *_timing(found, spec.time, line)]
+    end = math.inf if spec.time.end is None else spec.time.end
+    streams, making = [], StreamReader(line, end, priors, notices)
+    for index, (each, its_series) in enumerate(pairs):
+        with within("observe", index):
+            streams.append(making.read(each, its_series, found.values[each.column]))
+    if not spec.estimate and all(each.reporting.index is None for each in streams):
+        message = "name what to estimate, such as {beta: {from: 0.1, to: 5}}"
+        raise refuse("missing_field", message, "estimate")
+    return Problem(varied, priors, streams, line, shown, spec.solver.solver(), notices)
+
+
+def _check_asked(spec: FitSpec) -> None:
+    if not spec.observe:
+        message = "say what the data show, such as [{column: cases, as: new(infection)}]"
+        raise refuse("missing_field", message, "observe")
+    _check_once(spec.observe)
+    if spec.solver.method == "stochastic":
+        message = "a fit follows the model's equations; the chance in the data is its 'noise'"
+        raise refuse("invalid_value", message, "solver", "method")
+    if spec.time.end is not None and spec.time.end <= spec.time.start:
+        raise refuse("invalid_value", "must come after 'start'", "time", "end")
+
+
+def _check_once(observe: Sequence[ObserveSpec]) -> None:
+    columns = [each.column for each in observe]
+    for index, column in enumerate(columns):
+        if column in columns[:index]:
+            message = f"'{shorten(column)}' is observed twice, and would count double"
+            raise refuse("duplicate_name", message, "observe", index, "column")
+
+
+def _carried_on(
+    found: Observations, time: DataTime, unit: TimeUnit, line: Timeline, columns: int, counts: bool
+) -> Timeline:
+    """The rows of the data, and further steps as far as `time.end`."""
+    limit = f"the limit of {MOST_ROWS:,} rows, over all observed columns"
+    room = MOST_ROWS // columns - len(line.times)
+    if room < 0:
+        advice = "narrow them with 'from' and 'to', or sum them with 'aggregate'"
+        raise refuse("limit_exceeded", f"the data have more than {limit}; {advice}", "data")
+    if time.end is None or time.end <= line.times[-1]:
+        return line
+    steps = (time.end - line.times[-1]) / (line.times[0] - line.opening)
+    if steps > room:
+        raise refuse("limit_exceeded", f"this would pass {limit}", "time", "end")
+    beyond = math.ceil(1.2 * steps) + 1  # Months differ in length.
+    times = timeline(found, time, unit, has_counts=counts, ahead=beyond).times
+    ahead = int(np.searchsorted(times, time.end, side="right")) - len(line.times)
+    return timeline(found, time, unit, has_counts=counts, ahead=ahead)
+
+
+def _timing(found: Observations, time: DataTime, line: Timeline) -> list[Notice]:
+    notices, step = [], line.times[0] - line.opening
+    if time.step is not None and not math.isclose(time.step, step, rel_tol=0.1):
+        message = f"time.step has no effect: the data have their own step, of {found.step}"
+        notices.append(Notice(code="step_ignored", message=message))
+    if line.opening - line.start > _LONG_WAIT * (line.times[-1] - line.opening):
+        field = "start" if found.dates is None else "start_date"
+        message = (
+            f"the model starts at t = {line.start:g}, long before the first observation at "
+            f"t = {line.times[0]:g}; if that is not meant, set time.{field}"
+        )
+        notices.append(Notice(code="early_start", message=message))
+    return notices

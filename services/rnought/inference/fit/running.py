@@ -1,0 +1,157 @@
+"""A fit from start to end."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+from pydantic import JsonValue
+
+from rnought.analysis.infection import find_infection
+from rnought.errors import Notice, shorten
+from rnought.inference.estimates import Diagnostics, Estimate
+from rnought.inference.fit.bands import fitted_table
+from rnought.inference.fit.convergence import GREATEST_RHAT, LEAST_ESS, Mixing, mixing
+from rnought.inference.fit.identifiability import listed, open_questions
+from rnought.inference.fit.landscape import Landscape
+from rnought.inference.fit.modes import approximate
+from rnought.inference.fit.posterior import Posterior
+from rnought.inference.fit.problem import Problem
+from rnought.inference.fit.sampler import CHAINS, Chains, Sampler
+from rnought.inference.fit.search import Summits, polish, search
+from rnought.inference.spec import FitSpec
+from rnought.model.numeric import Array
+from rnought.simulation.metrics import R0
+from rnought.simulation.single import describe_solver
+
+_WORK = 25e6  # at an effort of 1
+_SEARCH_SHARE, _POLISH_SHARE = 0.3, 0.05
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`estimates` has every unknown, those of the noise last."""
+
+    estimates: Mapping[str, Estimate]
+    r0: Estimate | None
+    diagnostics: Diagnostics
+    tables: Mapping[str, pl.DataFrame]
+    notices: Sequence[Notice]
+    solver: dict[str, JsonValue]
+
+
+def run_fit(problem: Problem, spec: FitSpec, seed: int) -> Fit:
+    """Search, sample, and say what the reader should doubt."""
+    with np.errstate(all="ignore"):  # Far from the best fit, an overflow only means "impossible".
+        return _run(Landscape(Posterior(problem)), spec, np.random.default_rng(seed))
+
+
+def _run(land: Landscape, spec: FitSpec, random: np.random.Generator) -> Fit:
+    posterior, problem, work = land.posterior, land.posterior.problem, spec.effort * _WORK
+    summits = search(land, spec.starts, _SEARCH_SHARE * work, random)
+    modes, approximation = approximate(land, summits)
+    chains = Sampler(land, approximation, random).run(spec.samples, work)
+    kept, densities = chains.thinned(spec.samples)
+    samples = kept.reshape(-1, kept.shape[-1])
+    best = polish(land, summits, samples, densities.ravel(), posterior.work + _POLISH_SHARE * work)
+
+    estimates = {
+        name: _estimate(best[index], chains.points[..., index], spec.level, chains.mixing[index])
+        for index, name in enumerate(problem.priors)
+    }
+    columns = dict(zip(problem.priors, samples.T, strict=True))
+    r0, r0_notices = None, list[Notice]()
+    if find_infection(problem.varied.model.structure):
+        values, r0_notices = _r0(posterior, np.vstack([best, samples]))
+        r0 = _estimate(values[0], values[1:].reshape(densities.shape), spec.level)
+        columns["r0()" if "r0" in columns else "r0"] = values[1:]
+    columns.setdefault("log_likelihood", densities.ravel() - posterior.log_prior(samples))
+    fitted, misfits = fitted_table(posterior, best, samples, spec.level, random)
+    notices = [
+        *problem.notices,
+        *_troubles(posterior, summits, chains),
+        *open_questions(land, best, samples, modes),
+        *misfits,
+        *posterior.experiment.observe(posterior.inputs(best[None])).flags,
+        *r0_notices,
+    ]
+    tables = {"fitted": fitted, "samples": pl.DataFrame(columns).head(spec.samples)}
+    diagnostics = _diagnostics(posterior, best, summits, chains)
+    solver = describe_solver(posterior.solver, posterior.methods)
+    return Fit(estimates, r0, diagnostics, tables, notices, solver)
+
+
+def _estimate(value: float, draws: Array, level: float, mixed: Mixing | None = None) -> Estimate:
+    """From draws of shape (draws, chains). What does not vary has nothing to mix."""
+    lower, median, upper = np.quantile(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
+    if mixed is None and upper - lower > 1e-12 * abs(median):
+        mixed = mixing(draws)
+    return Estimate(
+        value=value,
+        lower=np.minimum(lower, value),
+        upper=np.maximum(upper, value),
+        median=median,
+        sd=draws.std(),
+        rhat=mixed.rhat if mixed else None,
+        ess=mixed.ess if mixed else None,
+    )
+
+
+def _r0(posterior: Posterior, points: Array) -> tuple[Array, list[Notice]]:
+    experiment = replace(posterior.experiment, series=(), metrics=[R0("r0")])
+    observed = experiment.observe(posterior.inputs(points))
+    return observed.metrics["r0"], [*experiment.notices, *observed.flags]
+
+
+def _troubles(posterior: Posterior, summits: Summits, chains: Chains) -> Iterator[Notice]:
+    """Warnings about the computation, and about too few data."""
+    problem = posterior.problem
+    pairs = zip(problem.priors, chains.mixing, strict=True)
+    if slow := [shorten(name) for name, each in pairs if not each.is_good]:
+        message = (
+            f"the sampler has not converged for {listed(slow)}: R-hat is up to "
+            f"{chains.worst.rhat:.3f} (wanted: {GREATEST_RHAT}) and the effective draws are as few "
+            f"as {chains.worst.ess:.0f} (wanted: {LEAST_ESS}). The intervals are rough; estimate "
+            "fewer things, narrow the bounds, or raise 'effort'"
+        )
+        yield Notice(code="not_converged", message=message)
+    if summits.at_best == 1 and len(summits.heights) > 1:
+        message = (
+            f"only one of {len(summits.heights):,} starts reached the best fit, so a better one "
+            "may have been missed; narrow the bounds, or raise 'starts' and 'effort'"
+        )
+        yield Notice(code="rare_optimum", message=message)
+    if posterior.first_failure is not None:
+        message = (
+            f"{posterior.failed:,} of {posterior.runs:,} runs failed, and their values were taken "
+            f"to be impossible; in the first, {posterior.first_failure.message}"
+        )
+        yield Notice(code="failed_runs", message=message)
+    if problem.observations <= len(problem.priors):
+        message = (
+            f"there are {len(problem.priors)} unknowns, those of the noise included, and the "
+            f"observations number {problem.observations}; the bounds and priors decide the result"
+        )
+        yield Notice(code="few_observations", message=message)
+
+
+def _diagnostics(
+    posterior: Posterior, best: Array, summits: Summits, chains: Chains
+) -> Diagnostics:
+    means = posterior.means(best[None])
+    log_likelihood = float(posterior.log_likelihood(best[None], means)[0])
+    pairs = zip(posterior.problem.streams, means, strict=True)
+    return Diagnostics(
+        converged=chains.worst.is_good,
+        rhat=chains.worst.rhat,
+        ess=chains.worst.ess,
+        chains=CHAINS,
+        draws=len(chains.points),
+        starts=len(summits.heights),
+        starts_at_best=summits.at_best,
+        runs=posterior.runs,
+        observations=posterior.problem.observations,
+        log_likelihood=log_likelihood,
+        aic=2 * (len(best) - log_likelihood),
+        rmse={each.column: np.sqrt(((each.observed - x) ** 2).mean()) for each, x in pairs},
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from rich.console import RenderableType
 
+from rnought.analysis.outbreak import OutbreakSection
 from rnought.analysis.reproduction.section import R0Section
 from rnought.analysis.reproduction.written import Quantity
 from rnought.jobs.kinds.analysis import AnalysisResult
@@ -19,6 +20,8 @@ def analysis(result: AnalysisResult) -> Iterator[RenderableType]:
         yield heading(f"Infected compartments: {', '.join(result.infected)}")
     if result.r0:
         yield from _r0(result.r0)
+    if result.outbreak:
+        yield from _outbreak(result.outbreak)
     if result.sensitivity:
         yield from _sensitivity(result.sensitivity)
     if result.disease_free:
@@ -48,6 +51,15 @@ def _r0(r0: R0Section) -> Iterator[RenderableType]:
     if end := r0.final_size:
         infected = f"{cell(end.infections)} infections, {end.attack_rate:.1%} of the susceptible"
         yield plain(f"Final size: {infected}")
+
+
+def _outbreak(outbreak: OutbreakSection) -> Iterator[RenderableType]:
+    yield heading("Probability of a major outbreak")
+    rows = [[f"one case in {name}", chance] for name, chance in outbreak.from_one_case.items()]
+    initial = [] if outbreak.probability is None else [["the initial cases", outbreak.probability]]
+    yield table(["from", "probability"], [*initial, *rows])
+    if outbreak.note:
+        yield plain(f"Note: {outbreak.note}")
 
 
 def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[RenderableType]:

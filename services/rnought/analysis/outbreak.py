@@ -1,6 +1,27 @@
-"""The probability of a major outbreak, from a multitype branching process."""
+"""The probability of a major outbreak, from a multitype branching process.
 
+While the infected are few, each acts alone: every jump has a rate per infected individual, and
+leaves some offspring in that individual's place. The chances that a line dies out are the least
+fixed point of the offspring's generating functions (Allen and van den Driessche 2013).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rnought.analysis.calculus import slopes_when_empty
+from rnought.analysis.graphs import blocks, reachable
 from rnought.analysis.result_part import ResultPart
+from rnought.analysis.study import Study
+from rnought.engine.stochastic.reactions import network_of
+from rnought.errors import InapplicableError, shorten
+from rnought.model.numeric import Array
+
+_ROUNDING = 1e-12
+_NEWTON_STEPS = 200
+# The most by which a susceptible compartment may start away from rest with no remark.
+_NEAR_REST = 0.05
 
 
 class OutbreakSection(ResultPart):
@@ -12,3 +33,102 @@ class OutbreakSection(ResultPart):
     """From a single case in each infected compartment."""
     note: str | None = None
     """Why `probability` is null, or may not be what stochastic runs give."""
+
+
+@dataclass(frozen=True)
+class _Branching:
+    """For each thing that can befall an individual: its type, the rate, and the offspring."""
+
+    parents: NDArray[np.int64]
+    rates: Array
+    offspring: Array
+
+    def by_parent(self, values: Array) -> Array:
+        """For each type, the sum of the values times the rates."""
+        sums = np.zeros((self.offspring.shape[1], *values.shape[1:]))
+        np.add.at(sums, self.parents, (values.T * self.rates).T)
+        return sums
+
+
+def outbreak_section(study: Study) -> OutbreakSection:
+    """The chances are 0 unless R0 is above 1."""
+    infected = study.infection.infected
+    chances = _survival(_branching(study)) if study.r0 > 1 else np.zeros(len(infected))
+    start = dict(zip(study.structure.compartments, study.model.initial_state(), strict=True))
+    rest = dict(zip(study.structure.compartments, study.before_infection, strict=True))
+    cases = np.array([start[each] for each in infected])
+    probability, note = float(1 - np.prod((1 - chances) ** cases)), None
+    if any(abs(start[x] - rest[x]) > _NEAR_REST * rest[x] for x in study.infection.susceptible):
+        note = (
+            "the chances are those at the disease-free state; the initial state is not near it, "
+            "so stochastic runs from there may differ"
+        )
+    is_whole = cases.sum() > 1 - 1e-9
+    return OutbreakSection(
+        probability=probability if is_whole else None,
+        from_one_case={x.name: float(p) for x, p in zip(infected, chances, strict=True)},
+        note=note if is_whole else "the initial state has less than one case",
+    )
+
+
+def _branching(study: Study) -> _Branching:
+    types = {each: index for index, each in enumerate(study.infection.infected)}
+    everyone = frozenset(types)
+    slopes = [
+        (reaction, types[cause], slope)
+        for reaction in network_of(study.structure).reactions
+        if any(each in types for each, _ in reaction.changes)
+        for cause, slope in slopes_when_empty(reaction.rate, everyone).items()
+        if slope != 0
+    ]
+    slopes.sort(key=lambda each: each[1])
+    parents = np.array([parent for _, parent, _ in slopes], dtype=np.int64)
+    rates = study.evaluate([slope for _, _, slope in slopes], study.before_infection)
+    offspring = np.eye(len(types))[parents]
+    noise = _ROUNDING * np.nansum(np.abs(rates))
+    for (reaction, _, _), rate, born in zip(slopes, rates, offspring, strict=True):
+        for compartment, change in reaction.changes:
+            if compartment in types:
+                born[types[compartment]] += change
+        if not abs(rate) <= noise and not (0 < rate < np.inf and born.min() >= 0):
+            message = (
+                f"the flow '{shorten(reaction.name)}' cannot be a jump: with few infected it is "
+                "negative or undefined, or takes from an empty compartment"
+            )
+            raise InapplicableError("not_a_jump", message)
+    happens = rates > noise
+    return _Branching(parents[happens], rates[happens], offspring[happens])
+
+
+def _survival(process: _Branching) -> Array:
+    """For each type, the chance that its line grows without bound.
+
+    That needs a path to a group of types that multiplies. For those that have one, Newton's method
+    from certain survival falls steadily to the answer, as the equations are concave.
+    """
+    offspring = process.offspring
+    size = offspring.shape[1]
+    leaving = np.diag(process.by_parent(np.ones(len(offspring))))
+    growth = process.by_parent(offspring) - leaving
+    edges = [(parent, child) for parent, child in np.argwhere(growth > 0).tolist()]
+    growing = [
+        each
+        for block in blocks(range(size), edges)
+        for within in [growth[np.ix_(block, block)]]
+        if np.linalg.eigvals(within).real.max() > _ROUNDING * np.abs(within).max()
+        for each in block
+    ]
+    live = sorted(reachable(growing, [edge[::-1] for edge in edges]))
+    chances = np.zeros(size)
+    chances[live] = 1.0
+    for _ in range(_NEWTON_STEPS if live else 0):
+        logs = np.log1p(-np.minimum(chances, 1 - 1e-16))
+        all_die = offspring @ logs
+        excess = process.by_parent(-np.expm1(all_die) - chances[process.parents])
+        others_die = np.exp(np.minimum(all_die[:, None] - logs, 0.0))
+        slopes = process.by_parent(offspring * others_die) - leaving
+        step = np.linalg.solve(slopes[np.ix_(live, live)], excess[live])
+        chances[live] = np.clip(chances[live] - step, 0.0, 1.0)
+        if (np.abs(step) <= 1e-10 * chances[live]).all():
+            break
+    return chances

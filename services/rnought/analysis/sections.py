@@ -17,7 +17,7 @@ from rnought.analysis.equilibria.sections import (
     disease_free_section,
     endemic_section,
 )
-from rnought.analysis.outbreak import OutbreakSection
+from rnought.analysis.outbreak import OutbreakSection, outbreak_section
 from rnought.analysis.proofs.properties import Properties, properties_section
 from rnought.analysis.reproduction.section import R0Section, r0_section
 from rnought.analysis.reproduction.sensitivity import sensitivity_section
@@ -27,7 +27,14 @@ from rnought.analysis.study import Study
 from rnought.errors import Notice
 
 SectionName = Literal[
-    "infected", "r0", "disease_free", "endemic", "sensitivity", "bifurcation", "properties"
+    "infected",
+    "r0",
+    "disease_free",
+    "endemic",
+    "sensitivity",
+    "bifurcation",
+    "properties",
+    "outbreak",
 ]
 SECTIONS: tuple[SectionName, ...] = get_args(SectionName)
 
@@ -64,6 +71,7 @@ def analyse(
         "sensitivity": lambda: sensitivity_section(study),
         "bifurcation": lambda: bifurcation_section(study, parameter),
         "properties": lambda: properties_section(study),
+        "outbreak": lambda: outbreak_section(study),
     }
     if study.model.events:
         message = "the analysis is of the equations alone, without the model's events"

@@ -130,13 +130,10 @@ class Experiment:
             unmarked = np.full(count, -1, dtype=np.int32)
             return Outcome((), {}, unmarked, unmarked, {}, self.solver)
         if runs.initial.min() >= 0 and runs.initial.max() < np.inf:
-            return integrate_through_troughs(self.model, runs, self.times, self.probes, self.solver)
+            return self._run(runs)
         impossible = ~((runs.initial >= 0) & (runs.initial < np.inf))
         refused = np.asarray(impossible.any(axis=1))
-        emptied = Runs(runs.parameters, np.where(refused[:, None], 0.0, runs.initial))
-        outcome = integrate_through_troughs(
-            self.model, emptied, self.times, self.probes, self.solver
-        )
+        outcome = self._run(replace(runs, initial=np.where(refused[:, None], 0.0, runs.initial)))
         failures = dict(outcome.failures)
         for run in np.flatnonzero(refused).tolist():
             column = int(impossible[run].argmax())
@@ -146,6 +143,9 @@ class Experiment:
         for values in outcome.values:
             values[refused] = np.nan
         return replace(outcome, failures=failures)
+
+    def _run(self, runs: Runs) -> Outcome:
+        return integrate_through_troughs(self.model, runs, self.times, self.probes, self.solver)
 
     def _r0(self, runs: Runs) -> tuple[Array, Flags]:
         start, structure = self.time.start if self.time else 0.0, self.model.structure

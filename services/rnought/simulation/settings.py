@@ -6,6 +6,7 @@ from pydantic import Field, StrictBool, field_validator
 
 from rnought.engine.interface import Method, Solver
 from rnought.engine.solvers import NOT_STOCHASTIC
+from rnought.errors import refuse
 from rnought.model import limits
 from rnought.model.document import EventSpec
 from rnought.model.schema import Count, Number, Strict
@@ -65,3 +66,10 @@ class ReplicatedSettings(RunSettings):
     def is_stochastic(self) -> bool:
         """Whether the flows are run as a jump process."""
         return self.solver.method == "stochastic"
+
+    def check_replicates(self, *given: str) -> None:
+        """Refuse `replicates`, and these fields that go with them, where all would be the same."""
+        fields = [*["replicates"] * ((self.replicates or 1) > 1), *given]
+        if fields and not self.is_stochastic:
+            message = 'this is for stochastic runs; add "solver": {"method": "stochastic"}'
+            raise refuse("invalid_value", message, fields[0])

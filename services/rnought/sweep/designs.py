@@ -102,6 +102,23 @@ class PickFreeze:
         return np.where(from_b, b, a).reshape(-1, width)[runs.start % self.group :][: len(runs)]
 
 
+@dataclass(frozen=True)
+class Repeated:
+    """Each run of another design, so many times in a row."""
+
+    design: Design
+    times: int
+
+    @property
+    def runs(self) -> int:
+        return self.design.runs * self.times
+
+    def points(self, runs: range) -> Array:
+        originals = np.arange(runs.start, runs.stop) // self.times
+        first, last = int(originals[0]), int(originals[-1])
+        return self.design.points(range(first, last + 1))[originals - first]
+
+
 def listed(vary: Mapping[str, axes.AxisSpec], *, zipped: bool) -> Design:
     """The grid or the list of these axes."""
     chosen: dict[str, Listed] = {}

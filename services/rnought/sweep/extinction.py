@@ -1,6 +1,17 @@
 """How often the infection dies out, over the replicates of a stochastic simulation."""
 
+import numpy as np
+import polars as pl
 from pydantic import BaseModel, ConfigDict
+
+from rnought.analysis.infection import require_infection
+from rnought.model.core import Model
+from rnought.model.numeric import Array
+from rnought.sweep.tables import Times
+
+_Z = 1.959963984540054
+# Where the susceptibles have no compartment.
+_MAJOR_WITH_NO_BOUND = 100
 
 
 class Share(BaseModel):
@@ -24,3 +35,38 @@ class Extinction(BaseModel):
     """Extinct at the end, whatever came before. In a closed population it tends to 1."""
     major_outbreak: int
     """The number of new infections from which an outbreak counts as major."""
+
+
+def share(count: int, replicates: int) -> Share:
+    """So many of the replicates."""
+    lower, upper = _wilson(np.array(count, dtype=float), replicates)
+    return Share(
+        probability=count / replicates, lower=float(lower), upper=float(upper), count=count
+    )
+
+
+def extinction_table(times: Times, counts: Array, replicates: int) -> pl.DataFrame:
+    """The share of the replicates with nobody infected, at each output time."""
+    lower, upper = _wilson(counts, replicates)
+    return pl.DataFrame(
+        {**times, "probability": counts / replicates, "lower": lower, "upper": upper}
+    )
+
+
+def usual_major_outbreak(model: Model) -> int:
+    """Among n susceptibles an outbreak at R0 = 1 reaches a size of the order of n^(2/3).
+
+    So that lies between the minor outbreaks, which do not grow with n, and the major ones.
+    """
+    initial = dict(zip(model.structure.compartments, model.initial_state(), strict=True))
+    susceptible = sum(initial[each] for each in require_infection(model.structure).susceptible)
+    return max(round(susceptible ** (2 / 3)), 1) if susceptible else _MAJOR_WITH_NO_BOUND
+
+
+def _wilson(counts: Array, replicates: int) -> tuple[Array, Array]:
+    middle = (counts + _Z**2 / 2) / (replicates + _Z**2)
+    reach = _Z * np.sqrt(counts * (1 - counts / replicates) + _Z**2 / 4) / (replicates + _Z**2)
+    return (
+        np.where(counts == 0, 0.0, middle - reach),
+        np.where(counts == replicates, 1.0, middle + reach),
+    )

@@ -1,6 +1,9 @@
 """What can be known to be wrong with a sweep before it is queued: its size and its columns."""
 
+import numpy as np
+
 from rnought.errors import InputError, refuse, shorten
+from rnought.simulation.chance import ChanceExperiment
 from rnought.simulation.tables import check_columns
 from rnought.sweep import bands
 from rnought.sweep.preparation import Sweep
@@ -30,6 +33,9 @@ def check_sweep(sweep: Sweep) -> None:
         )
     _check_series(sweep)
     _check_names(sweep)
+    if isinstance(sweep.experiment, ChanceExperiment) and sweep.experiment.probes:
+        ends = np.vstack([sweep.design.points(range(run, run + 1)) for run in (0, runs - 1)])
+        sweep.experiment.check(sweep.varied.runs(ends).initial)
 
 
 def _check_series(sweep: Sweep) -> None:
@@ -50,7 +56,7 @@ def _check_series(sweep: Sweep) -> None:
 def _check_names(sweep: Sweep) -> None:
     spec = sweep.spec
     for name in spec.vary:
-        if name in ("run", "status", *spec.metrics):
+        if name in ("run", "status", *["replicate"] * bool(spec.replicates), *spec.metrics):
             full = "write this axis in full, as parameters.NAME, initial.NAME or events.NAME"
             message = f"the table has another column '{shorten(name)}'; {full}"
             raise refuse("duplicate_name", message, "vary", name)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from rnought.errors import Notice, located, refuse, shorten, within
 from rnought.model.core import Model
+from rnought.simulation.chance import experiment_for, reader_for
 from rnought.simulation.experiment import Experiment
 from rnought.simulation.metrics import read_metrics
 from rnought.simulation.series import Series, SeriesReader
@@ -21,12 +22,13 @@ _NOTABLE_CUT = 1e-4
 
 # A part is short enough that a small job soon gets its turn, and long enough that the queue costs
 # little. Smaller sweeps still get several, in case their runs turn out to be stiff and slow.
-_PARTS_WANTED = 16
+PARTS_WANTED = 16
 _FEWEST_RUNS, _MOST_RUNS = 256, 65_536
 _FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS = 8, 256
+FEWEST_CHANCE_RUNS, MOST_CHANCE_RUNS = 64, 16_384
 _PART_STATES = 800_000
 _PART_VALUES = 60_000_000
-_BATCH_VALUES = 2_000_000
+BATCH_VALUES = 2_000_000
 _BATCH_INPUTS = 320_000  # Past this, arrays leave the cache and cost page faults.
 
 
@@ -41,18 +43,20 @@ class Sweep:
     kept: Sequence[str]
     banded: Sequence[str]
     notices: Sequence[Notice]
+    seed: int
 
     @property
     def is_slow(self) -> bool:
         """Whether each run goes through SciPy or GSS1, and not the compiled integrator."""
-        return bool(self.experiment.probes) and self.spec.solver.method not in ("auto", "rk")
+        compiled = ("auto", "rk", "stochastic")
+        return bool(self.experiment.probes) and self.spec.solver.method not in compiled
 
     @cached_property
     def batch_size(self) -> int:
         """The most runs whose readings are in memory at once."""
         inputs = len(self.varied.model.structure.symbols)
         readings = self.experiment.values_per_run or 1
-        return max(1, min(_BATCH_VALUES // readings, _BATCH_INPUTS // inputs))
+        return max(1, min(BATCH_VALUES // readings, _BATCH_INPUTS // inputs))
 
     @cached_property
     def part_size(self) -> int:
@@ -60,8 +64,10 @@ class Sweep:
         fewest, most = _FEWEST_RUNS, _MOST_RUNS
         if self.is_slow:
             fewest, most = _FEWEST_SLOW_RUNS, _MOST_SLOW_RUNS
+        elif self.spec.is_stochastic:
+            fewest, most = FEWEST_CHANCE_RUNS, MOST_CHANCE_RUNS
         size = min(
-            max(fewest, math.ceil(self.design.runs / _PARTS_WANTED)),
+            max(fewest, math.ceil(self.design.runs / PARTS_WANTED)),
             most,
             _PART_STATES // len(self.varied.model.structure.compartments),
             self.batch_size if self.kept else _PART_VALUES // (self.experiment.values_per_run + 1),
@@ -84,12 +90,19 @@ def prepare(model: Model, spec: SweepSpec, seed: int) -> Sweep:
     if not (spec.metrics or (not spec.sensitivity and (spec.trajectories or spec.quantiles))):
         raise refuse("missing_field", 'name at least one, as in ["r0", "peak(I)"]', "metrics")
     varied = read_varied(model, spec.vary, spec.time.start if spec.time else 0.0)
-    reader = SeriesReader(varied.model)
+    solver = spec.solver.solver()
+    reader = reader_for(varied.model, solver)
     metrics = read_metrics(reader, spec.metrics, "metrics")
     kept, banded = _read_series(reader, spec)
     series = list({each.name: each for each in (*kept, *banded)}.values())
-    experiment = Experiment(varied.model, spec.time, spec.solver.solver(), series, metrics)
+    experiment = experiment_for(varied.model, spec.time, solver, series, metrics)
     design, notices = _design(spec, varied, seed)
+    if (replicates := spec.replicates or 1) > 1:
+        spec.check_replicates()
+        if spec.sensitivity:
+            message = "the indices take each run for a sample of its own; take more samples instead"
+            raise refuse("invalid_value", message, "replicates")
+        design = designs.Repeated(design, replicates)
     return Sweep(
         spec=spec,
         varied=varied,
@@ -98,6 +111,7 @@ def prepare(model: Model, spec: SweepSpec, seed: int) -> Sweep:
         kept=[each.name for each in kept],
         banded=[each.name for each in banded],
         notices=[*model.warnings, *reader.notices, *experiment.notices, *notices],
+        seed=seed,
     )
 
 

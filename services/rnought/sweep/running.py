@@ -1,7 +1,8 @@
 """Running the parts of a sweep, and gathering their bands."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -29,12 +30,13 @@ def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]
     for start in range(0, len(runs), sweep.batch_size):
         batch = runs[start : start + sweep.batch_size]
         points = sweep.design.points(batch)
-        observed = sweep.experiment.observe(sweep.varied.runs(points))
+        inputs = replace(sweep.varied.runs(points), seed=sweep.seed, first=batch.start)
+        observed = sweep.experiment.observe(inputs)
         tallies.append(Tally.of(observed, batch.start))
         for name, frame in _tables(sweep, batch, points, observed):
             frames[name].append(frame)
         if sweep.banded:
-            bands.add(_sketch(sweep, observed))
+            bands.add(sketch_of(observed, sweep.banded))
     found = {name: pl.concat(pieces) for name, pieces in frames.items()}
     if sweep.banded:
         fits = sweep.design.runs * _cells(sweep) <= EXACT_VALUES
@@ -43,14 +45,17 @@ def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]
 
 
 def gather_bands(
-    sweep: Sweep, levels: list[float], sketches: Iterable[pl.DataFrame]
+    levels: Sequence[float],
+    times: tables.Times,
+    names: Sequence[str],
+    sketches: Iterable[pl.DataFrame],
 ) -> tuple[pl.DataFrame, list[Notice]]:
     """The table of quantiles over the runs that did not fail."""
     bands = Gatherer()
     for table in sketches:
-        bands.add(tables.to_sketch(table, _cells(sweep)))
+        bands.add(tables.to_sketch(table, len(names) * len(times["t"])))
     whole = bands.whole()
-    table = tables.quantiles_table(levels, sweep.experiment.time_columns, sweep.banded, whole)
+    table = tables.quantiles_table(levels, times, names, whole)
     return table, [] if whole.is_exact else [_APPROXIMATE]
 
 
@@ -58,6 +63,8 @@ def _tables(
     sweep: Sweep, runs: range, points: Array, observed: Observed
 ) -> Iterator[tuple[str, pl.DataFrame]]:
     columns = dict(zip(sweep.spec.vary, points.T, strict=True)) | dict(observed.metrics)
+    if replicates := sweep.spec.replicates:
+        columns = {"replicate": np.arange(runs.start, runs.stop) % replicates, **columns}
     yield RUNS, tables.runs_table(runs, columns, observed.failures)
     if sweep.kept:
         series = {name: observed.series[name] for name in sweep.kept}
@@ -66,8 +73,9 @@ def _tables(
         yield FAILURES, tables.failures_table(runs, observed.failures)
 
 
-def _sketch(sweep: Sweep, observed: Observed) -> Sketch:
-    values = np.vstack([observed.series[name].T for name in sweep.banded])
+def sketch_of(observed: Observed, names: Sequence[str]) -> Sketch:
+    """These series of the runs that did not fail."""
+    values = np.vstack([observed.series[name].T for name in names])
     if observed.failures:
         values = np.delete(values, list(observed.failures), axis=1)
     return Sketch(np.ascontiguousarray(values), np.ones(values.shape[1]))

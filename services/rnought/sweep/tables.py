@@ -32,9 +32,11 @@ def failures_table(runs: range, failures: Mapping[int, Failure]) -> pl.DataFrame
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def trajectories_table(runs: range, times: Times, series: Mapping[str, Array]) -> pl.DataFrame:
+def trajectories_table(
+    runs: range, times: Times, series: Mapping[str, Array], key: str = "run"
+) -> pl.DataFrame:
     """A row for each run and time, from series of shape (runs, times)."""
-    return _long_table("run", np.arange(runs.start, runs.stop), times, series)
+    return _long_table(key, np.arange(runs.start, runs.stop), times, series)
 
 
 def quantiles_table(

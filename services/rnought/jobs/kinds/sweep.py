@@ -21,7 +21,7 @@ class SweepRequest(SweepSpec, Request):
 
 
 class SweepResult(Result):
-    """The table `runs` has `run`, the axes, the metrics and `status`.
+    """The table `runs` has `run`, perhaps `replicate`, the axes, the metrics and `status`.
 
     There may also be `trajectories`, `quantiles`, and `failures` with the reason of each.
     """
@@ -53,8 +53,12 @@ def _combine(model: Model, request: SweepRequest, parts: FinishedParts) -> Combi
     runs, tally = sweep.design.runs, Tally.total(map(Tally.model_validate, parts.notes))
     notices, tables, indices = [*sweep.notices, *tally.notices(runs)], {}, None
     if request.quantiles:
-        sketches = parts.frames(QUANTILES)
-        tables[QUANTILES], doubts = gather_bands(sweep, request.quantiles.levels, sketches)
+        tables[QUANTILES], doubts = gather_bands(
+            request.quantiles.levels,
+            sweep.experiment.time_columns,
+            sweep.banded,
+            parts.frames(QUANTILES),
+        )
         notices += doubts
     if request.sensitivity:
         sensitivity = Sensitivity(partial(parts.frames, RUNS), list(request.vary), runs, seed)

@@ -1,0 +1,1 @@
+"""The flows of a model as a jump process, compiled."""

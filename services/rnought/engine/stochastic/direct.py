@@ -1,0 +1,105 @@
+"""Exact jumps, one at a time: the direct method (Gillespie 1977).
+
+Rates that move with the time are thinned (Lewis and Shedler 1979): jumps are proposed at a rate
+that bounds theirs over a window, and each is kept with the ratio of the two.
+"""
+
+import math
+
+from rnought.engine.kernel.ir import UNROLLED
+from rnought.engine.kernel.value import INTEGER, Value, Variable
+from rnought.engine.stochastic.draws import exponential, uniform
+from rnought.engine.stochastic.failures import Cause
+from rnought.engine.stochastic.memory import Memory, Words
+
+# A rate below zero is taken for rounding while it is within this share of all rates, or would
+# undo less than this many jumps in the whole run.
+_ROUNDING_SHARE, _ROUNDING_JUMPS = 1e-12, 1e-6
+# A window may hold this many jumps' worth of what may be a negative rate.
+_UNSEEN_NEGATIVE = 0.01
+
+
+def update_rates(memory: Memory, time: Value, rates: Words) -> None:
+    """Those of the run's state. The run is given up if one of them cannot be a jump's."""
+    code = memory.code
+    memory.clock.value = time
+    memory.call("rates", memory.state, rates)
+    total = memory.total.value
+    with code.when(~(total < math.inf) | (memory.least.value < 0.0)):
+        floor = -(_ROUNDING_SHARE * total).at_least(_ROUNDING_JUMPS / memory.span.value)
+        with code.count(0, memory.reactions) as reaction:
+            memory.give_up(~rates[reaction].finite(), Cause.UNDEFINED_RATE, reaction)
+            memory.give_up(rates[reaction] < floor, Cause.NEGATIVE_RATE, reaction)
+        memory.total.value = total.at_least(0.0)
+
+
+def jump(memory: Memory) -> None:
+    """Go on to the next jump, or to the stop if that comes first. The rates are up to date."""
+    code, now = memory.code, memory.time.value
+    bound, end = (
+        _window(memory) if memory.process.is_timed else (memory.total.value, memory.stop.value)
+    )
+    due = now + exponential(memory) / abs(bound)
+    reached = due.at_most(end)
+    if memory.process.integrands:
+        memory.duration.value = reached - now
+        memory.call("integrals")
+    memory.time.value = reached
+    with code.when(due < end):
+        if memory.process.is_timed:
+            update_rates(memory, due, memory.rates)
+        fire(memory, chosen(memory, memory.rates, uniform(memory) * bound))
+
+
+def chosen(memory: Memory, rates: Words, point: Value) -> Value:
+    """The reaction on whose share of the rates the point falls; past them all, their number."""
+    code = memory.code
+    passed, left = Variable(code.integer(0)), Variable(point)
+    if memory.reactions <= UNROLLED:  # with no branch to mispredict
+        for reaction in range(memory.reactions):
+            left.value -= rates[reaction]
+            passed.value += (left.value >= 0.0).convert("zext", INTEGER)
+        return passed.value
+    with code.loop():
+        code.leave_unless(passed.value < memory.reactions)
+        left.value -= rates[passed.value]
+        code.leave_unless(left.value >= 0.0)
+        passed.value += 1
+    return passed.value
+
+
+def fire(memory: Memory, reaction: Value) -> None:
+    """Make one jump, if the number is that of a reaction."""
+    with memory.code.when(reaction < memory.reactions):
+        memory.fired[reaction] += 1.0
+        for row, change in memory.changes_of(reaction):
+            memory.state[row] = count = memory.state[row] + change
+            memory.give_up(count < 0.0, Cause.EMPTY_SOURCE, reaction)
+
+
+def _window(memory: Memory) -> tuple[Value, Value]:
+    """A bound on the total rate, and the time until which it holds.
+
+    The window is halved until few proposals are wasted and no condition can turn inside it. So it
+    closes in on a step or a pulse, and passes a condition's turn within the resolution of time.
+    """
+    code, now, stop = memory.code, memory.time.value, memory.stop.value
+    bound = Variable(code.constant(0.0))
+    with code.loop():
+        memory.duration.value = length = memory.window.value.at_most(stop - now)
+        memory.call("bounds")
+        memory.steps.value += 2.0
+        upper, lower, negative = (Variable(code.constant(0.0)) for _ in range(3))
+        for reaction in code.each(0, memory.reactions):
+            upper.value += abs(memory.upper[reaction])
+            lower.value += memory.lower[reaction].at_least(0.0)
+            negative.value -= memory.lower[reaction].at_most(0.0)
+        waste = upper.value - lower.value
+        is_tight = (waste * length <= 1.0) | (waste <= lower.value)
+        is_safe = (negative.value * length <= _UNSEEN_NEGATIVE) & memory.unsettled.value.equals(0.0)
+        bound.value = upper.value.finite().choose(upper.value, memory.total.value)
+        code.leave_unless(~(is_tight & is_safe) & (length > memory.resolution.value))
+        memory.window.value = 0.5 * length
+    length = memory.duration.value
+    memory.window.value = memory.window.value.at_least(1.5 * length)
+    return bound.value, (length < stop - now).choose(now + length, stop)

@@ -1,0 +1,129 @@
+"""Bounds on an expression over a stretch of time, by interval arithmetic.
+
+They may be too wide, and narrow as the stretch does. An end is NaN or infinite where the
+expression may be undefined.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy
+from sympy import Expr
+
+from rnought.engine.calculus import Dependence
+from rnought.engine.kernel import elementary
+from rnought.engine.kernel.expressions import Evaluator
+from rnought.engine.kernel.value import Value
+from rnought.model import functions
+from rnought.model.functions import TIME
+
+Bounds = tuple[Value, Value]
+
+_RISING = {
+    sympy.exp: elementary.exp,
+    sympy.log: elementary.log,
+    sympy.tanh: elementary.tanh,
+    functions.tanh: elementary.tanh,
+}
+
+
+class Enclosure:
+    """`fixed` gives what does not depend on the time. It is good for one stretch of code."""
+
+    def __init__(self, fixed: Evaluator, start: Value, end: Value) -> None:
+        self._fixed, self._varies = fixed, Dependence([TIME])
+        self._known: dict[Expr, Bounds] = {TIME: (start, end)}
+
+    def __call__(self, expression: Expr) -> Bounds:
+        if not self._varies(expression):
+            value = self._fixed(expression)
+            return value, value
+        if expression not in self._known:
+            self._known[expression] = self._compute(expression)
+        return self._known[expression]
+
+    def _compute(self, node: Expr) -> Bounds:
+        if node.is_Add or node.is_Mul:
+            steady = node.func(*(each for each in node.args if not self._varies(each)))
+            parts = [self(steady), *(self(each) for each in node.args if self._varies(each))]
+            return reduce(_sum if node.is_Add else _product, parts)
+        parts = [self(each) for each in node.args]
+        if node.is_Pow:
+            return _power(*parts)
+        if isinstance(node, functions.Comparison):
+            return _comparison(node, *parts)
+        if isinstance(node, functions.Choice):
+            return _choice(*parts)
+        if isinstance(node, functions.Least | functions.Greatest):
+            pick = _least if isinstance(node, functions.Least) else _greatest
+            return pick(parts[0][0], parts[1][0]), pick(parts[0][1], parts[1][1])
+        low, high = parts[0]
+        if isinstance(node, functions.Magnitude):
+            return _greatest(low, -high).at_least(0.0), _greatest(-low, high)
+        if isinstance(node, sympy.sin | sympy.cos):
+            return _wave(isinstance(node, sympy.sin), low, high)
+        return _RISING[type(node)](low), _RISING[type(node)](high)
+
+
+def decided(condition: Bounds) -> tuple[Value, Value]:
+    """Whether it holds throughout, and whether it never does."""
+    low, high = condition
+    return (low > 0.0) | (high < 0.0), low.equals(0.0) & high.equals(0.0)
+
+
+def _least(a: Value, b: Value) -> Value:
+    """NaN if either is."""
+    return a.equals(a).choose(a.at_most(b), a)
+
+
+def _greatest(a: Value, b: Value) -> Value:
+    return a.equals(a).choose(a.at_least(b), a)
+
+
+def _hull(values: Sequence[Value]) -> Bounds:
+    return reduce(_least, values), reduce(_greatest, values)
+
+
+def _ends(bounds: Bounds) -> Sequence[Value]:
+    return bounds[:1] if bounds[0] is bounds[1] else bounds
+
+
+def _sum(a: Bounds, b: Bounds) -> Bounds:
+    return a[0] + b[0], a[1] + b[1]
+
+
+def _product(a: Bounds, b: Bounds) -> Bounds:
+    return _hull([x * y for x in _ends(a) for y in _ends(b)])
+
+
+def _power(base: Bounds, exponent: Bounds) -> Bounds:
+    """The extremes are at the corners, or where the base passes 0."""
+    low, high = _hull([elementary.power(x, y) for x in _ends(base) for y in _ends(exponent)])
+    passes = (base[0] < 0.0) & (base[1] > 0.0)
+    pole = passes & (exponent[0] < 0.0)
+    return passes.choose(_least(low, low.code.constant(0.0)), low), pole.choose(math.inf, high)
+
+
+def _comparison(node: Expr, a: Bounds, b: Bounds) -> Bounds:
+    if isinstance(node, functions.Less):
+        always, never = a[1] < b[0], a[0] >= b[1]
+    elif isinstance(node, functions.LessEqual):
+        always, never = a[1] <= b[0], a[0] > b[1]
+    else:
+        always, never = (a[1] <= b[0]) & (a[0] >= b[1]), (a[1] < b[0]) | (a[0] > b[1])
+    return always.choose(1.0, 0.0), never.choose(0.0, 1.0)
+
+
+def _choice(condition: Bounds, then: Bounds, otherwise: Bounds) -> Bounds:
+    always, never = decided(condition)
+    either = _least(then[0], otherwise[0]), _greatest(then[1], otherwise[1])
+    low, high = (always.choose(then[k], never.choose(otherwise[k], either[k])) for k in (0, 1))
+    return low, high
+
+
+def _wave(is_sine: bool, low: Value, high: Value) -> Bounds:
+    """The slope of a sine is at most 1."""
+    middle = (elementary.sin if is_sine else elementary.cos)((low + high) * 0.5)
+    reach = (high - low) * 0.5
+    return (middle - reach).at_least(-1.0), (middle + reach).at_most(1.0)

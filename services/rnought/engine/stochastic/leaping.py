@@ -1,0 +1,183 @@
+"""Leaps over many jumps at once.
+
+As in Cao, Gillespie and Petzold (2006), a reaction that changes a small compartment is critical,
+and happens singly. Their leap is Euler's, which loses about 1% of an outbreak each time it doubles.
+This one is the weak trapezoidal method (Anderson and Koyama 2012), of order 2 in every moment.
+
+The length of a leap depends only on the state before it. Rejecting one for what was drawn in it
+would bias the run.
+"""
+
+import math
+from collections.abc import Callable
+
+from rnought.engine.kernel.value import TRUTH, Value, Variable
+from rnought.engine.stochastic.direct import chosen, fire, update_rates
+from rnought.engine.stochastic.draws import exponential, uniform, whole_part
+from rnought.engine.stochastic.failures import LARGEST_COUNT, Cause
+from rnought.engine.stochastic.formulas import conditions_change
+from rnought.engine.stochastic.memory import Memory
+
+# A compartment with fewer is small.
+FEW = 20.0
+# A leap costs about as much as this many jumps.
+WORTH = 16.0
+# The jumps to make singly after a leap was not worth it.
+PATIENCE = 64
+
+# In units of the tolerance: the most by which chance may move a compartment in a leap, the most
+# that may leave it, and the most by which its drift may change.
+_NOISE, _OUTFLOW, _BEND = 2.0, 4.0, 2.0
+# A change in a rate is of no account if it comes to fewer jumps than this.
+_NEGLIGIBLE = 1e-4
+
+
+def write_leap(memory: Memory) -> None:
+    """Leap if that is worth it, and else set `patience`. The rates are up to date."""
+    code, total = memory.code, memory.total.value
+    rare = _classify(memory)
+    room = memory.stop.value - memory.time.value
+    length = Variable(_longest(memory).at_most(memory.stride.value).at_most(room))
+    memory.patience.value, memory.stride.value = PATIENCE, math.inf
+    with code.loop():
+        code.leave_unless(length.value.at_most(1.0 / rare) * total >= WORTH)
+        memory.steps.value += WORTH
+        factor = 0.9 / _strain(memory, length.value)
+        with code.when(factor >= 0.9):
+            memory.patience.value = 0
+            memory.stride.value = length.value * factor.at_most(4.0)
+        code.leave_unless(factor < 0.9)
+        length.value *= factor.at_least(0.2)
+    with code.when(memory.patience.value.equals(0)):
+        reaction, duration = _next_critical(memory, rare, length.value)
+        _advance(memory, duration)
+        fire(memory, reaction)
+        now = memory.time.value
+        memory.time.value = (duration < room).choose(now + duration, memory.stop.value)
+
+
+def _classify(memory: Memory) -> Value:
+    """Mark the critical reactions, and sum the others' effects. Returns the critical ones' rate."""
+    code = memory.code
+    with code.count(0, memory.states + 1) as row:
+        memory.drift[row] = memory.spread[row] = memory.outflow[row] = 0.0
+    rare = Variable(code.constant(0.0))
+    with code.count(0, memory.reactions) as reaction:
+        changes, critical = memory.changes_of(reaction), code.constant(False, TRUTH)
+        for row, change in changes:
+            critical |= memory.state[row] < FEW * abs(change) * memory.acting[row]
+        memory.critical[reaction] = critical.choose(1.0, 0.0)
+        rate = memory.rates[reaction].at_least(0.0)
+        rare.value += critical.choose(rate, 0.0)
+        for row, change in changes:
+            flow = critical.choose(0.0, rate * change)
+            memory.drift[row] += flow
+            memory.spread[row] += flow * change
+            memory.outflow[row] -= flow.at_most(0.0)
+    return rare.value
+
+
+def _longest(memory: Memory) -> Value:
+    """The longest leap that the sizes of the compartments allow."""
+    code = memory.code
+    longest = Variable(code.constant(math.inf))
+    with code.count(0, memory.states) as row, code.when(memory.acting[row] > 0.0):
+        share = memory.tolerance.value * memory.state[row]
+        noise = _NOISE * share
+        longest.value = (noise * noise / memory.spread[row]).at_most(longest.value)
+        longest.value = (_OUTFLOW * share / memory.outflow[row]).at_most(longest.value)
+    return longest.value
+
+
+def _strain(memory: Memory, length: Value) -> Value:
+    """How much would change along the drift of such a leap, as a share of what may.
+
+    The rates at its end are left in `ahead`.
+    """
+    code, tolerance = memory.code, memory.tolerance.value
+    strain = Variable(code.constant(0.0))
+
+    def offer(change: Value, allowed: Value) -> None:
+        ratio = abs(change) / allowed
+        strain.value = ratio.finite().choose(ratio, math.inf).at_least(strain.value)
+
+    with code.count(0, memory.states + 1) as row:
+        memory.trial[row], memory.bend[row] = memory.state[row] + length * memory.drift[row], 0.0
+    memory.clock.value = end = memory.time.value + length
+    memory.call("rates", memory.trial, memory.ahead)
+    turns = conditions_change(memory, end, memory.trial)
+    if memory.process.is_timed:
+        memory.duration.value = length
+        memory.call("bounds")
+        turns |= memory.unsettled.value > 0.0
+    with code.count(0, memory.reactions) as reaction:
+        rate = memory.rates[reaction]
+        allowed = tolerance * abs(rate) + _NEGLIGIBLE / length
+        growth = memory.ahead[reaction] - rate
+        offer(growth, allowed)
+        if memory.process.is_timed:
+            offer(memory.upper[reaction] - memory.lower[reaction], allowed)
+        for row, change in memory.changes_of(reaction):
+            memory.bend[row] += growth * change * (1.0 - memory.critical[reaction])
+    # Near an equilibrium no rate changes much, and only this keeps the leaps stable.
+    with code.count(0, memory.states) as row:
+        moved = length * abs(memory.drift[row]) + code.intrinsic(
+            "sqrt", length * memory.spread[row]
+        )
+        offer(length * memory.bend[row] * memory.acting[row], _BEND * tolerance * moved + 1.0)
+    return turns.choose(strain.value.at_least(2.0), strain.value)
+
+
+def _next_critical(memory: Memory, rare: Value, length: Value) -> tuple[Value, Value]:
+    """The critical reaction that cuts the leap short, if any, and the time until then.
+
+    Their rates are taken to move in a straight line to those `ahead`.
+    """
+    code = memory.code
+    later = _weigh_critical(memory, lambda _, ahead: ahead)
+    hazard = exponential(memory)
+    reaction, duration = Variable(code.integer(memory.reactions)), Variable(length)
+    with code.when(hazard < 0.5 * (rare + later) * length):
+        square = (rare * rare + 2.0 * hazard * (later - rare) / length).at_least(0.0)
+        duration.value = (2.0 * hazard / (rare + code.intrinsic("sqrt", square))).at_most(length)
+        share = duration.value / length
+        total = _weigh_critical(memory, lambda now, ahead: now + share * (ahead - now))
+        reaction.value = chosen(memory, memory.ahead, uniform(memory) * total)
+    return reaction.value, duration.value
+
+
+def _weigh_critical(memory: Memory, weight: Callable[[Value, Value], Value]) -> Value:
+    """Leave in `ahead` a weight for each critical reaction, and 0 for the others. Their sum."""
+    total = Variable(memory.code.constant(0.0))
+    with memory.code.count(0, memory.reactions) as reaction:
+        found = weight(memory.rates[reaction], memory.ahead[reaction]).at_least(0.0)
+        memory.ahead[reaction] = found * memory.critical[reaction]
+        total.value += memory.ahead[reaction]
+    return total.value
+
+
+def _advance(memory: Memory, duration: Value) -> None:
+    """Half the leap at the first rates, and half at those extrapolated through its middle."""
+    half = 0.5 * duration
+    _draw_all(memory, lambda reaction: half * memory.rates[reaction])
+    update_rates(memory, memory.time.value + half, memory.ahead)
+    if memory.process.integrands:
+        memory.duration.value = duration
+        memory.call("integrals")
+    _draw_all(memory, lambda r: half * (2.0 * memory.ahead[r] - memory.rates[r]))
+
+
+def _draw_all(memory: Memory, mean: Callable[[Value], Value]) -> None:
+    """No reaction takes more than there is, though a leap is too short for that to be likely."""
+    code = memory.code
+    with code.count(0, memory.reactions) as reaction:
+        memory.draw.value = mean(reaction) * (1.0 - memory.critical[reaction])
+        memory.call("poisson")
+        count, changes = memory.draw.value, memory.changes_of(reaction)
+        for row, change in changes:
+            available = memory.state[row] / (-change).at_least(1.0)
+            count = (change < 0.0).choose(count.at_most(whole_part(available)), count)
+        memory.fired[reaction] += count
+        for row, change in changes:
+            memory.state[row] = size = memory.state[row] + count * change
+            memory.give_up(size > LARGEST_COUNT, Cause.BLOW_UP, row)

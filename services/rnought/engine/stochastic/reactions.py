@@ -1,0 +1,150 @@
+"""The jumps that a model's flows stand for.
+
+Most flows are one jump each. But a running total rises with the flows that it counts, and the
+flows into which one reaction was split happen together.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from rnought.engine.calculus import subexpressions
+from rnought.model.core import Flow, Structure
+from rnought.model.functions import Kinked
+from rnought.model.numeric import array_function
+
+_FIRED = "#fired"
+_PIECE = re.compile(r"__\d+$")
+
+
+@dataclass(frozen=True)
+class Reaction:
+    """A jump at `rate`, which changes some compartments by whole numbers."""
+
+    name: str
+    rate: Expr
+    changes: tuple[tuple[Symbol, int], ...]
+
+    @property
+    def sources(self) -> list[Symbol]:
+        """The compartments that it takes from."""
+        return [each for each, change in self.changes if change < 0]
+
+
+@dataclass(frozen=True)
+class Network:
+    """`tallies` has, for each flow, how many it has moved, in the symbols of `fired`.
+
+    `apart` names the flows that look as if they belonged to another's jump, but have their own.
+    """
+
+    reactions: tuple[Reaction, ...]
+    tallies: tuple[Expr, ...]
+    apart: tuple[str, ...]
+
+
+def fired(reaction: int) -> Symbol:
+    """How often a reaction has happened since the start."""
+    return Symbol(f"{_FIRED}{reaction}")
+
+
+def is_tally(expression: Expr) -> bool:
+    """Whether it counts jumps."""
+    return any(each.name.startswith(_FIRED) for each in expression.free_symbols)
+
+
+@lru_cache(maxsize=128)
+def network_of(structure: Structure) -> Network:
+    """The reactions, in the order of the flows that lead them."""
+    flows, states = structure.flows, set(structure.compartments)
+    # For each flow, the flows that lead its reactions, and how many it moves in a jump of each.
+    shares, apart = _split_reactions(flows)
+    acting = {each.source for each in flows}.union(*(each.rate.free_symbols for each in flows))
+    totals = [
+        index
+        for index, flow in enumerate(flows)
+        if index not in shares and flow.source is None and flow.target not in acting
+    ]
+    shares = {index: shares.get(index, {index: 1}) for index in range(len(flows))}
+    rates = {i: flows[i].rate / own[i] for i, own in shares.items() if i in own}
+    counted = {index: rate for index, rate in rates.items() if index not in totals}
+    for index in (index for index in totals if rates[index].free_symbols & states):
+        if found := whole_sum(rates[index], counted, states):
+            shares[index] = found
+            del rates[index]
+        else:
+            apart.append(flows[index].name)
+
+    places = {leader: place for place, leader in enumerate(rates)}
+    changes: dict[int, Counter[Symbol | None]] = defaultdict(Counter)
+    tallies = []
+    for flow, own in zip(flows, shares.values(), strict=True):
+        tallies.append(sympy.Add(*(n * fired(places[leader]) for leader, n in own.items())))
+        for leader, times in own.items():
+            changes[leader][flow.source] -= times
+            changes[leader][flow.target] += times
+    reactions = tuple(
+        Reaction(
+            flows[index].name,
+            rate,
+            tuple((each, by) for each, by in changes[index].items() if each is not None and by),
+        )
+        for index, rate in rates.items()
+    )
+    return Network(reactions, tuple(tallies), tuple(dict.fromkeys(apart)))
+
+
+def whole_sum(total: Expr, rates: Mapping[int, Expr], states: set[Symbol]) -> dict[int, int] | None:
+    """The whole multiples of some of the rates that add up to `total`, if there are such.
+
+    Both sides are compared at random points, where each kink has a random value of its own.
+    """
+    from scipy.optimize import nnls
+
+    if same := [index for index, rate in rates.items() if rate == total]:
+        return {same[0]: 1}
+    unused = states - total.free_symbols
+    parts = {index: rate for index, rate in rates.items() if rate.free_symbols.isdisjoint(unused)}
+    if not parts:
+        return None
+    expressions = [total, *parts.values()]
+    kinks = (each for each in subexpressions(expressions) if isinstance(each, Kinked))
+    stand_ins = {each: Symbol(f"#kink{index}") for index, each in enumerate(kinks)}
+    smooth = [each.xreplace(stand_ins) for each in expressions]
+    symbols = sorted(set().union(*(each.free_symbols for each in smooth)), key=str)
+    points = np.random.default_rng(0).uniform(0.1, 0.9, (2 * len(parts) + 8, len(symbols)))
+    values = array_function(symbols, smooth)(points)
+    if not np.isfinite(values).all():
+        return None
+    multiples = np.round(nnls(values[:, 1:], values[:, 0])[0])
+    if not np.allclose(values[:, 1:] @ multiples, values[:, 0], rtol=1e-9, atol=0):
+        return None
+    return {index: int(times) for index, times in zip(parts, multiples, strict=True) if times}
+
+
+def _split_reactions(flows: Sequence[Flow]) -> tuple[dict[int, dict[int, int]], list[str]]:
+    """The flows `x`, `x__2`, `x__3`… are one reaction if their rates are multiples of one law.
+
+    For each, the first of its group and the multiple; and the groups that have no such law.
+    """
+    groups: dict[str, list[int]] = defaultdict(list)
+    for index, flow in enumerate(flows):
+        groups[_PIECE.sub("", flow.name)].append(index)
+    shares, doubtful = {}, []
+    for name, group in groups.items():
+        if len({flows[index].name for index in group}) == 1:
+            continue
+        numbers, laws = zip(*(flows[i].rate.as_content_primitive() for i in group), strict=True)
+        unit = sympy.gcd_list(numbers) if all(x.is_Integer for x in numbers) else min(numbers)
+        multiples = [each / unit for each in numbers]
+        if len(set(laws)) == 1 and all(each.is_Integer for each in multiples):
+            shares |= {i: {group[0]: int(n)} for i, n in zip(group, multiples, strict=True)}
+        else:
+            doubtful.append(name)
+    return shares, doubtful

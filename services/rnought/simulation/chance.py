@@ -1,0 +1,172 @@
+"""Series and metrics of stochastic runs, in which a flow is a count of jumps."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+from sympy import Expr
+
+from rnought.analysis.infection import find_infection
+from rnought.engine.interface import Outcome, Reading, Runs, Solver
+from rnought.engine.stochastic.checks import check_flows, check_settings, require_compiler
+from rnought.engine.stochastic.program import WHOLE
+from rnought.engine.stochastic.reactions import network_of, whole_sum
+from rnought.engine.stochastic.running import run_jumps
+from rnought.errors import Notice, refuse, shorten
+from rnought.model.core import Model, Structure
+from rnought.model.functions import TIME
+from rnought.model.numeric import Array
+from rnought.simulation.experiment import Experiment, Observed
+from rnought.simulation.flows import INFECTION, flow_rate
+from rnought.simulation.grid import TimeSpec
+from rnought.simulation.metrics import Metric
+from rnought.simulation.series import Series, SeriesReader
+
+# Values that are not whole and sum to no more than this are shares, as of hosts and of vectors.
+_SHARES = 3.0
+
+_ROUNDED = Notice(
+    code="rounded_initial",
+    message="initial values that are not whole are rounded up or down at random in each run, "
+    "keeping the mean of each and their sum",
+)
+
+
+class CountingReader(SeriesReader):
+    """Reads `new(flow)` and `total(flow)` as counts of jumps."""
+
+    def flow(self, written: str) -> Expr:
+        structure = self.model.structure
+        rate, tallies = flow_rate(self.model, written), network_of(structure).tallies
+        if _is_named(self.model, written):
+            flows = (replace(x, rate=n) for x, n in zip(structure.flows, tallies, strict=True))
+            counted = replace(structure, flows=tuple(flows))
+            return flow_rate(replace(self.model, structure=counted), written)
+        rates = {index: structure.flows[index].rate for index in infecting_flows(structure)}
+        if (shares := whole_sum(rate, rates, set(structure.compartments))) is None:
+            message = "new infections are only part of a flow, so they cannot be counted as jumps"
+            raise refuse("not_a_jump", f"{message}; give them a flow of their own")
+        return sympy.Add(*(times * tallies[index] for index, times in shares.items()))
+
+
+def _is_named(model: Model, written: str) -> bool:
+    """Whether flows are meant by their names or ends, and not the new infections that R0 counts."""
+    name = written.partition("[")[0].strip()
+    return name != INFECTION or any(
+        flow.name.partition("[")[0] == name for flow in model.structure.flows
+    )
+
+
+def infecting_flows(structure: Structure) -> list[int]:
+    """The indices of the flows that hold new infections. Imported cases are none."""
+    if (infection := find_infection(structure)) is None:
+        return []
+    infected = set(infection.infected)
+    return [
+        index
+        for index, flow in enumerate(structure.flows)
+        if flow.target in infection.new_infections
+        and flow.source not in infected
+        and flow.rate.free_symbols & infected
+    ]
+
+
+@dataclass(frozen=True)
+class ChanceExperiment(Experiment):
+    """Its series and metrics come from a `CountingReader`."""
+
+    def __post_init__(self) -> None:
+        check_settings(self.solver)
+
+    @cached_property
+    def times(self) -> Array:
+        """Always the grid: each output time ends a step, and a run is the same whatever is read."""
+        return self._span.grid()
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [*super().notices, *(self._doubts() if self.probes else ())]
+
+    def check(self, initial: Array) -> None:
+        """Refuse what cannot be run from any of these states, of shape (runs, compartments)."""
+        require_compiler()
+        model = self.model
+        if all(reasons := [_not_counts(model, each) for each in initial]):
+            message = f"a stochastic run counts individuals, but {reasons[0]}; give whole numbers"
+            raise refuse("not_counts", f"{message}, and rates that suit them", "initial")
+        check_flows(model, model.parameter_vector, model.initial_state(), self._span.ends)
+
+    def observe(self, runs: Runs | None = None) -> Observed:
+        observed = super().observe(runs)
+        initial = self.model.initial_state()[None] if runs is None else runs.initial
+        if (rounded := np.asarray(_is_broken(initial).any(axis=1))).any():
+            return replace(observed, flags={**observed.flags, _ROUNDED: rounded})
+        return observed
+
+    def _run(self, runs: Runs) -> Outcome:
+        return run_jumps(self.model, runs, self.times, self.probes, self.solver)
+
+    def _doubts(self) -> Iterator[Notice]:
+        model = self.model
+        network = network_of(model.structure)
+        if model.document.equations:
+            names = _listed([each.name for each in network.reactions])
+            message = (
+                f"equations do not say what jumps, so these flows were recovered: {names}. The "
+                "same equations can have other flows, with other variances; 'flows' settles it"
+            )
+            yield Notice(code="recovered_flows", message=message)
+        if network.apart:
+            message = (
+                f"these flows have jumps of their own: {_listed(network.apart)}. If one stands for "
+                "a share of another flow's jumps, its mean is right but its variance may not be"
+            )
+            yield Notice(code="independent_flows", message=message)
+        moving = {TIME, *(each for each, schedule in model.schedules.items() if schedule.linear)}
+        for metric in self._reductions:
+            series = metric.series
+            if metric.reading is not Reading.FINAL and series.expression.free_symbols & moving:
+                message = (
+                    f"'{shorten(metric.name)}' changes between jumps, and is read only once for "
+                    "each jump and output time; shorten time.step if jumps are rare"
+                )
+                yield Notice(code="output_times_only", message=message)
+
+
+def reader_for(model: Model, solver: Solver) -> SeriesReader:
+    """The reader that suits the method."""
+    return (CountingReader if solver.method == "stochastic" else SeriesReader)(model)
+
+
+def experiment_for(
+    model: Model,
+    time: TimeSpec | None,
+    solver: Solver,
+    series: Sequence[Series],
+    metrics: Sequence[Metric] = (),
+) -> Experiment:
+    """The experiment that suits the method."""
+    kind = ChanceExperiment if solver.method == "stochastic" else Experiment
+    return kind(model, time, solver, series, metrics)
+
+
+def _is_broken(values: Array) -> NDArray[np.bool_]:
+    return np.abs(values - np.round(values)) > WHOLE
+
+
+def _not_counts(model: Model, initial: Array) -> str | None:
+    """Why rounding would not do for a state."""
+    if initial.sum() <= _SHARES and (initial != np.round(initial)).any():
+        return f"the compartments sum to {initial.sum():g}, as in a model in fractions"
+    if infection := find_infection(model.structure):
+        cases = sum(initial[model.structure.compartments.index(x)] for x in infection.infected)
+        if 0 < cases < 1 - WHOLE:
+            return f"it would start with {cases:g} infected"
+    return None
+
+
+def _listed(names: Sequence[str]) -> str:
+    return shorten(", ".join(dict.fromkeys(names)), 300)

@@ -1,0 +1,247 @@
+"""The replicates of a stochastic simulation, in parts: their tables, bands and extinctions."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+import sympy
+from pydantic import BaseModel
+
+from rnought.analysis.infection import Infection, find_infection
+from rnought.engine.interface import Reading, Runs
+from rnought.engine.stochastic.reactions import network_of
+from rnought.errors import ComputeError, Notice, refuse
+from rnought.model.core import Model
+from rnought.simulation.chance import ChanceExperiment, CountingReader, infecting_flows
+from rnought.simulation.experiment import Observed
+from rnought.simulation.metrics import Reduction, read_metrics
+from rnought.simulation.series import Series
+from rnought.simulation.tables import check_columns
+from rnought.sweep import bands, limits, tables
+from rnought.sweep.extinction import Extinction, extinction_table, share, usual_major_outbreak
+from rnought.sweep.preparation import (
+    BATCH_VALUES,
+    FEWEST_CHANCE_RUNS,
+    MOST_CHANCE_RUNS,
+    PARTS_WANTED,
+)
+from rnought.sweep.running import QUANTILES, gather_bands, sketch_of
+from rnought.sweep.spec import SimulationSpec
+from rnought.sweep.tally import Tally
+
+TRAJECTORY, REPLICATES, EXTINCTION = "trajectory", "replicates", "extinction"
+
+MOST_REPLICATES = 10_000_000
+USUAL_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+# Past so many cells, trajectories are kept only on demand, but for the first few.
+USUAL_CELLS, FIRST_FEW = 50_000_000, 100
+
+_INFECTED, _INFECTIONS = "#infected", "#infections"
+_PART_VALUES = 20_000_000
+
+
+class Counts(BaseModel):
+    """What a part counts of its replicates; `extinct` is for each output time."""
+
+    tally: Tally
+    extinct: list[int] = []
+    early: int = 0
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """One model's replicates. `copies` is the number of scenarios that share the limits."""
+
+    spec: SimulationSpec
+    model: Model
+    seed: int
+    copies: int = 1
+
+    @property
+    def count(self) -> int:
+        """How many there are."""
+        return self.spec.replicates or 1
+
+    @property
+    def parts(self) -> int:
+        """It depends on the request alone."""
+        return math.ceil(self.count / self._part_size)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Warnings that hold for every replicate."""
+        found = [*self._experiment.notices, *self.model.warnings, *self._reader.notices]
+        if self.spec.trajectories is None and self._kept < self.count:
+            message = (
+                f"the table 'trajectory' has only the first {self._kept:,} of {self.count:,} "
+                "replicates, as all would be too large; the other tables are of all"
+            )
+            found.append(Notice(code="trajectories_cut", message=message))
+        if self.count > 1 and not self._banded:
+            message = f"bands have at most {bands.MOST_CELLS:,} points; choose quantiles.series"
+            found.append(Notice(code="no_quantiles", message=message))
+        return found
+
+    def check(self) -> None:
+        """Refuse what is too large, or cannot be a jump process."""
+        experiment, runs = self._experiment, self.count * self.copies
+        experiment.check(self.model.initial_state()[None])
+        values, own = experiment.values_per_run, list(experiment.time_columns)
+        step, fewer = "lengthen time.step", "take fewer replicates"
+        for size, limit, what, advice, field in (
+            (runs, MOST_REPLICATES, "replicates", fewer, "replicates"),
+            (values, limits.MOST_VALUES_OF_A_RUN, "values in each run", step, "time"),
+            (runs * values, limits.MOST_VALUES, "values", f"{step}, or {fewer}", "replicates"),
+            (self._cells(self._kept), limits.MOST_TRAJECTORY_CELLS, "cells", step, "trajectories"),
+            (self._band_cells, bands.MOST_CELLS, "points in each band", step, "quantiles"),
+        ):
+            if size > limit:
+                message = f"the simulation would have {size:,} {what}, and the limit is {limit:,}"
+                raise refuse("limit_exceeded", f"{message}; {advice}", field)
+        check_columns(["replicate", *own], self._shown, "outputs")
+        check_columns(["quantile", *own], self._banded, "quantiles")
+
+    def run_part(self, index: int) -> tuple[dict[str, pl.DataFrame], Counts]:
+        """Its rows of each table. Under `quantiles` there is a sketch for `gather`."""
+        frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        tallies, sketches = [], bands.Gatherer()
+        extinct, early = np.zeros(len(self._experiment.times), dtype=int), 0
+        for batch in self._batches(index):
+            observed = self._observe(batch)
+            tallies.append(Tally.of(observed, batch.start))
+            columns = {"replicate": np.array(batch)}
+            if self._infection:
+                empty, infections = observed.series[_INFECTED] == 0, observed.metrics[_INFECTIONS]
+                extinct += empty.sum(axis=0)
+                early += int((empty[:, -1] & (infections < self._major)).sum())
+                columns |= {"extinct": empty[:, -1], "infections": infections.astype(np.int64)}
+            metrics = {name: observed.metrics[name] for name in self.spec.metrics}
+            if kept := range(batch.start, min(batch.stop, self._kept)):
+                frames[TRAJECTORY].append(self._trajectories(kept, observed))
+            frames[REPLICATES].append(pl.DataFrame(columns | metrics))
+            if self._banded:
+                sketches.add(sketch_of(observed, list(self._banded)))
+        found = {name: pl.concat(pieces) for name, pieces in frames.items()}
+        if self._banded:
+            whole, fits = sketches.whole(), self.count * self._band_cells <= bands.EXACT_VALUES
+            found[QUANTILES] = tables.from_sketch(whole if fits else whole.thinned())
+        return found, Counts(tally=Tally.total(tallies), extinct=extinct.tolist(), early=early)
+
+    def gather(
+        self, counts: Sequence[Counts], sketches: Iterable[pl.DataFrame]
+    ) -> tuple[dict[str, pl.DataFrame], Extinction | None, list[Notice]]:
+        """The tables that need all parts, the extinctions, and the warnings."""
+        found, times = {}, self._experiment.time_columns
+        notices = [*self.notices, *Tally.total(each.tally for each in counts).notices(self.count)]
+        if self._banded:
+            levels = self.spec.quantiles.levels if self.spec.quantiles else USUAL_LEVELS
+            found[QUANTILES], doubts = gather_bands(levels, times, list(self._banded), sketches)
+            notices += doubts
+        if self._infection is None:
+            return found, None, notices
+        extinct = np.sum([each.extinct for each in counts], axis=0)
+        found[EXTINCTION] = extinction_table(times, extinct, self.count)
+        extinction = Extinction(
+            compartments=[each.name for each in self._infection.infected],
+            early=share(sum(each.early for each in counts), self.count),
+            by_end=share(int(extinct[-1]), self.count),
+            major_outbreak=self._major,
+        )
+        return found, extinction, notices
+
+    @cached_property
+    def _reader(self) -> CountingReader:
+        return CountingReader(self.model)
+
+    @cached_property
+    def _infection(self) -> Infection | None:
+        return find_infection(self.model.structure)
+
+    @cached_property
+    def _major(self) -> int:
+        return self.spec.major_outbreak or usual_major_outbreak(self.model)
+
+    @cached_property
+    def _shown(self) -> dict[str, Series]:
+        series = {each.name: Series.of(each) for each in self.model.structure.compartments}
+        return series | {x.name: x for x in self._reader.read_all(self.spec.outputs, "outputs")}
+
+    @cached_property
+    def _banded(self) -> dict[str, Series]:
+        """Unasked, all series if they fit, or else the outputs."""
+        asked, times = self.spec.quantiles, len(self.spec.time.grid())
+        if asked and asked.series:
+            return {x.name: x for x in self._reader.read_all(asked.series, "quantiles", "series")}
+        if asked or self.count == 1:
+            return self._shown if asked else {}
+        outputs = {name: self._shown[name] for name in self.spec.outputs}
+        return next(x for x in (self._shown, outputs, {}) if len(x) * times <= bands.MOST_CELLS)
+
+    @cached_property
+    def _experiment(self) -> ChanceExperiment:
+        structure = self.model.structure
+        series = list((self._banded | (self._shown if self._kept else {})).values())
+        metrics = read_metrics(self._reader, self.spec.metrics, "metrics")
+        if self._infection:
+            tallies = network_of(structure).tallies
+            infections = sympy.Add(*(tallies[index] for index in infecting_flows(structure)))
+            series.append(Series(_INFECTED, sympy.Add(*self._infection.infected), {}))
+            metrics.append(Reduction(_INFECTIONS, Reading.FINAL, Series("", infections, {})))
+        solver = self.spec.solver.solver()
+        return ChanceExperiment(self.model, self.spec.time, solver, series, metrics)
+
+    @cached_property
+    def _kept(self) -> int:
+        """How many replicates the table `trajectory` has."""
+        if self.spec.trajectories is not None:
+            return self.count if self.spec.trajectories else 0
+        if self._cells(self.count) <= USUAL_CELLS:
+            return self.count
+        return int(np.clip(USUAL_CELLS // self._cells(1), 1, FIRST_FEW))
+
+    def _cells(self, replicates: int) -> int:
+        return self.copies * replicates * len(self.spec.time.grid()) * (len(self._shown) + 2)
+
+    @property
+    def _band_cells(self) -> int:
+        return len(self._banded) * len(self._experiment.times)
+
+    @cached_property
+    def _part_size(self) -> int:
+        room = BATCH_VALUES if self._kept == self.count else _PART_VALUES
+        size = min(max(FEWEST_CHANCE_RUNS, math.ceil(self.count / PARTS_WANTED)), MOST_CHANCE_RUNS)
+        return max(1, min(size, room // (self._experiment.values_per_run + 1)))
+
+    def _batches(self, part: int) -> Iterator[range]:
+        """The first is of one replicate, so that a model that cannot be run soon fails."""
+        left = range(self.count)[part * self._part_size : (part + 1) * self._part_size]
+        values = self._experiment.values_per_run + len(self.model.structure.symbols)
+        size = 1
+        while left:
+            yield left[:size]
+            left, size = left[size:], max(1, BATCH_VALUES // values)
+
+    def _observe(self, batch: range) -> Observed:
+        """To leave out a replicate that fails would bias the rest, so the job fails."""
+        inputs = self.model.parameter_vector, self._initial
+        parameters, initial = (np.tile(each, (len(batch), 1)) for each in inputs)
+        observed = self._experiment.observe(Runs(parameters, initial, self.seed, batch.start))
+        for row, failure in sorted(observed.failures.items()):
+            raise ComputeError(failure.code, f"in replicate {batch[row]}, {failure.message}")
+        return observed
+
+    @cached_property
+    def _initial(self) -> np.ndarray:
+        return self.model.initial_state()
+
+    def _trajectories(self, kept: range, observed: Observed) -> pl.DataFrame:
+        series = {name: observed.series[name][: len(kept)] for name in self._shown}
+        wholes = {*self.model.structure.compartments}
+        for name, each in self._shown.items():
+            if wholes.union(each.increments).issuperset(sympy.Add.make_args(each.expression)):
+                series[name] = series[name].astype(np.int64)
+        return tables.trajectories_table(kept, self._experiment.time_columns, series, "replicate")

@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import RenderableType
 
 from rnought.jobs.kind import Result
-from rnought_api.terminal import analysis, check, continuation, runs
+from rnought_api.terminal import analysis, check, continuation, fit, runs
 from rnought_api.terminal.layout import heading, plain
 
 SUMMARIES: Mapping[str, Callable[[Any], Iterable[RenderableType]]] = {
@@ -16,6 +16,7 @@ SUMMARIES: Mapping[str, Callable[[Any], Iterable[RenderableType]]] = {
     "analysis": analysis.analysis,
     "continuation": continuation.continuation,
     "check": check.check,
+    "fit": fit.fit,
 }
 
 

@@ -5,7 +5,17 @@ from typing import Any
 
 from rnought.errors import refuse, shorten, suggestion, within
 from rnought.jobs.kind import Kind, Request
-from rnought.jobs.kinds import analysis, check, continuation, simulation, sweep, threshold
+from rnought.jobs.kinds import (
+    analysis,
+    backtest,
+    check,
+    continuation,
+    fit,
+    forecast,
+    simulation,
+    sweep,
+    threshold,
+)
 from rnought.model.building import build_model
 from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
@@ -19,6 +29,9 @@ _ALL: tuple[Kind[Any, Any], ...] = (
     analysis.KIND,
     continuation.KIND,
     check.KIND,
+    fit.KIND,
+    forecast.KIND,
+    backtest.KIND,
 )
 KINDS = {kind.name: kind for kind in _ALL}
 

@@ -8,9 +8,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from rnought.errors import refuse
+from rnought.data.spec import DataSpec
+from rnought.errors import refuse, within
 from rnought.model.files import is_document_path, read_file
 from rnought.model.reading import read_data
+from rnought.model.schema import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | BaseModel
 
@@ -37,7 +39,18 @@ def as_data(value: object) -> Any:
     """JSON data, also from NumPy's arrays and numbers, ranges, dates and loaded models."""
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json", exclude_unset=True)
+    if isinstance(value, Mapping) and "data" in value:
+        value = {**value, "data": _table(value["data"])}
     return to_jsonable_python(value, fallback=_plain)
+
+
+def _table(data: object) -> object:
+    """The `data` of a request, which may also be a data frame or a path, or hold one."""
+    if isinstance(data, Mapping) and data.get("columns") is None:
+        return data
+    with within("data"):
+        spec = validate(DataSpec, {"file": data} if isinstance(data, str) else data)
+    return spec.model_dump(mode="json", exclude_unset=True)
 
 
 def _plain(value: Any) -> object:

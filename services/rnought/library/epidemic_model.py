@@ -7,8 +7,11 @@ from rnought.analysis.proofs.results import Check
 from rnought.analysis.proofs.verification import check_certificate
 from rnought.jobs.kind import Request, Result
 from rnought.jobs.kinds.analysis import AnalysisResult
+from rnought.jobs.kinds.backtest import BacktestResult
 from rnought.jobs.kinds.check import CheckResult
 from rnought.jobs.kinds.continuation import ContinuationResult
+from rnought.jobs.kinds.fit import FitResult
+from rnought.jobs.kinds.forecast import ForecastResult
 from rnought.jobs.kinds.simulation import SimulationResult
 from rnought.jobs.kinds.sweep import SweepResult
 from rnought.jobs.kinds.threshold import ThresholdResult
@@ -88,6 +91,25 @@ class EpidemicModel:
     def check(self, claims: Sequence[Mapping[str, Any]], **fields: Any) -> CheckResult:
         """A verdict on each figure or formula that is claimed."""
         return self._run(CheckResult, kind="check", claims=claims, **fields)
+
+    def fit(
+        self,
+        data: Any,
+        observe: Sequence[Mapping[str, Any]] | None = None,
+        estimate: Mapping[str, Any] | None = None,
+        **fields: Any,
+    ) -> FitResult:
+        """Estimates with intervals. `data` is a data frame, a path, or the request's field."""
+        fields |= {"data": data, "observe": observe, "estimate": estimate}
+        return self._run(FitResult, kind="fit", **fields)
+
+    def forecast(self, data: Any, horizon: int | None = None, **fields: Any) -> ForecastResult:
+        """Quantiles for `horizon` of the data's own steps; `table()` of the result has them."""
+        return self._run(ForecastResult, kind="forecast", data=data, horizon=horizon, **fields)
+
+    def backtest(self, data: Any, horizon: int | None = None, **fields: Any) -> BacktestResult:
+        """The scores that forecasts from earlier dates would have had."""
+        return self._run(BacktestResult, kind="backtest", data=data, horizon=horizon, **fields)
 
     def verify(self, certificate: object, **fields: Any) -> Check:
         """Put a certificate through the exact checker alone, at the model's or the given values."""

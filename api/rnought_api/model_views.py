@@ -1,5 +1,6 @@
 """Models as clients see them."""
 
+from collections.abc import Sequence
 from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -33,9 +34,9 @@ class ModelDetail(ModelDocument):
     warnings: list[Notice]
 
     @classmethod
-    def of(cls, model_id: str, model: Model) -> Self:
-        """A model under its catalogue name or id."""
-        added = {"id": model_id, "flows": _flows(model), "warnings": list(model.warnings)}
+    def of(cls, model_id: str, model: Model, notices: Sequence[Notice] = ()) -> Self:
+        """A model under its catalogue name or id, with any warnings from its import."""
+        added = {"id": model_id, "flows": _flows(model), "warnings": [*notices, *model.warnings]}
         return cls.model_validate(model.document.to_data() | added)
 
 
@@ -81,8 +82,8 @@ class Validation(BaseModel):
     flows: list[Flow] | None = None
 
     @classmethod
-    def of(cls, data: object) -> Self:
-        """Check a document."""
+    def of(cls, data: object, notices: Sequence[Notice] = ()) -> Self:
+        """Check a document, which may have warnings from its import."""
         try:
             model = load_document(data)
         except InputError as error:
@@ -90,7 +91,7 @@ class Validation(BaseModel):
         names = (symbol.name for symbol in model.structure.compartments)
         return cls(
             valid=True,
-            warnings=list(model.warnings),
+            warnings=[*notices, *model.warnings],
             compartments=dict(zip(names, model.initial_state().tolist(), strict=True)),
             parameters={symbol.name: value for symbol, value in model.values.items()},
             flows=_flows(model),

@@ -41,8 +41,12 @@ class Service:
         return KeyCache(self.database)
 
     async def with_data(self, body: bytes, use: Callable[[object], Answer]) -> Answer:
-        """Parse a body and use it, in threads kept apart so that reads never queue behind them."""
-        return await to_thread.run_sync(lambda: use(read_body(body)), limiter=self._checkers)
+        """Parse a body and use it."""
+        return await self.checking(lambda: use(read_body(body)))
+
+    async def checking(self, work: Callable[[], Answer]) -> Answer:
+        """Work on users' input, in threads kept apart so that reads never queue behind them."""
+        return await to_thread.run_sync(work, limiter=self._checkers)
 
     async def follow(
         self, job_id: str, caller: Caller, seconds: float = math.inf

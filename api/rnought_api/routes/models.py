@@ -1,20 +1,29 @@
 """The catalogue and stored models."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import JSONResponse
 
-from rnought.errors import InputError
+from rnought.errors import InputError, Notice
 from rnought.jobs import stored_models
 from rnought.model.document import ModelDocument
+from rnought.model.sbml.exporting import MEDIA_TYPE, write_sbml
+from rnought.model.sbml.importing import read_sbml
+from rnought.model.sbml.screening import is_xml
 from rnought_api.access.keys import CurrentCaller
-from rnought_api.inputs import Body, Cursor, PageSize
+from rnought_api.inputs import Body, Cursor, PageSize, read_body
 from rnought_api.model_views import ModelDetail, ModelPage, ModelSummary, Validation
 from rnought_api.openapi import MODEL_BODY
 from rnought_api.service import CurrentService
 
 router = APIRouter(prefix="/v1/models", tags=["models"])
+
+_SBML = {MEDIA_TYPE: {"schema": {"type": "string", "description": "SBML Level 2 or 3."}}}
+_MODEL_OR_SBML = {
+    "requestBody": {"required": True, "content": MODEL_BODY["requestBody"]["content"] | _SBML}
+}
 
 
 @router.get("")
@@ -29,41 +38,56 @@ def list_models(
     return ModelPage(items=items, next_cursor=next_cursor)
 
 
-@router.post("", status_code=201, openapi_extra=MODEL_BODY)
+@router.post("", status_code=201, openapi_extra=_MODEL_OR_SBML)
 async def store_model(
     service: CurrentService, caller: CurrentCaller, body: Body, response: Response
 ) -> ModelDetail:
-    """Store a model. It never changes, and the same document always gets the same id."""
+    """Store a document or SBML. It never changes, and the same one always gets the same id."""
 
-    def store(data: object) -> ModelDetail:
-        return ModelDetail.of(*stored_models.store_model(service.database, data, caller.owner))
+    def store() -> ModelDetail:
+        data, notices = _read_model_body(body)
+        stored = stored_models.store_model(service.database, data, caller.owner)
+        return ModelDetail.of(*stored, notices)
 
-    model = await service.with_data(body, store)
+    model = await service.checking(store)
     response.headers["Location"] = f"/v1/models/{model.id}"
     return model
 
 
-@router.post("/validate", openapi_extra=MODEL_BODY)
+@router.post("/validate", openapi_extra=_MODEL_OR_SBML)
 async def validate_model(service: CurrentService, body: Body) -> Validation:
     """Check a model and store nothing. The status is 200 whether or not it is valid."""
     try:
-        return await service.with_data(body, Validation.of)
+        return await service.checking(lambda: Validation.of(*_read_model_body(body)))
     except InputError as error:
         return Validation.refusing(error)
 
 
-@router.get("/{id}", response_model=ModelDetail | ModelDocument)
+@router.get(
+    "/{id}", response_model=ModelDetail | ModelDocument, responses={200: {"content": _SBML}}
+)
 def read_model(
     service: CurrentService,
     caller: CurrentCaller,
     id: Annotated[str, Path(description="A catalogue name or a stored id.", examples=["sir"])],
     format: Annotated[
-        Literal["json", "document"],
-        Query(description="`document` gives the bare document, to be edited and posted."),
+        Literal["json", "document", "sbml"],
+        Query(description="`document` is the bare document, to edit and post; `sbml` exports it."),
     ] = "json",
 ) -> ModelDetail | Response:
     """One model."""
     model = stored_models.read_model(service.database, id, caller.owner)
     if format == "document":
         return JSONResponse(model.document.to_data())
+    if format == "sbml":
+        headers = {"Content-Disposition": f'attachment; filename="{id}.xml"'}
+        return Response(write_sbml(model), media_type=MEDIA_TYPE, headers=headers)
     return ModelDetail.of(id, model)
+
+
+def _read_model_body(body: bytes) -> tuple[object, Sequence[Notice]]:
+    """SBML is known by its first characters, as clients often send the wrong content type."""
+    if not is_xml(body):
+        return read_body(body), ()
+    imported = read_sbml(body)
+    return imported.document.to_data(), imported.notices

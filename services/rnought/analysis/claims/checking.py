@@ -25,7 +25,7 @@ from rnought.model.document import Expression
 from rnought.model.functions import TIME
 from rnought.model.overrides import override
 from rnought.model.parser import Reader
-from rnought.model.scope import Role, Scope
+from rnought.model.scope import Scope
 
 CLAIM_SECONDS = 30.0
 CHECK_SECONDS = 180.0
@@ -53,8 +53,8 @@ class ClaimReader:
         """`measure` gives a metric of one run; a bifurcation is against `parameter`."""
         self._study, self._parameter, self._measure = Study(model), parameter, measure
         scope = model.scope
-        if not _extended(scope, list(abbreviations)).matches("R0"):
-            scope = _extended(scope, ["R0"])
+        if not scope.with_definitions(abbreviations).matches("R0"):
+            scope = scope.with_definitions(["R0"])
             scope.expansions["R0"] = Value(R0)
         shared = _with_abbreviations(scope, abbreviations)
         self._scope, self.notices = shared.scope, shared.notices
@@ -127,12 +127,6 @@ def _with_abbreviations(scope: Scope, given: Mapping[str, Expression]) -> Reader
         if name in scope.roles:
             message = f"'{name}' is already a {scope.roles[name]}"
             raise refuse("duplicate_name", message, "abbreviations", name)
-    reader = Reader(_extended(scope, list(given)) if given else scope)
+    reader = Reader(scope.with_definitions(given) if given else scope)
     read_definitions([Entry(x, text, ("abbreviations", x)) for x, text in given.items()], reader)
     return reader
-
-
-def _extended(scope: Scope, definitions: Sequence[str]) -> Scope:
-    wider = Scope({**scope.roles, **dict.fromkeys(definitions, Role.DEFINITION)}, scope.arguments)
-    wider.expansions |= scope.expansions
-    return wider

@@ -1,0 +1,1 @@
+"""SBML in and out. libSBML is loaded only when a file is imported."""

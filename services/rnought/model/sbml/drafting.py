@@ -1,0 +1,170 @@
+"""The document of an SBML model."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rnought.errors import Notice, refuse, shorten
+from rnought.model.sbml import formula as f
+from rnought.model.sbml.annotation import Annotation, Entry
+from rnought.model.sbml.formula import ZERO, Formula, named
+from rnought.model.sbml.network import Network, about
+from rnought.model.sbml.operators import unsupported
+from rnought.model.sbml.reactions import Move, derivative, moves_of, rule_moves
+from rnought.model.sbml.roles import Roles
+from rnought.model.sbml.text import Writer, choose_names, value_of, words_in
+from rnought.model.sbml.triggers import Change, changes_of
+
+Data = dict[str, Any]
+
+
+class Draft:
+    """Everything in ids, until the names are chosen: they depend on the functions in use."""
+
+    def __init__(self, network: Network, annotation: Annotation | None) -> None:
+        self.annotation = annotation or Annotation()
+        self.roles = roles = Roles(network)
+        self.notices = roles.notices
+        if not roles.compartments:
+            raise unsupported(
+                "no species or rate rule changes with time, so there is nothing to run"
+            )
+        self.moves = moves_of(network.reactions, roles)
+        self.rates = {
+            key: self._rate(key) for key in roles.compartments if roles.quantities[key].rate
+        }
+        self.schedules: dict[str, Data] = {}
+        self._take_ramps()
+        self.changes = self._take_steps(changes_of(network.events, roles))
+        # With no reaction from one species to another, the flows are better found from equations.
+        self.as_equations = annotation is None and not any(
+            x.source and x.target for x in self.moves
+        )
+        self.writer = Writer(self._names())
+
+    def data(self) -> Data:
+        """The mathematics, as the fields of a document."""
+        roles, written, names = self.roles, self.writer.written, self.writer.names
+        compartments, parameters, definitions = (
+            {key: held[key] for key in roles.quantities if key in held}
+            for held in (roles.compartments, roles.parameters, roles.definitions)
+        )
+        values = {key: self._value(key, each) for key, each in parameters.items()} | self.schedules
+        fields = {
+            "compartments": {
+                names[key]: self._entry(key, "initial", self._value(key, each))
+                for key, each in compartments.items()
+            },
+            "parameters": {names[key]: self._entry(key, "value", x) for key, x in values.items()},
+            "definitions": {names[key]: written(each) for key, each in definitions.items()},
+            **(self._equations(compartments) if self.as_equations else self._flows()),
+            "events": list(self._events()),
+        }
+        return {key: each for key, each in fields.items() if each or key == "flows"}
+
+    def _rate(self, key: str) -> Formula:
+        with about("rule for", key):
+            return self.roles.rewritten(self.roles.quantities[key].rate or ZERO)
+
+    def _take_ramps(self) -> None:
+        for key, points in self.annotation.linear.items():
+            if self.roles.definitions.get(key) == f.ramp(points):
+                del self.roles.definitions[key]
+                self.schedules[key] = {"linear": points}
+
+    def _take_steps(self, changes: list[Change]) -> list[Change]:
+        """The leading events that are marked as steps, and do no more than a step can."""
+        marked, taken = set(self.annotation.steps), 0
+        for change in changes:
+            (key, value), *others = change.assignments.items()
+            is_step = change.timed and change.trigger.kind == value.kind == "number" and not others
+            if not (is_step and change.name in marked and key in self.roles.parameters):
+                break
+            first = [(0.0, self.roles.value(named(key)))]
+            points = self.schedules.get(key, {"steps": first})["steps"]
+            if change.trigger.value <= points[-1][0]:
+                break
+            points.append((change.trigger.value, value.value))
+            self.schedules[key] = {"steps": points}
+            taken += 1
+        return changes[taken:]
+
+    def _formulas(self) -> list[Formula]:
+        roles = self.roles
+        held = (roles.compartments, roles.parameters, roles.definitions, self.rates)
+        return [
+            *(each for mapping in held for each in mapping.values()),
+            *(each.rate for each in self.moves),
+            *(x for each in self.changes for x in (each.trigger, *each.assignments.values())),
+        ]
+
+    def _names(self) -> dict[str, str]:
+        roles, formulas = self.roles, self._formulas()
+        if sum(each.size for each in formulas) > 2 * f.SIZE:
+            message = f"written out, the formulas are past the limit of {2 * f.SIZE:,} elements"
+            raise refuse("limit_exceeded", message)
+        kept = {*roles.compartments, *roles.parameters, *roles.definitions, *self.schedules}
+        wanted = {
+            key: self.annotation.names.get(key, each.name)
+            for key, each in roles.quantities.items()
+            if key in kept
+        }
+        names = choose_names(wanted, words_in(formulas))
+        for key, name in wanted.items():
+            if names[key] != name:
+                message = f"'{shorten(name)}' cannot be a name here, and is '{names[key]}'"
+                self.notices.append(Notice(code="sbml_renamed", message=message))
+        for key, amount in roles.amounts.items():
+            message = (
+                f"the size of the compartment of '{names[key]}' changes, so the model follows "
+                f"'{names[amount]}'; ask for '{names[key]}' in 'outputs'"
+            )
+            self.notices.append(Notice(code="sbml_amount", message=message))
+        return names
+
+    def _value(self, key: str, formula: Formula) -> float | str:
+        """Arithmetic on numbers stays as written, unless it has a part that is never taken."""
+        if formula.has("piecewise") and not formula.names:
+            with about(self.roles.quantities[key].kind, key):
+                return value_of(formula)
+        return self.writer.written(formula)
+
+    def _entry(self, key: str, field: str, value: object) -> object:
+        label = self.roles.quantities[key].label
+        is_new = label and label != self.writer.names[key]
+        entry = self.annotation.entries.get(key) or Entry(description=label if is_new else None)
+        more = entry.model_dump(mode="json", exclude_none=True)
+        return {field: value, **more} if more else value
+
+    def _equations(self, compartments: Mapping[str, Formula]) -> Data:
+        rates = {key: self.rates.get(key) or derivative(key, self.moves) for key in compartments}
+        return {
+            "equations": {self.writer.names[x]: self.writer.written(y) for x, y in rates.items()}
+        }
+
+    def _flows(self) -> Data:
+        by_rule = [each for key, rate in self.rates.items() for each in rule_moves(key, rate)]
+        return {"flows": [self._flow(each) for each in (*self.moves, *by_rule)]}
+
+    def _flow(self, move: Move) -> Data:
+        name = self.annotation.names.get(move.name, move.name)
+        fields = {
+            "name": name,
+            "from": move.source and self.writer.names[move.source],
+            "to": move.target and self.writer.names[move.target],
+            "rate": self.writer.written(move.rate),
+            "description": "" if move.label == name else move.label,
+        }
+        return {key: each for key, each in fields.items() if each not in (None, "")}
+
+    def _events(self) -> Iterator[Data]:
+        writer, taken = self.writer, set()
+        for index, change in enumerate(self.changes):
+            name = self.annotation.names.get(change.name, change.name)
+            taken.add(name := f"{name}_{index + 1}" if name in taken else name)
+            trigger = (
+                {"at": writer.written(change.trigger)}
+                if change.timed
+                else {"when": writer.text(change.trigger)}
+            )
+            new = {writer.names[x]: writer.written(y) for x, y in change.assignments.items()}
+            yield {"name": name, **trigger, "set": new}

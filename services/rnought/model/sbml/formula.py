@@ -1,0 +1,146 @@
+"""Formulas as small trees, between MathML and the model language.
+
+Unlike sympy's, these keep the order that the author wrote, and know their size before they are
+written out.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from rnought.errors import refuse
+
+SIZE = 200_000  # names, numbers and operations, with functions written out
+_DEPTH = 100
+RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`kind` is `number`, `name`, `time`, `pi`, an operator or a function.
+
+    `+` and `*` take any number of parts, among which `negative` and `inverse` subtract and divide.
+    The parts of `piecewise` are value, condition, value, condition and so on, then the default.
+    """
+
+    kind: str
+    parts: tuple["Formula", ...] = ()
+    name: str = ""
+    value: float = 0.0
+    size: int = field(default=1, compare=False)
+    depth: int = field(default=0, compare=False)
+
+    def walk(self) -> Iterator["Formula"]:
+        """This formula and all that are inside it."""
+        pending = [self]
+        while pending:
+            yield (each := pending.pop())
+            pending += each.parts
+
+    @property
+    def names(self) -> set[str]:
+        """The names in it; the time is not one."""
+        return {each.name for each in self.walk() if each.kind == "name"}
+
+    @property
+    def is_condition(self) -> bool:
+        """Whether it can only be 1 or 0."""
+        return self.kind in (*RELATIONS, "and", "or")
+
+    def has(self, *kinds: str) -> bool:
+        """Whether any of these kinds is in it."""
+        return any(each.kind in kinds for each in self.walk())
+
+    def replaced(self, leaf: Callable[["Formula"], "Formula"]) -> "Formula":
+        """With each number, name and time put through `leaf`."""
+        if not self.parts:
+            return leaf(self)
+        return apply(self.kind, *[each.replaced(leaf) for each in self.parts])
+
+
+def number(value: float) -> Formula:
+    """A number."""
+    return Formula("number", value=float(value))
+
+
+def named(name: str) -> Formula:
+    """A reference to an id."""
+    return Formula("name", name=name)
+
+
+ZERO, ONE, TIME, PI = number(0), number(1), Formula("time"), Formula("pi")
+
+
+def apply(kind: str, *parts: Formula) -> Formula:
+    """An operation, with sums and products flat, and without terms of 0 or factors of 1."""
+    if kind in ("+", "*"):
+        neutral = ZERO if kind == "+" else ONE
+        parts = tuple(x for each in parts for x in members(kind, each) if x != neutral)
+        if len(parts) < 2:
+            return parts[0] if parts else neutral
+    elif kind in ("negative", "inverse") and parts[0].kind == kind:
+        return parts[0].parts[0]
+    elif kind == "negative" and parts[0].kind == "number":
+        return number(0 - parts[0].value)
+    elif kind == "inverse" and parts[0] == ONE:
+        return ONE
+    elif kind == "piecewise" and parts[::2] == (ONE, ZERO) and parts[1].is_condition:
+        return parts[1]
+    size, depth = 1 + sum(each.size for each in parts), 1 + max(each.depth for each in parts)
+    if size > SIZE or depth > _DEPTH:
+        limit = f"{SIZE:,} elements" if size > SIZE else f"{_DEPTH} levels of nesting"
+        raise refuse("limit_exceeded", f"written out, the formula is past the limit of {limit}")
+    return Formula(kind, parts, size=size, depth=depth)
+
+
+def members(kind: str, formula: Formula) -> tuple[Formula, ...]:
+    """The terms of a sum or the factors of a product; anything else is its own one member."""
+    return formula.parts if formula.kind == kind else (formula,)
+
+
+def minus(a: Formula, b: Formula) -> Formula:
+    """`a - b`."""
+    return apply("+", a, apply("negative", b))
+
+
+def over(a: Formula, b: Formula) -> Formula:
+    """`a/b`."""
+    return apply("*", a, apply("inverse", b))
+
+
+def without_factor(formula: Formula, factor: Formula) -> Formula:
+    """The formula divided by the factor, which cancels if it can."""
+    factors = list(members("*", formula))
+    if factor not in factors:
+        return over(formula, factor)
+    factors.remove(factor)
+    return apply("*", *factors)
+
+
+def signed_terms(formula: Formula) -> tuple[list[Formula], list[Formula]]:
+    """The terms that are added and those that are subtracted, each without its sign."""
+    added, subtracted = [], []
+    for term in members("+", formula):
+        first, *rest = members("*", term)
+        if first.kind == "negative" or first.value < 0:
+            subtracted.append(apply("*", apply("negative", first), *rest))
+        elif term != ZERO:
+            added.append(term)
+    return added, subtracted
+
+
+def connected(kind: str, conditions: Iterable[Formula]) -> Formula:
+    """`and` or `or` of any number of conditions."""
+    parts = [x for each in conditions for x in members(kind, each)]
+    if len(parts) > 1:
+        return apply(kind, *parts)
+    return parts[0] if parts else number(kind == "and")
+
+
+def ramp(points: Sequence[tuple[float, float]]) -> Formula:
+    """Straight lines in time between the points, constant beyond the ends."""
+    pieces = [number(points[0][1]), apply("<", TIME, number(points[0][0]))]
+    for (start, low), (end, high) in pairwise(points):
+        rise = apply("*", number((high - low) / (end - start)), minus(TIME, number(start)))
+        pieces += [apply("+", number(low), rise), apply("<", TIME, number(end))]
+    return apply("piecewise", *pieces, number(points[-1][1]))

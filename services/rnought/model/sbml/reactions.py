@@ -1,0 +1,113 @@
+"""Reactions and rate rules as flows."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from rnought.model.sbml import formula as f
+from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, named, number
+from rnought.model.sbml.network import Reaction, about
+from rnought.model.sbml.operators import invalid
+from rnought.model.sbml.roles import Roles
+
+# What a reaction's law is multiplied by and divided by, for one of its species.
+_Scale = tuple[Formula, Formula]
+
+
+@dataclass(frozen=True)
+class Move:
+    """A flow, in ids."""
+
+    name: str
+    source: str | None
+    target: str | None
+    rate: Formula
+    label: str = ""
+
+
+def moves_of(reactions: Sequence[Reaction], roles: Roles) -> list[Move]:
+    """The flows of all reactions. Summed, they are SBML's equations, whatever the pairing."""
+    acting = set().union(*(each.law.names for each in reactions))
+    moves: list[Move] = []
+    for reaction in reactions:
+        with about("reaction", reaction.id):
+            for each in _directions(replace(reaction, law=roles.rewritten(reaction.law))):
+                moves += _moves(each, roles, acting)
+    return moves
+
+
+def rule_moves(key: str, rate: Formula) -> list[Move]:
+    """A rate rule as what is gained and what is lost."""
+    gains, losses = (apply("+", *terms) for terms in f.signed_terms(rate))
+    moves = (Move("", None, key, gains), Move("", key, None, losses))
+    return [each for each in moves if each.rate != ZERO]
+
+
+def derivative(key: str, moves: Sequence[Move]) -> Formula:
+    """What the flows add to one compartment."""
+    touching = (each for each in moves if key in (each.source, each.target))
+    return apply("+", *(x.rate if x.target == key else apply("negative", x.rate) for x in touching))
+
+
+def _directions(reaction: Reaction) -> list[Reaction]:
+    """`kf*A - kr*B` is two reactions, so that neither has a negative rate."""
+    *factors, net = f.members("*", reaction.law)
+    forward, backward = f.signed_terms(net)
+    reactants, products = ({key for key, _ in x} for x in (reaction.reactants, reaction.products))
+    is_reverse = all(each.names & products and not each.names & reactants for each in backward)
+    if not (forward and backward and reactants and is_reverse):
+        return [reaction]
+    ahead, back = (apply("*", *factors, apply("+", *terms)) for terms in (forward, backward))
+    reverse = Reaction(f"{reaction.id}_reverse", "", back, reaction.products, reaction.reactants)
+    return [replace(reaction, law=ahead), reverse]
+
+
+def _moves(reaction: Reaction, roles: Roles, acting: set[str]) -> list[Move]:
+    moves = []
+    for (factor, size), changes in _changes(reaction, roles).items():
+        law = reaction.law if size == ONE else f.without_factor(reaction.law, size)
+        for source, target, count in _paired(changes, acting):
+            moves.append(Move("", source, target, apply("*", number(float(count)), factor, law)))
+    moves.sort(key=lambda each: not (each.source and each.target))
+    return [
+        replace(each, name=f"{reaction.id}__{index + 1}")
+        if index
+        else replace(each, name=reaction.id, label=reaction.label)
+        for index, each in enumerate(moves)
+    ]
+
+
+def _changes(reaction: Reaction, roles: Roles) -> dict[_Scale, dict[str, Fraction]]:
+    """The net change in each species. Only those of one scale can be the two ends of a flow."""
+    changes: dict[_Scale, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for sign, side in ((-1, reaction.reactants), (1, reaction.products)):
+        for key, written in side:
+            species = roles.quantities[key := roles.amounts.get(key, key)]
+            if not species.reacts:
+                continue
+            if species.rule or species.rate:
+                raise invalid(f"it changes '{key}', which has a rule and is no boundary species")
+            count = roles.rewritten(written)
+            factor = roles.rewritten(species.conversion or ONE)
+            if count.kind != "number":
+                count, factor = ONE, apply("*", count, factor)
+            size = roles.rewritten(named(species.volume)) if species.volume else ONE
+            changes[factor, size][key] += sign * Fraction(repr(count.value))
+    return changes
+
+
+def _paired(
+    changes: dict[str, Fraction], acting: set[str]
+) -> Iterator[tuple[str | None, str | None, Fraction]]:
+    """Each loss feeds the gains in turn. A running total, which no law reads, comes last."""
+    gains = {key: changes[key] for key in sorted(changes, key=lambda key: key not in acting)}
+    for source, change in changes.items():
+        left = -change
+        for target, gain in gains.items():
+            if (moved := min(left, gain)) > 0:
+                yield source, target, moved
+                gains[target], left = gain - moved, left - moved
+        if left > 0:
+            yield source, None, left
+    yield from ((None, target, gain) for target, gain in gains.items() if gain > 0)

@@ -1,0 +1,175 @@
+"""The XML of an SBML file, checked before libSBML sees it.
+
+libSBML recurses without a limit, and what it does with a DTD depends on how it was built. So
+Python's own parser goes first, and libSBML gets only the mathematics.
+"""
+
+import codecs
+import json
+import re
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from rnought.errors import InputError, refuse, shorten
+from rnought.model import limits
+
+ANNOTATION_NAMESPACE = "urn:rnought:sbml:1"
+DEPTH = 200
+OPERANDS = 1_000  # that wait on the way down to one element: libSBML nests a long sum in pairs
+
+_PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version\d+")
+_DRAWINGS = ("layout", "render", "groups")  # the packages that cannot change a trajectory
+_XML_START = re.compile(r"\s*+(?:```\w*+\s*+)?<(?:\?xml|!--|!DOCTYPE|[\w:]+[\s>/])")
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
+_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([-\w.]{1,40})""")
+_FENCED = re.compile(r"```\w*(\r?\n.*\n)```", re.DOTALL)
+_CITATION = re.compile(r"(?:identifiers\.org/|urn:miriam:)(biomodels\.db|pubmed|doi)[/:](\S+)")
+_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+_BLOCKS = ("p", "div", "br", "li", "tr", "td", "h1", "h2", "h3", "h4", "title")
+
+
+@dataclass(frozen=True)
+class Screened:
+    """The XML without notes and annotations, and what those of the model itself say."""
+
+    xml: str
+    notes: str
+    citations: tuple[str, ...]
+    annotation: str
+
+
+def is_xml(content: bytes | str) -> bool:
+    """Whether it starts as XML does, and as no JSON or YAML document of ours can."""
+    start = content[:1000]
+    if isinstance(start, bytes):
+        start = start.replace(b"\0", b"").lstrip(b"\xff\xfe\xef\xbb\xbf").decode("latin-1")
+    return _XML_START.match(start.lstrip("\ufeff")) is not None
+
+
+def screen(content: bytes | str) -> Screened:
+    """Refuse what is not well-formed SBML within the limits, has a DTD, or uses a package."""
+    if len(content) > limits.DOCUMENT_BYTES:
+        message = f"the document is longer than the limit of {limits.DOCUMENT_BYTES:,} bytes"
+        raise refuse("limit_exceeded", message)
+    text = (content if isinstance(content, str) else _decode(content)).lstrip("\ufeff")
+    if fenced := _FENCED.fullmatch(text.strip()):
+        text = fenced[1]
+    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text.rstrip("\0\x1a"))
+    walk = _Walk(text.encode(errors="surrogatepass"))
+    try:
+        walk.parser.Parse(walk.xml, True)
+    except expat.ExpatError as error:
+        where = f"line {error.lineno}, column {error.offset + 1}"
+        raise _unreadable(f"invalid XML at {where}: {expat.ErrorString(error.code)}") from None
+    return walk.screened()
+
+
+def _decode(content: bytes) -> str:
+    encoding = json.detect_encoding(content)
+    if encoding == "utf-8" and (declared := _ENCODING.match(content)):
+        encoding = declared[1].decode()
+    try:
+        if codecs.lookup(encoding).name.startswith("utf"):  # Editors leave a stale declaration.
+            encoding = json.detect_encoding(content)
+        elif not codecs.lookup(encoding).name.startswith(("iso8859", "cp", "ascii", "mac")):
+            raise LookupError(encoding)
+        return content.decode(encoding)
+    except LookupError:
+        raise _unreadable(f"cannot read the encoding '{encoding}'; save it as UTF-8") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        message = f"line {line} is not valid {encoding.upper()}; save the document as UTF-8"
+        raise _unreadable(message) from None
+
+
+def _unreadable(message: str) -> InputError:
+    return refuse("unreadable_document", message)
+
+
+@dataclass
+class _Walk:
+    xml: bytes
+    path: list[str] = field(default_factory=list)
+    operands: list[int] = field(default_factory=list)
+    asides: list[tuple[int, int]] = field(default_factory=list)  # the bytes that are left out
+    aside: tuple[int, int] | None = None  # the depth and first byte of the one that is open
+    notes: list[str] = field(default_factory=list)
+    citations: dict[str, None] = field(default_factory=dict)
+    annotation: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.parser = expat.ParserCreate("utf-8", " ")
+        self.parser.StartDoctypeDeclHandler = self._doctype
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._text
+
+    def screened(self) -> Screened:
+        kept, position = [b'<?xml version="1.0" encoding="UTF-8"?>'], 0
+        for start, end in self.asides:  # Lines keep their numbers, for libSBML's messages.
+            kept += [self.xml[position:start], b"\n" * self.xml.count(b"\n", start, end)]
+            position = end
+        return Screened(
+            xml=b"".join([*kept, self.xml[position:]]).decode(),
+            notes=" ".join("".join(self.notes).split()),
+            citations=tuple(self.citations),
+            annotation="".join(self.annotation),
+        )
+
+    def _doctype(self, *_: object) -> None:
+        raise _unreadable("SBML has no DOCTYPE, and no DTD or entity is read; remove it")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        namespace, _, name = tag.rpartition(" ")
+        if not self.path and name != "sbml":
+            raise _unreadable(f"the XML is not SBML: its root is <{shorten(name)}>, not <sbml>")
+        if self.path[-1:] == ["apply"]:
+            self.operands[-1] += 1
+        self.path.append(tag if namespace == ANNOTATION_NAMESPACE else name)
+        self.operands.append(0)
+        self._check_limits()
+        if self.aside is None:
+            self._check_packages(tag, attributes)
+        if self.path[1:3] == ["model", "notes"] and name in _BLOCKS:
+            self.notes.append(" ")
+        is_own = self.path[1:3] == ["model", "annotation"] and len(self.path) > 5
+        if is_own and self.path[5] in ("is", "isDescribedBy"):
+            cited = _CITATION.search(attributes.get(f"{_RDF} resource", ""))
+            self.citations |= {f"{cited[1]}:{cited[2]}": None} if cited else {}
+        if self.aside is None and (name in ("notes", "annotation") or _PACKAGE.match(namespace)):
+            self.aside = len(self.path), self.parser.CurrentByteIndex
+
+    def _end(self, _: str) -> None:
+        if self.aside and self.aside[0] == len(self.path):
+            start, end = self.aside[1], self.parser.CurrentByteIndex
+            is_empty = self.xml.count(b"<", start, end) == 1 and self.xml[end - 2 : end] == b"/>"
+            self.asides.append((start, end if is_empty else self.xml.index(b">", end) + 1))
+            self.aside = None
+        self.path.pop()
+        self.operands.pop()
+
+    def _text(self, text: str) -> None:
+        if self.path[1:3] == ["model", "notes"] and self.path[-1] not in ("style", "script"):
+            self.notes.append(text)
+        elif self.path[1:] == ["model", "annotation", f"{ANNOTATION_NAMESPACE} model"]:
+            self.annotation.append(text)
+
+    def _check_limits(self) -> None:
+        if len(self.path) > DEPTH:
+            what = f"the XML is nested deeper than the limit of {DEPTH} levels"
+        elif sum(self.operands) > OPERANDS:
+            what = f"a formula is past the limit of {OPERANDS:,} operands in a row"
+        else:
+            return
+        raise refuse("limit_exceeded", f"{what}, at line {self.parser.CurrentLineNumber}")
+
+    def _check_packages(self, tag: str, attributes: dict[str, str]) -> None:
+        """A package that is declared but not used does no harm."""
+        for used in (tag, *(each for each in attributes if not each.endswith(" required"))):
+            if (package := _PACKAGE.match(used)) and package[1] not in _DRAWINGS:
+                advice = "; flatten the model first" if package[1] == "comp" else ""
+                message = (
+                    f"the package '{shorten(package[1])}' is not supported, and is used by "
+                    f"'{shorten(used.rpartition(' ')[2])}' at line {self.parser.CurrentLineNumber}"
+                )
+                raise refuse("unsupported_sbml", message + advice)

@@ -1,0 +1,167 @@
+"""Formulas as text in the model language, and the names that SBML's ids take there."""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from rnought.errors import refuse
+from rnought.model import limits, runs, spelling
+from rnought.model.parser import Reader
+from rnought.model.sbml import formula as f
+from rnought.model.sbml.formula import RELATIONS, ZERO, Formula, apply, number
+from rnought.model.scope import Scope
+
+# What the language lacks, and so can be taken only of numbers.
+OF_NUMBERS: dict[str, Callable[..., float]] = {
+    "floor": math.floor,
+    "ceiling": math.ceil,
+    "factorial": lambda x: math.gamma(x + 1),
+    "rem": math.fmod,
+    "quotient": lambda a, b: math.trunc(a / b),
+    "arcsin": math.asin,
+    "arccos": math.acos,
+    "arctan": math.atan,
+}
+_LEVELS = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "negative": 4}
+_LEVELS |= {"*": 5, "inverse": 5, "^": 6}
+_SUM, _PRODUCT, _POWER, _ATOM = 4, 5, 6, 7
+_NESTED_PIECES = 8
+_ROOM_FOR_SUFFIX = 6
+
+
+def words_in(formulas: Iterable[Formula]) -> set[str]:
+    """The functions and keywords that the text of these formulas needs."""
+    kinds = {each.kind for formula in formulas for each in formula.walk() if each.parts}
+    return kinds - {"piecewise", "negative", "inverse"} | (
+        {"if", "or"} if "piecewise" in kinds else set()
+    )
+
+
+def choose_names(wanted: Mapping[str, str], reserved: Collection[str]) -> dict[str, str]:
+    """Each key's wanted name if the language allows it, and otherwise one that is near it."""
+
+    def is_free(name: str) -> bool:
+        is_valid = spelling.is_name(name) and len(name) <= limits.NAME_LENGTH
+        is_time = spelling.greek(name) == runs.TIME_NAME
+        return is_valid and not is_time and spelling.plain(name) not in taken
+
+    taken, names = set(reserved), {}
+    for key, name in wanted.items():
+        if is_free(name):
+            names[key] = name
+            taken.add(spelling.plain(name))
+    for key, name in wanted.items():
+        if key not in names:
+            stem = "".join(filter(spelling.is_name_character, name)).lstrip("_")
+            stem = (stem if spelling.is_name(stem) else f"x_{stem}")[
+                : limits.NAME_LENGTH - _ROOM_FOR_SUFFIX
+            ]
+            others = (f"{stem}_{count}" if count else stem for count in range(len(taken) + 2))
+            names[key] = next(filter(is_free, others))
+            taken.add(spelling.plain(names[key]))
+    return names
+
+
+def value_of(formula: Formula) -> float:
+    """The value of a formula with no names. A piece that is not chosen may be undefined."""
+    if formula.kind == "number":
+        return formula.value
+    if formula.kind == "piecewise":
+        pieces = zip(formula.parts[::2], formula.parts[1::2], strict=False)
+        return value_of(next((x for x, holds in pieces if value_of(holds)), formula.parts[-1]))
+    if formula.kind in OF_NUMBERS:
+        arguments = [value_of(each) for each in formula.parts]
+        try:
+            return float(OF_NUMBERS[formula.kind](*arguments))
+        except (ValueError, ArithmeticError):
+            call = f"{formula.kind}({', '.join(f'{each:g}' for each in arguments)})"
+            raise refuse("undefined_value", f"{call} has no value") from None
+    return Reader(Scope({})).read_number(f"({Writer({}).text(_plain(formula))})")
+
+
+def _plain(formula: Formula) -> Formula:
+    if formula.kind in (*OF_NUMBERS, "piecewise"):
+        return number(value_of(formula))
+    return apply(formula.kind, *map(_plain, formula.parts)) if formula.parts else formula
+
+
+def _is_negative(formula: Formula) -> bool:
+    first = f.members("*", formula)[0]
+    return first.kind == "negative" or first.value < 0
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Writes formulas with these names for their ids."""
+
+    names: Mapping[str, str]
+
+    def written(self, formula: Formula) -> float | str:
+        """A number as it is, and anything else as an amount: a condition is in brackets."""
+        return formula.value if formula.kind == "number" else self._at(_SUM, formula)
+
+    def text(self, formula: Formula) -> str:
+        """The formula with as few brackets as keep its meaning."""
+        kind, parts = formula.kind, formula.parts
+        if not parts:
+            return self._leaf(formula)
+        if kind == "+" or _is_negative(formula):
+            return self._sum(f.members("+", formula))
+        if kind in ("*", "inverse"):
+            return self._product(f.members("*", formula))
+        if kind == "piecewise":
+            return self._choice(parts)
+        if kind in _LEVELS:
+            between = kind if kind == "^" else f" {kind} "
+            return between.join(self._at(_LEVELS[kind] + 1, each) for each in parts)
+        return f"{kind}({', '.join(map(self.text, parts))})"
+
+    @cached_property
+    def _spellings(self) -> set[str]:
+        return set(map(spelling.loose, self.names.values()))
+
+    def _leaf(self, formula: Formula) -> str:
+        if formula.kind == "name":
+            return self.names[formula.name]
+        if formula.kind == "time":
+            return runs.TIME_NAME
+        if formula.kind == "pi":
+            return repr(math.pi) if "π" in self._spellings else runs.PI_NAME
+        digits = repr(formula.value).removesuffix(".0")
+        return f"{Decimal(digits):f}" if "e" in self._spellings else digits  # Not 2*e - 3.
+
+    def _at(self, level: int, formula: Formula) -> str:
+        own = _SUM if _is_negative(formula) else _LEVELS.get(formula.kind, _ATOM)
+        return self.text(formula) if own >= level else f"({self.text(formula)})"
+
+    def _sum(self, terms: Iterable[Formula]) -> str:
+        text = ""
+        for term in terms:
+            if _is_negative(term):
+                text += (" - " if text else "-") + self._at(_PRODUCT, f.signed_terms(term)[1][0])
+            else:
+                text += (" + " if text else "") + self._at(_PRODUCT, term)
+        return text
+
+    def _product(self, factors: Iterable[Formula]) -> str:
+        text = ""
+        for factor in factors:
+            if factor.kind == "inverse":
+                divisor = self._at(_POWER, factor.parts[0])
+                could_be_date = "/" in text[-3:] and text[-1].isdigit() and divisor.isdigit()
+                text = (text or "1") + (" / " if could_be_date else "/") + divisor
+            else:
+                text += ("*" if text else "") + self._at(_POWER, factor)
+        return text
+
+    def _choice(self, parts: tuple[Formula, ...]) -> str:
+        """A long list of pieces is halved, as it would be too deep with one inside another."""
+        if len(parts) == 1:
+            return self.text(parts[0])
+        count = 1 if len(parts) <= 2 * _NESTED_PIECES + 1 else len(parts) // 4
+        early, late = parts[: 2 * count], parts[2 * count :]
+        if (condition := f.connected("or", early[1::2])).kind == "number":
+            return self._choice(late if condition == ZERO else early[:-1])
+        return f"if({self.text(condition)}, {self._choice(early[:-1])}, {self._choice(late)})"

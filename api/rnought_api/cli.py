@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from rnought.errors import RnoughtError
+from rnought_api import sbml_command
 from rnought_api.reporting import reporting
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -13,6 +14,7 @@ keys = typer.Typer(
     no_args_is_help=True, help="Manage API keys, with the service's RNOUGHT_* variables."
 )
 app.add_typer(keys, name="keys")
+app.add_typer(sbml_command.app, name="sbml")
 
 
 @app.callback()

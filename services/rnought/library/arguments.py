@@ -10,8 +10,7 @@ from pydantic_core import to_jsonable_python
 
 from rnought.data.spec import DataSpec
 from rnought.errors import refuse, within
-from rnought.model.files import is_document_path, read_file
-from rnought.model.reading import read_data
+from rnought.model.files import is_document_path, read_document, read_file
 from rnought.model.schema import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | BaseModel
@@ -32,7 +31,7 @@ def read(source: Source) -> Any:
     """The data in a file, in text or in a mapping."""
     if isinstance(source, os.PathLike) or (is_document_path(source) and "\n" not in source):
         return read_file(Path(source).expanduser())
-    return read_data(source) if isinstance(source, str) else as_data(source)
+    return read_document(source) if isinstance(source, str) else as_data(source)
 
 
 def as_data(value: object) -> Any:

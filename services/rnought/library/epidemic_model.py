@@ -17,6 +17,7 @@ from rnought.jobs.kinds.sweep import SweepResult
 from rnought.jobs.kinds.threshold import ThresholdResult
 from rnought.library.arguments import as_data
 from rnought.model.core import Model
+from rnought.model.sbml.exporting import write_sbml
 from rnought.model.schema import validate
 
 Time = float | Mapping[str, Any]
@@ -115,6 +116,10 @@ class EpidemicModel:
         """Put a certificate through the exact checker alone, at the model's or the given values."""
         request = validate(Request, as_data(fields) | {"kind": "verify", "model": self.document})
         return check_certificate(request.apply(self._model), as_data(certificate))
+
+    def to_sbml(self) -> str:
+        """The model as SBML Level 3."""
+        return write_sbml(self._model)
 
     def __repr__(self) -> str:
         return f"<EpidemicModel {self._model.document.name!r}: {', '.join(self.compartments)}>"

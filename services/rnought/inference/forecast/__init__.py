@@ -1,0 +1,1 @@
+"""Forecasts by a particle filter, and the backtests that score them."""

@@ -1,0 +1,106 @@
+"""Forecasts from past origins, scored against what followed."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import get_args
+
+import numpy as np
+import polars as pl
+
+from rnought.data.spec import DataSpec, Weekday
+from rnought.errors import refuse
+from rnought.inference.forecast.history import clock
+from rnought.inference.forecast.problem import Problem
+from rnought.inference.forecast.projection import quantiles_of
+from rnought.inference.forecast.scoring import flat_baseline, weighted_interval_score
+from rnought.model.numeric import Array
+
+Origin = dt.date | float
+
+_USUAL_ORIGINS = 10
+_FEWEST_BEFORE = 3
+_ENDS = {"median": 0.5, "lower_50": 0.25, "upper_50": 0.75, "lower_95": 0.025, "upper_95": 0.975}
+
+
+def choose_origins(whole: Problem, given: int | Sequence[Origin] | None) -> list[Origin]:
+    """Times with a value and a later one. A count takes the latest whose whole horizon can be
+    scored, and later ones if those are too few. A date stands for the last value up to it."""
+    times: list[Origin] = clock(whole).to_series().to_list()
+    has_value = np.isfinite([*whole.data.values.values()]).any(axis=0)
+    rows = np.flatnonzero(has_value & whole.line.is_reached[: len(has_value)]).tolist()
+    if isinstance(given, Sequence):
+        found = (_row_at(whole, times, rows, each, index) for index, each in enumerate(given))
+        return [times[row] for row in sorted(set(found))]
+    usable = rows[_FEWEST_BEFORE - 1 : -1]
+    given = given or min(_USUAL_ORIGINS, len(usable)) or 1
+    if len(usable) < given:
+        message = f"the data have room for {len(usable):,} origins, not {given:,}"
+        reason = f"each needs {_FEWEST_BEFORE} values up to it, and one after it"
+        raise refuse("invalid_value", f"{message}: {reason}", "origins")
+    complete = sum(row + len(whole.ahead) <= whole.origin for row in usable)
+    return [times[row] for row in usable[: max(complete, given)][-given:]]
+
+
+def _row_at(
+    whole: Problem, times: Sequence[Origin], rows: Sequence[int], origin: Origin, index: int
+) -> int:
+    if isinstance(origin, dt.date) != isinstance(times[0], dt.date):
+        wanted = "a date, written as YYYY-MM-DD" if isinstance(times[0], dt.date) else "a number"
+        message = f"should be {wanted}, like the times of the data"
+        raise refuse("invalid_value", message, "origins", index)
+    earlier = [row for row in rows if times[row] <= origin]  # type: ignore[operator]
+    if len(earlier) < 2 or earlier[-1] == whole.origin:
+        message = (
+            "an origin needs two values up to it and one after it, and the data run from "
+            f"{whole.label(rows[0])} to {whole.label(rows[-1])}"
+        )
+        raise refuse("out_of_range", message, "origins", index)
+    return earlier[-1]
+
+
+def known_at(data: DataSpec, origin: Origin) -> DataSpec:
+    """Later rows are cut before any cleaning, which could carry their values backwards."""
+    changes: dict[str, object] = {"end": origin}
+    if data.aggregate and isinstance(origin, dt.date):
+        changes["week_ends"] = get_args(Weekday)[origin.weekday()]
+    return data.model_copy(update=changes)
+
+
+def score(whole: Problem, then: Problem, draws: Array, levels: Sequence[float]) -> pl.DataFrame:
+    """A row for each column and step that has an observation."""
+    times, known = then.line.times[then.ahead], whole.line.times[: whole.origin + 1]
+    rows = np.searchsorted(known, times - 1e-9 * np.ptp(known)).clip(max=whole.origin)
+    is_there = np.isclose(known[rows], times, rtol=0, atol=2e-9 * np.ptp(known))
+    calendar, frames = clock(then).to_series(), []
+    for (column, history), own in zip(then.data.values.items(), draws, strict=True):
+        observed = np.where(is_there, whole.data.values[column][rows], np.nan)
+        baseline = flat_baseline(history, len(times), levels)
+        ends = quantiles_of(own, list(_ENDS.values()))
+        frame = pl.DataFrame(
+            {
+                "column": column,
+                "origin": calendar[then.origin],
+                calendar.name: calendar[then.origin + 1 :],
+                "step": np.arange(1, len(times) + 1),
+                "observed": observed,
+                **dict(zip(_ENDS, ends.T, strict=True)),
+                "wis": weighted_interval_score(observed, quantiles_of(own, levels), levels),
+                "baseline_wis": weighted_interval_score(observed, baseline, levels),
+            }
+        )
+        frames.append(frame.filter(np.isfinite(observed)))
+    return pl.concat(frames)
+
+
+def summarise(scores: pl.DataFrame, *by: str) -> pl.DataFrame:
+    """Mean scores, their ratio, and how often each interval held the observation."""
+    observed, baseline = pl.col("observed"), pl.col("baseline_wis").mean()
+    figures = {
+        "forecasts": pl.len().cast(pl.Int64),
+        "wis": pl.col("wis").mean(),
+        "baseline_wis": baseline,
+        "relative_wis": pl.when(baseline > 0).then(pl.col("wis").mean() / baseline),
+        "coverage_50": observed.is_between("lower_50", "upper_50").mean(),
+        "coverage_95": observed.is_between("lower_95", "upper_95").mean(),
+    }
+    return scores.group_by(by).agg(**figures).sort(by) if by else scores.select(**figures)

@@ -1,0 +1,204 @@
+"""Particles from their priors, and from one time to the next on the vector engine."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Symbol
+
+from rnought.engine.integration import integrate
+from rnought.engine.interface import Probe, Reading, Runs, Solver
+from rnought.errors import ComputeError
+from rnought.inference.forecast.cloud import Cloud, blend, populations
+from rnought.inference.forecast.unknowns import Unknowns
+from rnought.inference.forecast.walks import Walk
+from rnought.model.core import Model, Schedule, StateEvent
+from rnought.model.functions import TIME, Choice, LessEqual
+from rnought.model.numeric import Array, array_function
+from rnought.simulation.series import Series
+from rnought.sweep.varied import Varied
+
+Mask = NDArray[np.bool_]
+
+SOLVER = Solver(rtol=1e-6)
+_START = Symbol("#start")
+
+
+@dataclass
+class Effort:
+    """How many steps of a particle each method finished, and how many failed for each cause."""
+
+    methods: Counter[str] = field(default_factory=Counter)
+    failures: Counter[str] = field(default_factory=Counter)
+    negative: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A model with its walks and observed series. The estimated names are the first unknowns."""
+
+    varied: Varied
+    unknowns: Unknowns
+    walks: Sequence[Walk]
+    series: Sequence[Series]
+    effort: Effort = field(default_factory=Effort)
+
+    @property
+    def model(self) -> Model:
+        """With the request's values."""
+        return self.varied.model
+
+    def begin(self, count: int, start: float, span: float, random: np.random.Generator) -> Cloud:
+        """Draws from the priors, but for those with an impossible initial state."""
+        scores = random.standard_normal((len(self.unknowns.tables), count))
+        values = self.unknowns.values(scores)
+        runs = self.varied.runs(values[: len(self.varied.symbols)].T)
+        shifts = np.reshape([walk.start(values, span, random) for walk in self.walks], (-1, count))
+        parameters = runs.parameters.T.copy()
+        for symbol, schedule in self.model.schedules.items():
+            if schedule.linear or schedule.times[0] <= start:
+                parameters[self._rows[symbol]] = schedule.value_at(start, np.nan)
+        fired, means = np.zeros((len(self.model.events), count)), np.ones((len(self.series), count))
+        state, pending = runs.initial.T, np.zeros_like(shifts)
+        cloud = Cloud(scores, values, shifts, pending, parameters, state, fired, means)
+        possible = np.flatnonzero(((state >= 0) & (state < np.inf)).all(axis=0))
+        if not len(possible):
+            message = "every draw from 'estimate' gives a negative or undefined initial value"
+            raise ComputeError("out_of_range", message)
+        return cloud.take(np.resize(possible, count))
+
+    def in_force(self, cloud: Cloud) -> Array:
+        """The parameters with their shifts."""
+        parameters = cloud.parameters.copy()
+        for walk, shift in zip(self.walks, cloud.shifts, strict=True):
+            parameters[walk.row] = walk.shifted(parameters[walk.row], shift)
+        return parameters
+
+    def arguments(self, cloud: Cloud, time: float) -> Array:
+        """Shape (particles, symbols), for expressions in the structure's symbols."""
+        return np.vstack([cloud.state, self.in_force(cloud), np.full(len(cloud), time)]).T
+
+    def read(self, series: Series, cloud: Cloud, time: float) -> Array:
+        """The present value of a series that sums no flow."""
+        structure = self.model.structure
+        probes = series.probes(structure)
+        evaluate = array_function(structure.symbols, [probe.expression for probe in probes])
+        columns = evaluate(self.arguments(cloud, time)).T[:, :, None]
+        readings = dict(zip(probes, columns, strict=True))
+        return series.values(structure, readings, (len(cloud), 1))[:, 0]
+
+    def renew(self, cloud: Cloud, random: np.random.Generator) -> Cloud:
+        """Blend the particles. An estimated parameter follows, unless something has since set it."""
+        blended = blend(cloud, self._populations, random)
+        values, parameters = self.unknowns.values(blended.scores), cloud.parameters.copy()
+        for index, symbol in enumerate(self.varied.symbols.values()):
+            for row in (self._rows[x] for x in self.varied.covered(symbol) if x in self._rows):
+                is_own = parameters[row] == cloud.values[index]
+                parameters[row] = np.where(is_own, values[index], parameters[row])
+        return replace(blended, values=values, parameters=parameters)
+
+    def advance(
+        self, cloud: Cloud, start: float, end: float, random: np.random.Generator
+    ) -> tuple[Cloud, Mask]:
+        """The walks move, and then hold still for the step. Failed particles stay where they were."""
+        shifts, pending = cloud.shifts.copy(), cloud.pending.copy()
+        for row, walk in enumerate(self.walks):
+            shifts[row], pending[row] = walk.advance(
+                shifts[row], pending[row], cloud.values, end - start, random
+            )
+        cloud = replace(cloud, shifts=shifts, pending=pending)
+        given, structure = self.in_force(cloud), self.model.structure
+        readings = self._integrate(cloud, given, start, end)
+
+        def final(symbols: Sequence[Symbol]) -> Array:
+            found = [readings[Probe(Reading.FINAL, each)] for each in symbols]
+            return np.reshape(found, (-1, len(cloud)))
+
+        state = final(structure.compartments)
+        means = np.array(
+            [x.values(structure, readings, (len(cloud), 2))[:, 1] for x in self.series]
+        )
+        failed = ~np.isfinite(state.sum(axis=0) + means.sum(axis=0))
+        if failed.all():
+            cause = next(iter(self.effort.failures), "an observed series is undefined")
+            raise ComputeError("filter_failed", f"every particle failed by t = {end:g}: {cause}")
+        state[:, failed], means[:, failed] = cloud.state[:, failed], cloud.means[:, failed]
+        parameters, fired = cloud.parameters.copy(), np.ones_like(cloud.fired)
+        for symbol, found in zip(self._changing, final(self._changing), strict=True):
+            row = self._rows[symbol]
+            own = found
+            for walk, shift in zip(self.walks, shifts, strict=True):
+                own = walk.shifted(found, -shift) if walk.row == row else own
+            parameters[row] = np.where((found == given[row]) | failed, parameters[row], own)
+        for row, event in enumerate(self.model.events):
+            if isinstance(event, StateEvent):
+                fired[row] = readings[Probe(Reading.FINAL, event.when)] != 0
+        return replace(cloud, parameters=parameters, state=state, fired=fired, means=means), failed
+
+    def _integrate(
+        self, cloud: Cloud, parameters: Array, start: float, end: float
+    ) -> dict[Probe, Array]:
+        model = self._resumable
+        if model.events:
+            parameters = np.vstack([parameters, cloud.fired, np.full(len(cloud), start)])
+        if model.schedules:
+            ahead = {symbol: _after(each, start) for symbol, each in model.schedules.items()}
+            model = replace(model, schedules={key: x for key, x in ahead.items() if x.times})
+        runs = Runs(parameters.T, cloud.state.T)
+        outcome = integrate(model, runs, np.array([start, end]), self._probes, SOLVER)
+        self.effort.methods.update(outcome.methods)
+        self.effort.failures.update(each.message for each in outcome.failures.values())
+        self.effort.negative.update(outcome.negative[outcome.negative >= 0].tolist())
+        return dict(zip(self._probes, outcome.values, strict=True))
+
+    @cached_property
+    def _rows(self) -> dict[Symbol, int]:
+        return {symbol: row for row, symbol in enumerate(self.model.structure.parameters)}
+
+    @cached_property
+    def _populations(self) -> list[list[int]]:
+        return populations(self.model.structure)
+
+    @cached_property
+    def _changing(self) -> list[Symbol]:
+        assigned = {target for event in self.model.events for target, _ in event.assignments}
+        return [each for each in self._rows if each in assigned or each in self.model.schedules]
+
+    @cached_property
+    def _probes(self) -> list[Probe]:
+        structure = self.model.structure
+        conditions = [event.when for event in self.model.events if isinstance(event, StateEvent)]
+        finals = (*structure.compartments, *self._changing, *conditions)
+        observed = (probe for each in self.series for probe in each.probes(structure))
+        return list(dict.fromkeys([*(Probe(Reading.FINAL, each) for each in finals), *observed]))
+
+    @cached_property
+    def _resumable(self) -> Model:
+        """The engine fires whatever is due as a run starts. Here an event that has `fired` at the
+        end of the step before changes nothing then."""
+        model = self.model
+        if not model.events:
+            return model
+        flags = [Symbol(f"#fired{index}") for index in range(len(model.events))]
+        events = tuple(
+            replace(
+                event,
+                assignments=tuple(
+                    (target, Choice(flag * LessEqual(TIME, _START), target, value))
+                    for target, value in event.assignments
+                ),
+            )
+            for event, flag in zip(model.events, flags, strict=True)
+        )
+        parameters = (*model.structure.parameters, *flags, _START)
+        structure = replace(model.structure, parameters=parameters)
+        return replace(model, structure=structure, events=events)
+
+
+def _after(schedule: Schedule, time: float) -> Schedule:
+    """Steps that are past would undo what drift and events have done since."""
+    first = 0 if schedule.linear else int(np.searchsorted(schedule.times, time, side="right"))
+    return replace(schedule, times=schedule.times[first:], values=schedule.values[first:])

@@ -1,0 +1,122 @@
+"""What a filter believed at each row: the series, Rt and the drifting parameters, with bands."""
+
+from collections import defaultdict
+from typing import Self
+
+import numpy as np
+import polars as pl
+from pydantic import BaseModel, ConfigDict
+
+from rnought.analysis.infection import find_infection
+from rnought.errors import InputError
+from rnought.inference.forecast.cloud import Cloud
+from rnought.inference.forecast.problem import Problem
+from rnought.model.numeric import Array
+from rnought.simulation.series import RT, Series, SeriesReader
+
+Bands = dict[int, tuple[float, float, float]]
+
+
+class Band(BaseModel):
+    """A median and a central interval."""
+
+    model_config = ConfigDict(ser_json_inf_nan="null")
+
+    value: float | None
+    lower: float | None
+    upper: float | None
+
+    @classmethod
+    def of(cls, values: tuple[float, float, float]) -> Self:
+        """From the median and the two ends."""
+        return cls(value=values[0], lower=values[1], upper=values[2])
+
+
+class History:
+    """A `Watcher`. A row that is seen again, after a fresh start, replaces what it had."""
+
+    def __init__(self, problem: Problem, level: float, seed: int) -> None:
+        self.problem, self.level = problem, level
+        self.rt: Bands = {}
+        self.growing: float | None = None
+        self._fitted: dict[str, Bands] = defaultdict(dict)
+        self._drift: dict[str, Bands] = defaultdict(dict)
+        self._rt_series = _rt_series(problem)
+        self._random = np.random.default_rng([seed, 2])
+
+    def __call__(self, row: int, cloud: Cloud) -> None:
+        problem, dynamics = self.problem, self.problem.dynamics
+        if self._rt_series is not None:
+            rt = dynamics.read(self._rt_series, cloud, problem.line.times[row])
+            self.rt[row] = self.band(rt)
+            if row == problem.origin and np.isfinite(rt).any():
+                self.growing = float((rt[np.isfinite(rt)] > 1).mean())
+        parameters = dynamics.in_force(cloud)
+        for walk in dynamics.walks:
+            self._drift[walk.symbol.name][row] = self.band(parameters[walk.row])
+        for sensor, series, means in zip(
+            problem.sensors, dynamics.series, cloud.means, strict=True
+        ):
+            if row <= problem.origin and (problem.line.is_covered[row] or not series.increments):
+                mean = sensor.expected(row, means, cloud.values)
+                _, lower, upper = self.band(sensor.draw(mean, cloud.values, self._random))
+                self._fitted[sensor.column][row] = float(np.median(mean)), lower, upper
+
+    def band(self, values: Array) -> tuple[float, float, float]:
+        """The median and the ends of the interval, of the values that are numbers."""
+        known = np.sort(values[np.isfinite(values)])
+        if not len(known):
+            return np.nan, np.nan, np.nan
+        shares = np.array([0.5, 0.5 - self.level / 2, 0.5 + self.level / 2])
+        median, lower, upper = known[(shares * len(known)).astype(np.intp)].tolist()
+        return median, lower, upper
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """`history`, and `rt` and `drift` where there are any."""
+        problem, rows = self.problem, range(self.problem.origin + 1)
+        fits = [
+            self._fitted[sensor.column].get(row, (np.nan,) * 3)
+            for sensor in problem.sensors
+            for row in rows
+        ]
+        fitted = pl.DataFrame(np.array(fits), schema=["fitted", "lower", "upper"], orient="row")
+        tables = {"history": observed_table(problem).hstack(fitted.fill_nan(None))}
+        if self.rt:
+            tables["rt"] = self._over_time(self.rt)
+        if self._drift:
+            named = (self._over_time(bands, name) for name, bands in self._drift.items())
+            tables["drift"] = pl.concat(named)
+        return tables
+
+    def _over_time(self, bands: Bands, parameter: str | None = None) -> pl.DataFrame:
+        rows = np.array(list(bands))
+        frame = clock(self.problem)[rows].with_columns(step=pl.Series(rows - self.problem.origin))
+        if parameter is not None:
+            frame = frame.with_columns(parameter=pl.lit(parameter))
+        values = pl.DataFrame(np.array([*bands.values()]), list(Band.model_fields), orient="row")
+        return frame.hstack(values.fill_nan(None))
+
+
+def clock(problem: Problem) -> pl.DataFrame:
+    """`date` if the data have dates, and `t`, for every row."""
+    return pl.DataFrame(dict(sorted(problem.line.columns().items())))
+
+
+def observed_table(problem: Problem) -> pl.DataFrame:
+    """The data in long form."""
+    times = clock(problem)[: problem.origin + 1]
+    return pl.concat(
+        times.with_columns(column=pl.lit(column), observed=pl.Series(values, nan_to_null=True))
+        for column, values in problem.data.values.items()
+    )
+
+
+def _rt_series(problem: Problem) -> Series | None:
+    """None for a model that has no infection, or that uses the name for something else."""
+    model = problem.dynamics.model
+    try:
+        if RT in model.scope.roles or find_infection(model.structure) is None:
+            return None
+        return SeriesReader(model).read(RT)
+    except InputError:
+        return None

@@ -1,0 +1,97 @@
+"""The fields of a forecast and of a backtest."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field
+
+from rnought.data.spec import Moment
+from rnought.inference.timeline import DataTime
+from rnought.model import limits
+from rnought.model.document import EventSpec, ParameterValue
+from rnought.model.drift import Drifts, FilterSpec
+from rnought.model.fitting import Estimate, Observe
+from rnought.model.schema import Count, Number, Strict, by_form, form
+
+HUB_LEVELS = (0.01, 0.025, *(each / 20 for each in range(1, 20)), 0.975, 0.99)
+MOST_SCENARIOS = 20
+MOST_ORIGINS = 500
+
+
+def _in_order(levels: list[float]) -> list[float]:
+    return sorted(set(levels))
+
+
+def _by_name(value: Any) -> Any:
+    is_names = isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)
+    return {name: name for name in value} if is_names else value
+
+
+Levels = Annotated[
+    list[Annotated[Number, Field(gt=0, lt=1)]],
+    Field(min_length=1, max_length=199),
+    AfterValidator(_in_order),
+]
+Changes = Annotated[
+    Annotated[str, form("name")] | Annotated[dict[str, ParameterValue], form("values")],
+    Discriminator(by_form(lambda value: "name" if isinstance(value, str) else "values")),
+]
+Scenarios = Annotated[
+    dict[str, Changes],
+    Field(max_length=MOST_SCENARIOS),
+    BeforeValidator(_by_name, json_schema_input_type=dict[str, Changes] | list[str]),
+]
+Origins = Annotated[
+    Annotated[Count, Field(le=MOST_ORIGINS), form("count")]
+    | Annotated[list[Moment], Field(min_length=1, max_length=MOST_ORIGINS), form("dates")],
+    Discriminator(by_form(lambda value: "dates" if isinstance(value, list | tuple) else "count")),
+]
+
+
+class HubSpec(Strict):
+    """What the table `hubverse` calls things."""
+
+    location: str = Field("", max_length=200)
+    """The hub's code for the place, as text: `"06"`, not `6`."""
+    target: str | dict[str, str] | None = None
+    """The hub's name for what is forecast, or one for each column; by default the column's."""
+    first_horizon: int = Field(0, strict=True, ge=-10, le=10)
+    """The horizon of the first step. With 0, the reference date is that step's date."""
+
+
+class FollowingSpec(Strict):
+    """How to follow the data, and how far to look ahead."""
+
+    observe: Observe = Field([])
+    """The columns to follow; by default those of the model's document."""
+    estimate: Estimate = Field({})
+    """Bounds or a prior for each unknown parameter, initial value or event time; likewise."""
+    drift: Drifts = Field({})
+    """The parameters that change over time: names, or a size or settings for each; likewise."""
+    filter: FilterSpec = FilterSpec()
+    time: DataTime = DataTime()
+    events: list[EventSpec] = Field([], max_length=limits.EVENTS)
+    """Events to add to the model's own."""
+    horizon: Count = Field(4, le=1000)
+    """How many of the data's own steps to forecast."""
+    quantiles: Levels = Field(list(HUB_LEVELS))
+    """By default the 23 levels of the forecast hubs."""
+
+
+class ForecastSpec(FollowingSpec):
+    """What to report of a forecast."""
+
+    scenarios: Scenarios = Field({})
+    """What-ifs from the last observation on: new values by name, or the model's own scenarios."""
+    paths: int = Field(100, strict=True, ge=0, le=2000)
+    """How many sample paths to keep."""
+    level: Number = Field(0.95, ge=0.5, le=0.99)
+    """The probability that each band holds."""
+    hub: HubSpec = HubSpec()
+
+
+class BacktestSpec(FollowingSpec):
+    """From where to forecast."""
+
+    origins: Origins | None = None
+    """The last date that each forecast may see, or how many of the latest to take; by default
+    10, or as many as the data have room for."""

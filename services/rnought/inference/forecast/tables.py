@@ -1,0 +1,54 @@
+"""Forecasts as tables in long form, and in the format of the forecast hubs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from rnought.errors import refuse, shorten, suggestion
+from rnought.inference.forecast.history import clock
+from rnought.inference.forecast.problem import Problem
+from rnought.inference.forecast.spec import HubSpec
+from rnought.model.numeric import Array
+
+
+def long_table(problem: Problem, values: Array, name: str, labels: Sequence[float]) -> pl.DataFrame:
+    """From shape (columns, steps, labels): the date or time, `step`, `name`, `value`, `column`."""
+    columns, steps, places = np.indices(values.shape).reshape(3, -1)
+    return pl.DataFrame(
+        [
+            clock(problem).to_series().gather(problem.origin + 1 + steps),
+            pl.Series("step", steps + 1),
+            pl.Series(name, np.array(labels)[places]),
+            pl.Series("value", values.ravel()),
+            pl.Series("column", list(problem.data.values)).gather(columns),
+        ]
+    )
+
+
+def hub_targets(problem: Problem, hub: HubSpec) -> dict[str, str]:
+    """The hub's name for each column."""
+    columns = list(problem.data.values)
+    if isinstance(hub.target, str) and len(columns) > 1:
+        message = "several columns are observed, so give a mapping from each to its target"
+        raise refuse("invalid_value", message, "hub", "target")
+    given = {columns[0]: hub.target} if isinstance(hub.target, str) else hub.target or {}
+    for name in given.keys() - set(columns):
+        message = f"'{shorten(name)}' is not an observed column{suggestion(name, columns)}"
+        raise refuse("unknown_name", message, "hub", "target", name)
+    return {column: given.get(column, column) for column in columns}
+
+
+def hubverse_table(problem: Problem, quantiles: pl.DataFrame, hub: HubSpec) -> pl.DataFrame:
+    """The hubverse's model output, with the task columns of the CDC's hubs."""
+    reference = problem.data.dates_after([1 - hub.first_horizon])[0].item()
+    return quantiles.select(
+        reference_date=pl.lit(reference),
+        target=pl.col("column").replace_strict(hub_targets(problem, hub)),
+        horizon=pl.col("step") - 1 + hub.first_horizon,
+        target_end_date="date",
+        location=pl.lit(hub.location),
+        output_type=pl.lit("quantile"),
+        output_type_id="quantile",
+        value="value",
+    )

@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import RenderableType
 
 from rnought.jobs.kind import Result
-from rnought_api.terminal import analysis, check, continuation, fit, runs
+from rnought_api.terminal import analysis, check, continuation, fit, forecasts, runs
 from rnought_api.terminal.layout import heading, plain
 
 SUMMARIES: Mapping[str, Callable[[Any], Iterable[RenderableType]]] = {
@@ -17,6 +17,8 @@ SUMMARIES: Mapping[str, Callable[[Any], Iterable[RenderableType]]] = {
     "continuation": continuation.continuation,
     "check": check.check,
     "fit": fit.fit,
+    "forecast": forecasts.forecast,
+    "backtest": forecasts.backtest,
 }
 
 

@@ -20,14 +20,19 @@ _ARROW = re.compile("->|→")
 
 
 def flow_rate(model: Model, written: str) -> Expr:
-    """The summed rate of the flows with this name, between these ends, or into this compartment.
+    """The summed rate of the `named_flows`."""
+    return sympy.Add(*(flow.rate for flow in named_flows(model, written)))
+
+
+def named_flows(model: Model, written: str) -> list[Flow]:
+    """The flows with this name, between these ends, or into this compartment.
 
     Where no flow is called `infection`, that is the new infections that R0 counts. With strata,
     a name is summed over all levels but those that it gives.
     """
     name, flows = written.strip(), model.structure.flows
     if found := _named(model, name) or _at_levels(model, name) or _by_ends(model, name):
-        return sympy.Add(*(flow.rate for flow in found))
+        return found
     names = list(dict.fromkeys(flow.name for flow in flows))
     known = f"the model has {shorten(', '.join(names), 300) or 'none'}"
     hint = suggestion(name, [*names, INFECTION] if name != INFECTION else names)

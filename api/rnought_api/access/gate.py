@@ -17,11 +17,11 @@ from rnought_api.access.rates import RateLimit
 
 _PROBES = ("/healthz", "/readyz")
 _PAGES = ("/", "/docs", "/openapi.json")
-_ASSETS = "/static-offline-docs/"
+_ASSETS = ("/static-offline-docs/", "/workbench/")
 
 
 def needs_key(path: str) -> bool:
-    """All but the health checks and the API's description do, and so does any new route."""
+    """All but the health checks, the pages and their files do, and so does any new route."""
     return not (path in _PROBES or path in _PAGES or path.startswith(_ASSETS))
 
 

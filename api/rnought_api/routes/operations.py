@@ -1,12 +1,16 @@
 """The index and the health checks."""
 
+from contextlib import suppress
 from typing import Literal
 
-from fastapi import APIRouter
-from pydantic import BaseModel
+from anyio import to_thread
+from fastapi import APIRouter, Request, Response
+from pydantic import BaseModel, Field
 
 from rnought.jobs.kind import VERSION
 from rnought.jobs.registry import KINDS
+from rnought.store.database import UnavailableError
+from rnought_api.routes import workbench
 from rnought_api.service import CurrentService
 
 router = APIRouter(tags=["operations"])
@@ -23,6 +27,7 @@ class Index(BaseModel):
     models: str = "/v1/models"
     jobs: str = "/v1/jobs"
     schedules: str = "/v1/schedules"
+    needs_key: bool | None = Field(None, description="Null while the database does not answer.")
 
 
 class Health(BaseModel):
@@ -31,9 +36,15 @@ class Health(BaseModel):
     status: Literal["ok"] = "ok"
 
 
-@router.get("/")
-async def index() -> Index:
-    """The version, the kinds of job and the main addresses."""
+@router.get("/", response_model=Index, responses={200: {"content": {"text/html": {}}}})
+async def index(service: CurrentService, request: Request, response: Response) -> Index | Response:
+    """The workbench. If `Accept` names JSON and not HTML: the version, kinds and main addresses."""
+    accepted = request.headers.get("accept", "").lower()
+    if "application/json" not in accepted or "text/html" in accepted:
+        return await to_thread.run_sync(workbench.page)
+    response.headers["Vary"] = "Accept"
+    with suppress(UnavailableError):
+        return Index(needs_key=not (await service.keys.current()).is_open)
     return Index()
 
 

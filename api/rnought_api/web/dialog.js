@@ -1,0 +1,68 @@
+// Modal dialogs, and short messages at the foot of the page.
+
+import { byId, h, newId } from "./dom.js";
+
+/** The dialog stays open, with the message, if `onConfirm` throws. */
+export function openDialog({ title, body, confirm, onConfirm, others }) {
+  const id = newId();
+  const problem = h("p.problem", { role: "alert" });
+  const onsubmit = async (event) => {
+    event.preventDefault();
+    try {
+      await onConfirm();
+      dialog.close();
+    } catch (error) {
+      problem.textContent = error.message;
+    }
+  };
+  const dialog = h(
+    "dialog",
+    { "aria-labelledby": id, onclose: () => dialog.remove() },
+    h(
+      "form.stack",
+      { onsubmit },
+      h("h2", { id }, title),
+      body,
+      problem,
+      h(
+        "div.actions",
+        h("button.primary", confirm),
+        others,
+        h("button", { type: "button", onclick: () => dialog.close() }, "Close"),
+      ),
+    ),
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+}
+
+let fading;
+
+export function toast(message) {
+  byId("toast").textContent = message;
+  clearTimeout(fading);
+  fading = setTimeout(() => (byId("toast").textContent = ""), 3000 + 40 * message.length);
+}
+
+/** A button that is busy while its action runs, and that reports a failure. */
+export function action(label, run, selector = "button") {
+  const onclick = async () => {
+    if (button.ariaBusy) return;
+    button.ariaBusy = "true";
+    try {
+      await run();
+    } catch (error) {
+      toast(error.message);
+    }
+    button.ariaBusy = null;
+  };
+  const button = h(selector, { type: "button", onclick }, label);
+  return button;
+}
+
+/** Copy text. A page that is not on HTTPS or loopback has no clipboard. */
+export async function copy(text) {
+  if (!navigator.clipboard) throw new Error("This browser keeps the clipboard from pages without HTTPS. Select the text and copy it.");
+  await navigator.clipboard.writeText(text);
+  toast("Copied");
+}

@@ -1,0 +1,114 @@
+// The model on the bench and the values set for it: what every request starts from.
+//
+// Events: "model" when it is replaced, "values" when one is set, "marks" when it has been checked.
+
+import { post } from "../api.js";
+import { latest } from "../latest.js";
+
+const STORED = "rnought.bench";
+const DURATIONS = { day: 200, week: 52, month: 36, year: 20 };
+const signals = new EventTarget();
+
+export const bench = {
+  /** What the user chose: `{text, timeUnit}` or `{model}`. */
+  source: null,
+  scenario: null,
+  /** The values that differ from the model's, as pairs since any word may be a name. */
+  parameters: new Map(),
+  initial: new Map(),
+  end: null,
+  /** The latest preview that was valid, and the request's `model` for it. */
+  model: null,
+  reference: null,
+  /** Of the latest preview, valid or not. */
+  marks: { errors: [], warnings: [] },
+};
+
+export const on = (name, listener) => signals.addEventListener(name, listener);
+export const timeUnit = () => bench.model.document.time_unit ?? "day";
+export const endTime = () => bench.end ?? DURATIONS[timeUnit()];
+export const valueOf = (parameter) => bench.parameters.get(parameter.name) ?? parameter.value;
+
+function announce(name) {
+  const { source, scenario, end, parameters, initial } = bench;
+  const state = { source, scenario, end, parameters: [...parameters], initial: [...initial] };
+  try {
+    sessionStorage.setItem(STORED, JSON.stringify(state));
+  } catch {
+    // A model too large to keep is still one to work with.
+  }
+  signals.dispatchEvent(new Event(name));
+}
+
+/** What the bench held before the page was loaded again, as the argument of `load`. */
+export const remembered = () => JSON.parse(sessionStorage.getItem(STORED));
+
+/** Start afresh with another model. */
+export function load({ source, scenario = null, end = null, parameters = [], initial = [] }) {
+  Object.assign(bench, { source, scenario, end, parameters: new Map(parameters), initial: new Map(initial) });
+  isFresh = true;
+  return check();
+}
+
+/** Change the model's text, and keep the values that still apply. */
+export function edit(source) {
+  bench.source = source;
+  return check();
+}
+
+export function set(change) {
+  change(bench);
+  announce("values");
+}
+
+/** A request with the bench's model and values. */
+export function request(kind, fields = {}) {
+  const given = (values) => (values.size ? Object.fromEntries(values) : undefined);
+  return {
+    kind,
+    model: bench.reference,
+    scenario: bench.scenario ?? undefined,
+    parameters: given(bench.parameters),
+    initial: given(bench.initial),
+    ...fields,
+  };
+}
+
+let isFresh = false;
+let checking = null;
+
+export const check = () => (checking = preview());
+
+/** Resolves when the bench has caught up with its source. */
+export const settled = () => checking;
+
+const preview = latest(async (isStale) => {
+  const { source, scenario } = bench;
+  const found = await post("/v1/models/preview", { text: source.text, model: source.model, scenario }).catch(
+    (error) => ({ errors: [{ message: error.message }], warnings: [] }),
+  );
+  if (isStale()) return;
+  if (scenario && found.errors[0]?.code === "unknown_scenario") {
+    bench.scenario = null;
+    return void check();
+  }
+  bench.marks = found;
+  if (found.valid) {
+    const before = isFresh ? found : bench.model;
+    keepValues(bench.parameters, before.parameters, found.parameters);
+    keepValues(bench.initial, before.compartments, found.compartments);
+    if (source.timeUnit) found.document.time_unit ??= source.timeUnit;
+    Object.assign(bench, { model: found, reference: source.model ?? found.document });
+    isFresh = false;
+    announce("model");
+  }
+  announce("marks");
+});
+
+/** A value that was set gives way when its name goes, or when the text gives it a new one. */
+function keepValues(values, before, now) {
+  for (const name of values.keys()) {
+    const [old, fresh] = [before, now].map((list) => list.find((each) => each.name === name));
+    if (!fresh || !(fresh.placeholder || fresh.value === old?.value)) values.delete(name);
+  }
+}

@@ -1,0 +1,60 @@
+// The forms that start a job.
+
+import { post } from "../api.js";
+import { showCurl } from "../curl.js";
+import { toast } from "../dialog.js";
+import { byId, fill, h } from "../dom.js";
+import { bench, on, request, settled } from "../model/bench.js";
+import { tabs } from "../tabs.js";
+import { forecast } from "./forecast.js";
+import { analysis, bifurcation, simulation, sweep } from "./studies.js";
+
+export function startTasks() {
+  const studies = { Analysis: analysis, Sweep: sweep, Forecast: forecast, Bifurcation: bifurcation, Simulation: simulation };
+  const panels = Object.entries(studies).map(([label, study]) => [label, () => form(study())]);
+  fill(byId("tasks"), tabs("Kind of job", Object.fromEntries(panels)));
+  byId("analyse").addEventListener("click", (event) =>
+    start(event.currentTarget, async () => (await requireModel(), request("analysis"))).catch((error) => toast(error.message)),
+  );
+}
+
+async function requireModel() {
+  await settled();
+  if (!bench.marks.valid) throw new Error("The model has an error. Mend it first.");
+}
+
+async function start(button, makeRequest) {
+  if (button.ariaBusy) return;
+  button.ariaBusy = "true";
+  try {
+    location.hash = `#/jobs/${(await post("/v1/jobs", await makeRequest())).id}`;
+  } finally {
+    button.ariaBusy = null;
+  }
+}
+
+/** A study has a `summary`, a `button`, `fields()` for the bench's model, and its `request()`. */
+function form(study) {
+  const fields = h("div.stack");
+  const problem = h("p.problem", { role: "alert" });
+  const button = h("button.primary", study.button);
+  const makeRequest = async () => (study.needsBench?.() === false || (await requireModel()), study.request());
+  const attempt = async (run) => {
+    problem.textContent = "";
+    if (element.reportValidity()) await run().catch((error) => (problem.textContent = error.message));
+  };
+  const onsubmit = (event) => (event.preventDefault(), attempt(() => start(button, makeRequest)));
+  const asCurl = () => attempt(async () => showCurl("/v1/jobs", { json: await makeRequest() }));
+  const element = h(
+    "form.stack",
+    { onsubmit },
+    h("p.note", study.summary),
+    fields,
+    problem,
+    h("div.actions", button, h("button", { type: "button", onclick: asCurl }, "Copy as curl")),
+  );
+  const draw = () => bench.model && fill(fields, study.fields());
+  on("model", draw);
+  draw();
+  return element;
+}

@@ -1,0 +1,108 @@
+"""The names that pasted equations use and do not declare.
+
+With nothing declared, `βSI` has to be split by how names are usually written: a Greek letter, its
+word or a single letter, with any digits or subscript. Text that writes its products with `*` keeps
+its words whole. A name that the block gives a value is always taken as it stands.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from rnought.model import limits, runs, spelling
+from rnought.model.arithmetic import FUNCTIONS
+from rnought.model.block import Block
+from rnought.model.parser import plain_source
+
+_NUMBER_OR_RUN = re.compile(
+    r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?"
+    r"|(?P<run>[^\W\d_]\w*(?:(?<=_)\{ ?\w+(?:, ?\w+)* ?\})?|[∆∏∧])(?=\s*(?P<following>\S?))"
+)
+_GREEK = "|".join([*spelling.GREEK, *spelling.WORDS])
+_SUBSCRIPT = r"(?:\d*|_\d+|_(?:[a-z]+|[A-Z]+|[^\W_])\d*|_\{.*\})"
+_LETTER = re.compile(rf"(?:{_GREEK}|[^\W\d_]){_SUBSCRIPT}")
+_WORD = re.compile(r"[A-Za-z][a-z]{3,}(?:_?\d+|(?:_[A-Za-z0-9]+)*)")
+_WAVE = re.compile("sin|cos")
+
+# The cheapest split wins: known names as long as may be, then few letters, then a word.
+_KNOWN_LETTER, _NEW_LETTER, _NEW_WORD = -0.1, 1.0, 2.5
+
+
+def undeclared_names(block: Block) -> list[str]:
+    """In the order of their first use, and spelt as they are there."""
+    sources = [*block.derivatives.values(), *block.definitions.values(), *block.initial.values()]
+    declared = [*block.derivatives, *block.definitions, *block.initial]
+    splitter = _Splitter(
+        known={spelling.greek(name): name for name in declared},
+        keeps_words=any("*" in source.text for source in sources),
+        groups={name[1:] for name in block.derivatives if name[1:].islower()},
+    )
+    uses = list(dict.fromkeys(_runs(plain_source(source).text for source in sources)))
+    names = {}
+    for run in sorted(uses, key=len):  # a name that stands alone helps to split the longer runs
+        names[run] = splitter.new_names(run)
+    order = (splitter.known[spelling.greek(name)] for run in uses for name in names[run])
+    return [name for name in dict.fromkeys(order) if name not in declared]
+
+
+def _runs(texts: Iterable[str]) -> Iterator[str]:
+    """Each run of letters, without a function or a constant that ends it."""
+    for text in texts:
+        constants = (runs.PI_NAME, "π") if _WAVE.search(text) else ()
+        for match in _NUMBER_OR_RUN.finditer(text):
+            run, following = match["run"], match["following"]
+            if run is None or run in ("and", "or") or len(run) > limits.NAME_LENGTH:
+                continue
+            if following == "^" and not _WORD.fullmatch(run):
+                run = run.removesuffix(runs.EULER_NAME)
+            elif following and following in "([{":
+                called = [name for name in FUNCTIONS if run.endswith(name)]
+                run = run[: -len(max(called, key=len))] if called else run
+            for constant in constants:
+                run = run.removeprefix(constant)
+            if run:
+                yield run
+
+
+@dataclass
+class _Splitter:
+    """`groups` are subscripts that compartments show to have lost their mark, as in `Sh`."""
+
+    known: dict[str, str]
+    keeps_words: bool
+    groups: set[str]
+
+    def new_names(self, run: str) -> list[str]:
+        """The names in a run, other than the time. They are known from then on."""
+        pieces = [spelling.without_braces(piece) for piece in self._split(run)]
+        names = [piece for piece in pieces if spelling.plain(piece) != runs.TIME_NAME]
+        for name in names:
+            self.known.setdefault(spelling.greek(name), spelling.plain(name))
+        return names
+
+    def _split(self, run: str) -> tuple[str, ...]:
+        cuts = [0, *runs.cuts_in(run), len(run)]
+        cheapest: dict[int, tuple[float, tuple[str, ...]]] = {0: (0, ())}
+        for index, end in enumerate(cuts[1:], start=1):
+            ways = [
+                (cheapest[start][0] + cost, (*cheapest[start][1], run[start:end]))
+                for start in cuts[:index]
+                if start in cheapest and (cost := self._cost(run[start:end])) is not None
+            ]
+            if ways:
+                cheapest[end] = min(ways)
+        pieces = cheapest.get(len(run), (0, (run,)))[1]
+        is_word = self.keeps_words and run.isascii() and not all(map(self._is_known, pieces))
+        return (run,) if is_word else pieces
+
+    def _is_known(self, piece: str) -> bool:
+        return spelling.greek(spelling.without_braces(piece)) in self.known
+
+    def _cost(self, piece: str) -> float | None:
+        plain = spelling.plain(piece)
+        if self._is_known(piece):
+            return _KNOWN_LETTER * len(piece) ** 1.1
+        stems = [plain, *(plain.removesuffix(group) for group in self.groups)]
+        if any(map(_LETTER.fullmatch, stems)) or not runs.cuts_in(piece):
+            return _NEW_LETTER
+        return _NEW_WORD if _WORD.fullmatch(plain) else None

@@ -137,6 +137,9 @@ def _attempts(
         [(None, term) for term in births if _draws_on_pool(term) and term.target in leaving],
         gains,
     )
+    # Those at risk may also reach a later stage with no contact, and that is an import again.
+    for candidate in driven:
+        yield [candidate], [each for each in gains if each.drivers or each.source != candidate[0]]
 
 
 def _smallest_siphon(

@@ -76,7 +76,9 @@ class Study:
             raise InapplicableError("time_dependent", message)
         if changing := [each.name for each in (TIME, *self.model.schedules) if each in used]:
             what = "the time t" if TIME in used else f"the schedule of {', '.join(changing)}"
-            advice = "" if TIME in used else ", which a number in 'parameters' gives"
+            advice = ", which a number in 'parameters' gives"
+            if TIME in used:
+                advice = ". The metric 'r0' is that of the start, and the series 'rt' follows it"
             message = f"the equations depend on {what}; R0 and equilibria need constants{advice}"
             raise InapplicableError("time_dependent", message)
 

@@ -19,7 +19,7 @@ app.add_typer(sbml_command.app, name="sbml")
 
 @app.callback()
 def main() -> None:
-    """Analyse, simulate and sweep compartmental epidemic models."""
+    """Analyse, simulate, fit and forecast compartmental epidemic models."""
 
 
 @app.command()
@@ -44,20 +44,30 @@ def serve(
 
 @app.command()
 def run(
-    request: Annotated[
-        Path, typer.Argument(help="A request in YAML or JSON; - reads it from input.")
+    requests: Annotated[
+        list[Path],
+        typer.Argument(
+            help="Requests in YAML or JSON, or folders of them; - reads one from input."
+        ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Write the tables to a .csv, .parquet or .json file."),
     ] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="The file of observations for a fit or a forecast.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(help="Write a report to a .html or .tex file.")
+    ] = None,
+    plots: Annotated[Path | None, typer.Option(help="Write each plot as SVG to a folder.")] = None,
 ) -> None:
-    """Run one job with no server."""
-    from rnought_api.run_command import run_file
+    """Run jobs with no server."""
+    from rnought_api.run_command import Options, run_files
 
     with reporting(RnoughtError, OSError):
-        run_file(request, as_json=as_json, output=output)
+        run_files(requests, Options(as_json, output, data, report, plots))
 
 
 @keys.command("create")

@@ -11,7 +11,7 @@ from polars.testing import assert_frame_equal
 
 import rnought
 from rnought import progress
-from rnought.client.results import typed_result
+from rnought.jobs.typed_results import typed_result
 from rnought.types import SimulationRequest, SweepResult
 from tests.local import BLOW_UP, DECAY
 from tests.service.examples import ENDLESS, SIMULATION, sweep

@@ -44,10 +44,8 @@ class Client:
 
     def load(self, source: Source) -> EpidemicModel:
         """As `rnought.load`, and from the id of a stored model. Its jobs run on the service."""
-        if is_name(source):
-            path = address("models", str(source))
-            source = self._connection.json("GET", path, params={"format": "document"})
-        return EpidemicModel(load_document(model_data(source)), self.run)
+        data = self._connection.document(str(source)) if is_name(source) else model_data(source)
+        return EpidemicModel(load_document(data), self.run)
 
     def store(self, model: Source | EpidemicModel) -> str:
         """Keep a model on the service, and return the id by which requests can name it."""

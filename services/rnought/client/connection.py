@@ -53,6 +53,10 @@ class Connection:
         except ValueError:
             raise _foreign(response) from None
 
+    def document(self, model: str) -> Any:
+        """That of a model in the catalogue or the store."""
+        return self.json("GET", address("models", model), params={"format": "document"})
+
     def items(self, path: str, **filters: object) -> Iterator[Any]:
         """All items of a list, fetched a page at a time."""
         cursor = None

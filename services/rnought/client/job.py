@@ -9,12 +9,13 @@ import polars as pl
 
 from rnought.client.connection import address, given
 from rnought.client.remote import Remote
-from rnought.client.results import typed_result
 from rnought.errors import ComputeError
 from rnought.jobs.kind import Result
+from rnought.jobs.typed_results import typed_result
 from rnought.jobs.wire import JobFields
 from rnought.library.warning import warn
 from rnought.progress import is_watched, progress_bar
+from rnought.report.presenting import presented
 from rnought.store.records import Status
 
 LONGEST_WAIT = 20  # seconds of one request; proxies often give up at 30
@@ -54,7 +55,10 @@ class Job(Remote, JobFields):
         tables = {name: self.table(name) for name in self.result["tables"]}
         result = typed_result(self.kind, self.result).holding(tables)
         warn(result.warnings)
-        return result
+        model = self.request["model"]
+        if isinstance(model, str):  # Read now, so that the result needs no service later.
+            model = self._connection.document(model)
+        return presented(result, self.request | {"model": model})
 
     def table(
         self, name: str, columns: Sequence[str] = (), offset: int = 0, limit: int | None = None

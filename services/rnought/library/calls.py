@@ -7,6 +7,7 @@ from rnought.library.arguments import Source, is_name, model_data, read
 from rnought.library.epidemic_model import EpidemicModel
 from rnought.library.warning import warn
 from rnought.model.building import load_document
+from rnought.report.presenting import presented
 
 
 def load(source: Source) -> EpidemicModel:
@@ -18,6 +19,7 @@ def load(source: Source) -> EpidemicModel:
 
 def run(request: Source) -> Result:
     """The result of any request that the service takes, from a file, text or a mapping."""
-    result = run_locally(read(request))
+    data = read(request)
+    result = presented(run_locally(data), data)
     warn(result.warnings)
     return result

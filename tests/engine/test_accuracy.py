@@ -154,7 +154,7 @@ def test_a_rate_that_is_only_rounding_error_does_not_stall(solver):
 
 
 @pytest.mark.parametrize(
-    ("stages", "first", "method"), [(20, 1, "taylor"), (200, 1, "rk"), (20, 1e9, "rosenbrock")]
+    ("stages", "first", "method"), [(20, 1, "taylor"), (200, 1, "taylor"), (20, 1e9, "rosenbrock")]
 )
 def test_a_long_chain_gives_the_erlang_distribution(stages, first, method):
     """A first stage that is very fast takes no time."""

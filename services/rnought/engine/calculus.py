@@ -72,7 +72,7 @@ class Rounding:
     def of_slope(self, slope: Expr, own: Symbol | None = None) -> Expr:
         """The bound, or 0 where the error is small beside the quantity that has this slope."""
         terms = [term for term in Add.make_args(slope) if own not in Mul.make_args(term)]
-        rest = Add(*terms)
+        rest = Add(*terms, evaluate=False)  # They are in order, and sorting many takes long.
         return self._bound(rest) if self._cancels(rest) else ZERO
 
     def _cancels(self, node: Expr) -> bool:

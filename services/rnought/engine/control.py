@@ -48,3 +48,4 @@ STEPS_PER_STOP = 50
 STIFF_CHANGE = 0.1
 STIFF_WINDOW = 64
 STIFF_STEPS = 2_000
+STIFF_STATES = 10  # a large model is allowed those steps for each so many compartments

@@ -18,10 +18,6 @@ from rnought.engine.system import System
 if TYPE_CHECKING:
     from rnought.engine.kernel.machine import Target
 
-# Taylor's method is written out term by term, which takes too long to compile for larger models.
-TAYLOR_OPERATIONS = 500
-TAYLOR_COMPONENTS = 50
-
 
 @dataclass(frozen=True)
 class Method:
@@ -52,9 +48,10 @@ def methods_for(system: System, solver: Solver) -> list[Method]:
     last = [_scipy("lsoda", solver), _scipy("radau", solver)]
     if target is None:
         return last
-    small = system.operations <= TAYLOR_OPERATIONS and len(system.slopes) <= TAYLOR_COMPONENTS
-    explicit = _compiled("taylor" if small else "rk", solver, target, hands_over=True)
-    return [explicit, _compiled("rosenbrock", solver, target), *last]
+    # A point with no series is no reason to factorise a large matrix at every step.
+    names = ("taylor", "rk") if system.is_large else ("taylor",)
+    explicit = [_compiled(name, solver, target, hands_over=True) for name in names]
+    return [*explicit, _compiled("rosenbrock", solver, target), *last]
 
 
 def _compiled(name: str, solver: Solver, target: "Target", hands_over: bool = False) -> Method:

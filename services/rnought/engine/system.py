@@ -13,6 +13,10 @@ from rnought.engine.switches import Switch, Switchboard
 from rnought.model.core import Assignments, Event, Flow, Model, StateEvent, Structure
 from rnought.model.functions import TIME, Less
 
+# Beyond these, code that is written out takes too long to compile.
+SMALL_OPERATIONS = 500
+SMALL_COMPONENTS = 50
+
 
 @dataclass(frozen=True)
 class Jump:
@@ -81,6 +85,11 @@ class System:
             moving = sum(map(moves, node.args))
             count += moving if node.is_Add else 6 * (moving - node.is_Mul)
         return count
+
+    @property
+    def is_large(self) -> bool:
+        """Whether its code is to be loops, where a small model's is written out term by term."""
+        return self.operations > SMALL_OPERATIONS or len(self.slopes) > SMALL_COMPONENTS
 
     @cached_property
     def directions(self) -> tuple[Symbol, ...]:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from sympy import Expr, Symbol
 
 from rnought.engine.calculus import Dependence
-from rnought.engine.kernel.expressions import Evaluator, HoistingEvaluator, Sum
+from rnought.engine.kernel.expressions import Evaluator, HoistingEvaluator
 from rnought.engine.kernel.ir import Function, Module
 from rnought.engine.kernel.memory import Memory, Rows, Space
+from rnought.engine.kernel.sums import Product, Sum, split_long, weighted_sum
 from rnought.engine.kernel.value import Value
 from rnought.engine.system import System
 from rnought.model.functions import TIME
@@ -23,7 +24,13 @@ class Equations:
         self._switches = _indices([switch.symbol for switch in system.switches])
         self._directions = _indices(system.directions)
         self._varies = Dependence([TIME, *self.states, *self._switches, *self._directions])
-        self.hoisted: dict[Sum, int] = {}
+        self._hoisted: dict[Sum, int] = {}
+        self.reserved = 0
+
+    def reserve(self, rows: int = 1) -> int:
+        """The first of so many new rows of `extra`."""
+        self.reserved += rows
+        return self.reserved - rows
 
     def begin(self, name: str, arguments: int) -> Memory:
         """Start a function. Its first argument is the working memory."""
@@ -50,8 +57,8 @@ class Equations:
 
         memory = self.begin("hoist", 1)
         total = self.plain(memory).total
-        for terms, row in self.hoisted.items():
-            memory.hoisted[row] = total(terms)
+        for terms, row in self._hoisted.items():
+            memory.extra[row] = total(terms)
 
     def plain(self, memory: Memory) -> Evaluator:
         """Evaluates at the current time and state, from the slots themselves."""
@@ -72,15 +79,34 @@ class Equations:
         def read(symbol: Symbol) -> Value:
             return known[symbol] if symbol in known else spread(memory.slots, self.slots[symbol])
 
-        return self._hoisting(memory, read, lambda row: spread(memory.hoisted, row))
+        return self._hoisting(memory, read, lambda row: spread(memory.extra, row))
 
     def _hoisting(
         self, memory: Memory, read: Callable[[Symbol], Value], stored: Callable[[int], Value]
     ) -> HoistingEvaluator:
         def hoist(terms: Sum) -> Value:
-            return stored(self.hoisted.setdefault(terms, len(self.hoisted)))
+            if terms not in self._hoisted:
+                self._hoisted[terms] = self.reserve()
+            return stored(self._hoisted[terms])
 
-        return HoistingEvaluator(memory.code, read, self._varies, hoist)
+        operands: dict[Product, int] = {}
+
+        def operand(factors: Product) -> int | None:
+            if not any(map(self._varies, factors)):
+                return None
+            if factors not in operands:
+                operands[factors] = self.reserve()
+                memory.extra[operands[factors]] = evaluate.total((factors,))
+            return operands[factors]
+
+        def tabulate(terms: Sum) -> tuple[list[Value], Sum]:
+            table, rest = split_long(terms, operand)
+            return [
+                weighted_sum(memory.extra.address(), table, memory.total)
+            ] if table else [], rest
+
+        evaluate = HoistingEvaluator(memory.code, read, self._varies, hoist, tabulate)
+        return evaluate
 
     def held(self, memory: Memory, state: Rows, loosens: bool = False) -> HoistingEvaluator:
         """Evaluates at the time in `clock`. If it `loosens`, loose lanes hold no switch."""
@@ -98,7 +124,7 @@ class Equations:
             live = evaluate(self._system.switches[row].held)
             return (memory.loose.value > 0.0).choose(live, memory.switches[row])
 
-        evaluate = self._hoisting(memory, read, memory.hoisted.__getitem__)
+        evaluate = self._hoisting(memory, read, memory.extra.__getitem__)
         return evaluate
 
 

@@ -11,11 +11,9 @@ from sympy import Expr, Mul, Symbol
 from rnought.engine.calculus import Dependence
 from rnought.engine.kernel import elementary
 from rnought.engine.kernel.ir import Function
+from rnought.engine.kernel.sums import Product, Sum
 from rnought.engine.kernel.value import Value
 from rnought.model import functions
-
-Product = tuple[Expr, ...]
-Sum = tuple[Product, ...]
 
 
 def _nan_if_either(a: Value, b: Value, otherwise: Value) -> Value:
@@ -92,6 +90,7 @@ class HoistingEvaluator(Evaluator):
     """Leaves whatever is constant between stops to `hoist`, which gives its stored value.
 
     Terms that differ only in constant factors become one, so `-mu*I - gamma*I` costs one product.
+    `tabulate` may take terms from a long sum, and gives their total and the rest.
     """
 
     def __init__(
@@ -100,16 +99,18 @@ class HoistingEvaluator(Evaluator):
         read: Callable[[Symbol], Value],
         varies: Dependence,
         hoist: Callable[[Sum], Value],
+        tabulate: Callable[[Sum], tuple[list[Value], Sum]],
     ) -> None:
         super().__init__(code, read)
-        self._varies, self._hoist = varies, hoist
+        self._varies, self._hoist, self._tabulate = varies, hoist, tabulate
 
     def _compute(self, node: Expr) -> Value:
         return super()._compute(node) if self._varies(node) else self._hoist(((node,),))
 
     def total(self, terms: Sum) -> Value:
-        collected = self.collect(terms)
-        return sum_of([self.scale(scale, self._product(varying)) for varying, scale in collected])
+        values, terms = self._tabulate(terms)
+        values += [self.scale(scale, self._product(x)) for x, scale in self.collect(terms)]
+        return sum_of(values)
 
     def collect(self, terms: Sum) -> list[tuple[Product, Sum]]:
         """Each distinct product of varying factors, with its constant coefficient."""

@@ -1,13 +1,14 @@
 """Functions of LLVM IR, written from top to bottom with `with` blocks for control."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
 from rnought.engine.kernel.value import INTEGER, POINTER, REAL, Index, Operand, Value, Variable
 
 UNROLLED = 12
+_ESCAPE = "\\"
 
 
 class Module:
@@ -18,9 +19,13 @@ class Module:
         self.functions: dict[str, Function] = {}
         self.declarations: dict[str, None] = {}
         self.called: dict[str, None] = {}
+        self.tables: dict[str, str] = {}
 
     def __str__(self) -> str:
-        return "\n".join([*self.declarations, *map(str, self.functions.values())])
+        tables = (
+            f"{name} = private constant {data}, align 8" for data, name in self.tables.items()
+        )
+        return "\n".join([*self.declarations, *tables, *map(str, self.functions.values())])
 
 
 class Function:
@@ -54,6 +59,13 @@ class Function:
 
     def integer(self, number: int) -> Value:
         return self.constant(number, INTEGER, wide=False)
+
+    def table(self, words: Sequence[float]) -> Value:
+        """The address of constant integers and reals, 8 bytes each."""
+        data = b"".join(struct.pack("=q" if isinstance(x, int) else "=d", x) for x in words)
+        text = f'[{len(data)} x i8] c"{_ESCAPE}{data.hex(_ESCAPE)}"'
+        tables = self.module.tables
+        return Value(self, POINTER, False, tables.setdefault(text, f"@table{len(tables)}"))
 
     def spread(self, value: Value) -> Value:
         """The value in every lane."""

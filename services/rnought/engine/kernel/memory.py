@@ -126,6 +126,8 @@ class Memory:
         self.switchings = rows()
         self.switchings_start = rows()
         self.clock = rows()  # the time that the model's functions see
+        self.order = rows()  # an integer: that of the Taylor coefficients in hand
+        self.total = rows()  # of a long sum
 
         self.state = rows(components)
         self.trial = rows(components)
@@ -153,7 +155,7 @@ class Memory:
         self.peaks = rows(system.peaks)
         self.peak_times = rows(system.peaks)
         self.results = rows(len(system.samples) + len(system.finals))
-        self.hoisted = rows(0)  # as many as the functions turn out to need
+        self.extra = rows(0)  # as many as the functions turn out to need
 
     def _rows(self, count: int = 1) -> Rows:
         self.size += count

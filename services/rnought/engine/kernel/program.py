@@ -57,7 +57,7 @@ def write_program(system: System, scheme: Scheme, width: int) -> Program:
             working.value &= ~vacant.value
 
     equations.define()
-    return Program(str(module), memory.size + len(equations.hoisted))
+    return Program(str(module), memory.size + equations.reserved)
 
 
 def _over(memory: Memory) -> Value:

@@ -1,8 +1,9 @@
 """What the kernel records of a step that it has accepted."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from rnought.engine.calculus import subexpressions
 from rnought.engine.control import PEAK_MARGIN
 from rnought.engine.kernel.elementary import polynomial
 from rnought.engine.kernel.equations import Equations
@@ -62,10 +63,25 @@ def _along(memory: Memory, lane: Value, rows: Sequence[int], times: Value) -> It
 
 def _samples(memory: Memory, equations: Equations, lane: Value, times: Value) -> list[Value]:
     system = memory.system
-    needed = set().union(*(sample.free_symbols for sample in system.samples))
+    needed = set(subexpressions(system.samples))
     rows = {state: row for state, row in equations.states.items() if state in needed}
-    known = dict(zip(rows, _along(memory, lane, list(rows.values()), times), strict=True))
+    if system.is_large:
+        _interpolate_into_trial(memory, lane, list(rows.values()), times)
+        values: Iterable[Value] = (memory.trial[row] for row in rows.values())
+    else:
+        values = _along(memory, lane, list(rows.values()), times)
+    known = dict(zip(rows, values, strict=True))
     return list(map(equations.along_lane(memory, lane, known | {TIME: times}), system.samples))
+
+
+def _interpolate_into_trial(memory: Memory, lane: Value, rows: Sequence[int], times: Value) -> None:
+    """As `_along`, in a loop."""
+    code = memory.code
+    elapsed, table = (times - memory.time.lane(lane)).at_least(0.0), code.table([*rows, 0])
+    with code.count(0, len(rows)) as index:
+        row = code.load(code.offset(table, index), INTEGER)
+        terms = [code.spread(block.lane(lane, row)) for block in (memory.state, *memory.dense)]
+        memory.trial[row] = polynomial(elapsed, terms)
 
 
 def _increments(memory: Memory, lane: Value, at: Value, times: Value) -> list[Value]:

@@ -39,6 +39,11 @@ def compile_kernel(system: System, method: str, target: Target) -> Kernel:
     return Kernel(compiled, program.rows, target.width, scheme.work(system))
 
 
+def _worth_of_next_method(system: System) -> float:
+    """In explicit steps. A Rosenbrock step grows faster with the model than they do."""
+    return control.STIFF_STEPS * max(1, system.is_large * len(system.states) / control.STIFF_STATES)
+
+
 def run_kernel(
     kernel: Kernel,
     batch: Batch,
@@ -77,7 +82,7 @@ def run_kernel(
         rtol=rtol,
         atol=atol,
         step_limit=steps + control.STEPS_PER_STOP * len(batch.timetable.times),
-        stiff_steps=control.STIFF_STEPS if hands_over else np.inf,
+        stiff_steps=_worth_of_next_method(batch.system) if hands_over else np.inf,
         runs=everyone,
         queued=len(runs),
         outputs=len(batch.times),

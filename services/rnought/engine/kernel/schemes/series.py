@@ -11,9 +11,12 @@ import sympy
 from sympy import Expr, Mul
 
 from rnought.engine.calculus import Dependence
-from rnought.engine.kernel.expressions import HoistingEvaluator, Product, sum_of, terms_of
+from rnought.engine.kernel.expressions import HoistingEvaluator, sum_of, terms_of
+from rnought.engine.kernel.sums import Product
 from rnought.engine.kernel.value import Value
 from rnought.model.functions import TIME, Choice
+
+ORDER = 12
 
 Coefficient = Value | None
 Coefficients = Callable[[int], Coefficient]
@@ -63,11 +66,11 @@ class Series:
     def _product(self, factors: Product) -> Coefficients:
         """Multiply first and divide last, so that a division is one convolution and not two."""
         if factors not in self._known:
-            ordered = tuple(sorted(factors, key=_is_divisor))
+            ordered = tuple(sorted(factors, key=is_divisor))
             if not ordered:
                 return self(sympy.S.One)
             rest, last = ordered[:-1], ordered[-1]
-            if _is_divisor(last):
+            if is_divisor(last):
                 self._known[factors] = _quotient(self._product(rest), self(1 / last))
             elif rest:
                 self._known[factors] = _convolution(self._product(rest), self(last))
@@ -104,7 +107,8 @@ class Series:
         return coefficient
 
 
-def _is_divisor(factor: Expr) -> bool:
+def is_divisor(factor: Expr) -> bool:
+    """Whether it is a whole negative power."""
     return bool(factor.is_Pow and factor.exp.is_Integer and factor.exp < 0)
 
 

@@ -6,6 +6,7 @@ It sees only the point at which it starts: where a rate can rise out of nothing,
 steep threshold does, the slope at the end of the step is checked as well.
 """
 
+from collections.abc import Iterator
 from functools import partial
 
 from rnought.engine.calculus import Dependence, subexpressions
@@ -13,15 +14,15 @@ from rnought.engine.failures import Cause
 from rnought.engine.kernel.elementary import polynomial, rough_root
 from rnought.engine.kernel.equations import Equations
 from rnought.engine.kernel.memory import Memory, Rows, Space
+from rnought.engine.kernel.schemes.looped_series import define_looped_series
 from rnought.engine.kernel.schemes.scheme import Scheme, judge, worst_error
-from rnought.engine.kernel.schemes.series import Coefficient, Series
-from rnought.engine.kernel.step import Step, interpolate_all, slope_terms
-from rnought.engine.kernel.value import Index, Value
+from rnought.engine.kernel.schemes.series import ORDER, Coefficient, Series
+from rnought.engine.kernel.step import Step, interpolate_all, slope_terms, value_at
+from rnought.engine.kernel.value import Index, Value, Variable
 from rnought.engine.switches import has_narrow_pole
 from rnought.engine.system import System
 from rnought.model.functions import TIME, Choice
 
-ORDER = 12
 # The term before the last stands in for a last one that happens to vanish, with this weight.
 EARLIER_WEIGHT = 0.1
 # In a run of so many steps or fewer, each has the whole tolerance.
@@ -31,19 +32,15 @@ LEAST_TOLERANCE_SHARE = 0.01
 
 def _attempt(memory: Memory, equations: Equations, lanes: Value) -> tuple[Step, Value]:
     code, system = memory.code, memory.system
-    _define_series(equations.begin("series", 1), equations)
+    if system.is_large:
+        define_looped_series(equations)
+    else:
+        _define_series(equations.begin("series", 1), equations)
     memory.clock.value = memory.time.value
     code.call("series", code.arguments[0])
     size, steep = _longest_step(memory), _is_steep(system)
     step = Step.of_size(memory, size.at_most(memory.step.value) if steep else size)
-    poison = code.constant(0.0)
-    components = range(len(system.slopes))
-    for row, new in enumerate(interpolate_all(memory, components, step.size, Rows.__getitem__)):
-        memory.next[row] = new
-        if row < system.first_peak:
-            poison += new * 0.0
-
-    defined = poison.finite()
+    defined = _sum_series(memory, step).finite()
     sound = lanes & defined & (size >= memory.argument("resolution"))
     memory.cause.put(lanes & ~sound, defined.choose(Cause.STALLED, Cause.UNDEFINED))
     if steep:
@@ -57,6 +54,26 @@ def _attempt(memory: Memory, equations: Equations, lanes: Value) -> tuple[Step, 
     if system.peaks:
         memory.evaluate("noise", step.end, memory.next, memory.noise.address())
     return step, sound
+
+
+def _rows(memory: Memory, start: int, stop: int) -> Iterator[Index]:
+    """Written out for a small model, and a loop for a large one."""
+    return memory.code.each(start, stop) if memory.system.is_large else iter(range(start, stop))
+
+
+def _sum_series(memory: Memory, step: Step) -> Value:
+    """Fill `next`. Returns NaN where a state or an integral has no value, and elsewhere 0."""
+    system, poison = memory.system, Variable(memory.code.constant(0.0))
+    if system.is_large:
+        for index in _rows(memory, 0, len(system.slopes)):
+            memory.next[index] = value_at(memory, index, step.size)
+    else:
+        components = range(len(system.slopes))
+        for row, new in enumerate(interpolate_all(memory, components, step.size, Rows.__getitem__)):
+            memory.next[row] = new
+    for index in _rows(memory, 0, system.first_peak):
+        poison.value += memory.next[index] * 0.0
+    return poison.value
 
 
 def _define_series(memory: Memory, equations: Equations) -> None:
@@ -85,17 +102,21 @@ def _longest_step(memory: Memory) -> Value:
     """The size at which a last term reaches its tolerance. Terms that are NaN are passed over."""
     code, system = memory.code, memory.system
     rtol, atol = _step_tolerance(memory), code.spread(memory.argument("atol"))
-    last = earlier = code.constant(0.0)
-    for row in range(len(system.slopes)):
-        if len(system.states) <= row < system.first_peak:  # an integral starts from 0 in each step
-            size = abs(memory.dense[0][row]) * memory.step.value
-        else:
-            size = abs(memory.state[row])
+    last, earlier = Variable(code.constant(0.0)), Variable(code.constant(0.0))
+
+    def weigh(row: Index, size: Value) -> None:
         weight = 1.0 / (rtol * size.at_least(memory.floor[row]) + atol)
-        last = (abs(memory.dense[-1][row]) * weight).at_least(last)
-        earlier = (abs(memory.dense[-2][row]) * weight).at_least(earlier)
-    speed = rough_root(last, ORDER).at_least(rough_root(earlier * EARLIER_WEIGHT, ORDER - 1))
-    memory.pace.value = 1.0 / speed
+        last.value = (abs(memory.dense[-1][row]) * weight).at_least(last.value)
+        earlier.value = (abs(memory.dense[-2][row]) * weight).at_least(earlier.value)
+
+    for row in _rows(memory, 0, len(system.states)):
+        weigh(row, abs(memory.state[row]))
+    for row in _rows(memory, len(system.states), system.first_peak):  # which start each step at 0
+        weigh(row, abs(memory.dense[0][row]) * memory.step.value)
+    for row in _rows(memory, system.first_peak, len(system.slopes)):
+        weigh(row, abs(memory.state[row]))
+    speed = rough_root(earlier.value * EARLIER_WEIGHT, ORDER - 1)
+    memory.pace.value = 1.0 / rough_root(last.value, ORDER).at_least(speed)
     return memory.pace.value
 
 

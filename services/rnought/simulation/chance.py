@@ -12,15 +12,16 @@ from sympy import Expr
 from rnought.analysis.infection import find_infection
 from rnought.engine.interface import Outcome, Reading, Runs, Solver
 from rnought.engine.stochastic.checks import check_flows, check_settings, require_compiler
+from rnought.engine.stochastic.failures import NOT_A_JUMP
 from rnought.engine.stochastic.program import WHOLE
-from rnought.engine.stochastic.reactions import network_of, whole_sum
+from rnought.engine.stochastic.reactions import network_of, summands
 from rnought.engine.stochastic.running import run_jumps
 from rnought.errors import Notice, refuse, shorten
-from rnought.model.core import Model, Structure
+from rnought.model.core import Flow, Model, Structure
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array
 from rnought.simulation.experiment import Experiment, Observed
-from rnought.simulation.flows import INFECTION, flow_rate
+from rnought.simulation.flows import named_flows
 from rnought.simulation.grid import TimeSpec
 from rnought.simulation.metrics import Metric
 from rnought.simulation.series import Series, SeriesReader
@@ -40,24 +41,26 @@ class CountingReader(SeriesReader):
 
     def flow(self, written: str) -> Expr:
         structure = self.model.structure
-        rate, tallies = flow_rate(self.model, written), network_of(structure).tallies
-        if _is_named(self.model, written):
-            flows = (replace(x, rate=n) for x, n in zip(structure.flows, tallies, strict=True))
-            counted = replace(structure, flows=tuple(flows))
-            return flow_rate(replace(self.model, structure=counted), written)
-        rates = {index: structure.flows[index].rate for index in infecting_flows(structure)}
-        if (shares := whole_sum(rate, rates, set(structure.compartments))) is None:
-            message = "new infections are only part of a flow, so they cannot be counted as jumps"
-            raise refuse("not_a_jump", f"{message}; give them a flow of their own")
-        return sympy.Add(*(times * tallies[index] for index, times in shares.items()))
+        tallies = network_of(structure).tallies
+        places = {id(flow): index for index, flow in enumerate(structure.flows)}
+        return sympy.Add(
+            *(
+                tallies[index]
+                for flow in named_flows(self.model, written)
+                for index in ([places[id(flow)]] if id(flow) in places else _parts(structure, flow))
+            )
+        )
 
 
-def _is_named(model: Model, written: str) -> bool:
-    """Whether flows are meant by their names or ends, and not the new infections that R0 counts."""
-    name = written.partition("[")[0].strip()
-    return name != INFECTION or any(
-        flow.name.partition("[")[0] == name for flow in model.structure.flows
-    )
+def _parts(structure: Structure, infections: Flow) -> list[int]:
+    """The flows that make up the new infections into one compartment, as R0 counts them."""
+    flows = structure.flows
+    rates = {i: x.rate for i, x in enumerate(flows) if x.target == infections.target}
+    found = summands(infections.rate, rates, set(structure.compartments))
+    if not found and infections.rate != 0:
+        message = "new infections are only part of a flow, so they cannot be counted as jumps"
+        raise refuse(NOT_A_JUMP, f"{message}; give them a flow of their own")
+    return found
 
 
 def infecting_flows(structure: Structure) -> list[int]:

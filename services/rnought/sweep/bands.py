@@ -2,13 +2,15 @@
 
 A cell is one series at one time. Its values are kept whole while they fit. Past that they are
 thinned to values at fixed ranks, each with the weight of the runs that it stands for. As in a
-t-digest (Dunning and Ertl 2019), the ranks lie closer together in the tails.
+t-digest (Dunning and Ertl 2019), the ranks lie closer together in the tails. Small whole numbers, as
+stochastic runs give, are counted instead, which loses nothing.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rnought.model.numeric import Array
 
@@ -16,6 +18,7 @@ MOST_CELLS = 10_000
 EXACT_VALUES = 5_000_000  # over all cells
 
 _THINNED_VALUES = 1_000_000
+_MOST_BINS = 2_000_000  # over all cells
 _FEWEST_RANKS, _MOST_RANKS = 200, 2_000
 
 
@@ -34,11 +37,24 @@ class Sketch:
     def thinned(self) -> "Sketch":
         """The same distributions in few values."""
         cells, kept = self.values.shape
-        ranks = int(np.clip(_THINNED_VALUES // cells, _FEWEST_RANKS, _MOST_RANKS))
-        if kept <= ranks:
-            return self
-        edges = self.weights.sum() * np.sin(np.linspace(0, np.pi / 2, ranks + 1)) ** 2
-        return Sketch(self._at((edges[:-1] + edges[1:]) / 2), np.diff(edges))
+        middles, weights = _ranks(cells, self.weights.sum())
+        return self if kept <= len(weights) else Sketch(self._at(middles), weights)
+
+    def counted(self) -> "Histogram | None":
+        """The same runs as a histogram, if their values suit one."""
+        cells = len(self.values)
+        if not (self.values.size and self.is_exact):
+            return None
+        top = self.values.max()
+        if not (self.values.min() >= 0 and cells * (top + 1) <= _MOST_BINS):
+            return None
+        wholes, bins = self.values.astype(np.int64), int(top) + 1
+        if (wholes != self.values).any():
+            return None
+        wholes += bins * np.arange(cells)[:, None]
+        return Histogram(
+            np.bincount(wholes.ravel("K"), minlength=cells * bins).reshape(cells, bins)
+        )
 
     def quantiles(self, levels: Sequence[float]) -> Array:
         """Shape (cells, levels). While it is exact, these are what `numpy.quantile` gives."""
@@ -62,6 +78,36 @@ class Sketch:
         return found
 
 
+@dataclass(frozen=True)
+class Histogram:
+    """For each cell, how many runs have the value 0, how many 1, and so on."""
+
+    counts: NDArray[np.int64]
+
+    is_exact = True
+
+    def __add__(self, other: "Histogram") -> "Histogram":
+        narrow, wide = sorted((self.counts, other.counts), key=np.size)
+        total = wide.copy()
+        total[:, : narrow.shape[1]] += narrow
+        return Histogram(total)
+
+    def thinned(self) -> Sketch:
+        """For joining it to runs that could not be counted."""
+        middles, weights = _ranks(len(self.counts), self.counts[0].sum())
+        return Sketch(self._at(middles), weights)
+
+    def quantiles(self, levels: Sequence[float]) -> Array:
+        """Shape (cells, levels). These are what `numpy.quantile` gives."""
+        return self._at(0.5 + np.array(levels) * (self.counts[0].sum() - 1))
+
+    def _at(self, ranks: Array) -> Array:
+        places = np.clip(ranks - 0.5, 0, self.counts[0].sum() - 1)
+        sides = np.array([np.floor(places), np.ceil(places)])
+        values = np.array([np.searchsorted(x, sides, "right") for x in self.counts.cumsum(axis=1)])
+        return np.asarray(values[:, 0] + (places - sides[0]) * (values[:, 1] - values[:, 0]))
+
+
 @dataclass
 class Gatherer:
     """Takes sketches one after another, and thins them when they would not fit.
@@ -72,25 +118,59 @@ class Gatherer:
 
     _thinned: list[Sketch] = field(default_factory=list)
     _exact: list[Sketch] = field(default_factory=list)
+    _counted: Histogram | None = None
 
-    def add(self, sketch: Sketch) -> None:
+    def add(self, sketch: Sketch | Histogram) -> None:
         """Take in more runs."""
-        if not sketch.is_exact:
+        if isinstance(sketch, Histogram):
+            self._counted = sketch if self._counted is None else self._counted + sketch
+        elif not sketch.is_exact:
             self._carry(sketch)
-            return
-        if sum(each.values.size for each in (*self._exact, sketch)) > EXACT_VALUES and self._exact:
+        else:
+            if sum(each.values.size for each in (*self._exact, sketch)) > EXACT_VALUES:
+                self._shrink()
+            self._exact.append(sketch)
+
+    def whole(self) -> Sketch | Histogram:
+        """All that was added."""
+        if self._counted is None:
+            return _joined([*self._thinned, *self._exact])
+        self._shrink()
+        if not self._thinned:
+            return self._counted
+        return _joined([*self._thinned, self._counted.thinned()])
+
+    def compact(self) -> Sketch | Histogram:
+        """All that was added, in few values."""
+        self._count()
+        whole = self.whole()
+        return whole if isinstance(whole, Histogram) else whole.thinned()
+
+    def _count(self) -> None:
+        waiting, self._exact = self._exact, []
+        for sketch in waiting:
+            if counted := sketch.counted():
+                self.add(counted)
+            else:
+                self._exact.append(sketch)
+
+    def _shrink(self) -> None:
+        self._count()
+        if any(each.values.size for each in self._exact):
             self._carry(_joined(self._exact).thinned())
             self._exact = []
-        self._exact.append(sketch)
-
-    def whole(self) -> Sketch:
-        """All that was added."""
-        return _joined([*self._thinned, *self._exact])
 
     def _carry(self, sketch: Sketch) -> None:
         while self._thinned and self._thinned[-1].weights.sum() < 1.5 * sketch.weights.sum():
             sketch = _joined([self._thinned.pop(), sketch]).thinned()
         self._thinned.append(sketch)
+
+
+def _ranks(cells: int, runs: float) -> tuple[Array, Array]:
+    """The ranks that thinning keeps, and the runs that each stands for."""
+    count = int(np.clip(_THINNED_VALUES // cells, _FEWEST_RANKS, _MOST_RANKS))
+    edges = runs * np.sin(np.linspace(0, np.pi / 2, count + 1)) ** 2
+    return (edges[:-1] + edges[1:]) / 2, np.diff(edges)
 
 
 def _joined(sketches: Sequence[Sketch]) -> Sketch:

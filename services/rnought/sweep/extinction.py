@@ -10,8 +10,9 @@ from rnought.model.numeric import Array
 from rnought.sweep.tables import Times
 
 _Z = 1.959963984540054
-# Where the susceptibles have no compartment.
-_MAJOR_WITH_NO_BOUND = 100
+# So many infections are no minor outbreak, however many are spared.
+_ALWAYS_MAJOR = 1000
+_WITH_NO_SUSCEPTIBLES = 20
 
 
 class Share(BaseModel):
@@ -60,7 +61,9 @@ def usual_major_outbreak(model: Model) -> int:
     """
     initial = dict(zip(model.structure.compartments, model.initial_state(), strict=True))
     susceptible = sum(initial[each] for each in require_infection(model.structure).susceptible)
-    return max(round(susceptible ** (2 / 3)), 1) if susceptible else _MAJOR_WITH_NO_BOUND
+    if not susceptible:  # They may have no compartment, as in `N - I`.
+        return _WITH_NO_SUSCEPTIBLES
+    return int(np.clip(round(susceptible ** (2 / 3)), 1, _ALWAYS_MAJOR))
 
 
 def _wilson(counts: Array, replicates: int) -> tuple[Array, Array]:

@@ -127,8 +127,8 @@ class Replicates:
                 sketches.add(sketch_of(observed, list(self._banded)))
         found = {name: pl.concat(pieces) for name, pieces in frames.items()}
         if self._banded:
-            whole, fits = sketches.whole(), self.count * self._band_cells <= bands.EXACT_VALUES
-            found[QUANTILES] = tables.from_sketch(whole if fits else whole.thinned())
+            fits = self.count * self._band_cells <= bands.EXACT_VALUES
+            found[QUANTILES] = tables.from_sketch(sketches.whole() if fits else sketches.compact())
         return found, Counts(tally=Tally.total(tallies), extinct=extinct.tolist(), early=early)
 
     def gather(

@@ -40,7 +40,7 @@ def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]
     found = {name: pl.concat(pieces) for name, pieces in frames.items()}
     if sweep.banded:
         fits = sweep.design.runs * _cells(sweep) <= EXACT_VALUES
-        found[QUANTILES] = tables.from_sketch(bands.whole() if fits else bands.whole().thinned())
+        found[QUANTILES] = tables.from_sketch(bands.whole() if fits else bands.compact())
     return found, Tally.total(tallies)
 
 

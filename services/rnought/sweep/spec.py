@@ -93,4 +93,4 @@ class SimulationSpec(ReplicatedSettings):
     quantiles: Bands | None = None
     """By default the median with the central 50% and 95% of every series."""
     major_outbreak: Count | None = None
-    """The new infections that make an outbreak major; by default the susceptibles to the 2/3."""
+    """The new infections that make an outbreak major; by default S^(2/3), and at most 1,000."""

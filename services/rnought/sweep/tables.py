@@ -7,7 +7,7 @@ import polars as pl
 
 from rnought.engine.interface import Failure
 from rnought.model.numeric import Array
-from rnought.sweep.bands import Sketch
+from rnought.sweep.bands import Histogram, Sketch
 
 Times = Mapping[str, pl.Series]
 
@@ -40,7 +40,7 @@ def trajectories_table(
 
 
 def quantiles_table(
-    levels: Sequence[float], times: Times, names: Sequence[str], sketch: Sketch
+    levels: Sequence[float], times: Times, names: Sequence[str], sketch: Sketch | Histogram
 ) -> pl.DataFrame:
     """A row for each level and time. The sketch's cells are the first series, then the second…"""
     bands = sketch.quantiles(levels).T.reshape(len(levels), len(names), -1)
@@ -48,14 +48,18 @@ def quantiles_table(
     return _long_table("quantile", np.array(levels, dtype=float), times, series)
 
 
-def from_sketch(sketch: Sketch) -> pl.DataFrame:
-    """A sketch as a table that a part can store: the weights, then the values."""
+def from_sketch(sketch: Sketch | Histogram) -> pl.DataFrame:
+    """A table that a part can store: the weights, then the values. A histogram's weights are 0."""
+    if isinstance(sketch, Histogram):
+        sketch = Sketch(sketch.counts.astype(float), np.zeros(sketch.counts.shape[1]))
     return pl.DataFrame({"sketch": np.concatenate([sketch.weights, sketch.values.ravel()])})
 
 
-def to_sketch(table: pl.DataFrame, cells: int) -> Sketch:
+def to_sketch(table: pl.DataFrame, cells: int) -> Sketch | Histogram:
     """The reverse of `from_sketch`."""
     rows = table["sketch"].to_numpy().reshape(cells + 1, -1)
+    if rows.size and not rows[0].any():
+        return Histogram(rows[1:].astype(np.int64))
     return Sketch(rows[1:], rows[0])
 
 

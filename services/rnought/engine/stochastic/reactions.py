@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 import sympy
@@ -75,8 +76,8 @@ def network_of(structure: Structure) -> Network:
     rates = {i: flows[i].rate / own[i] for i, own in shares.items() if i in own}
     counted = {index: rate for index, rate in rates.items() if index not in totals}
     for index in (index for index in totals if rates[index].free_symbols & states):
-        if found := whole_sum(rates[index], counted, states):
-            shares[index] = found
+        if found := summands(rates[index], counted, states):
+            shares[index] = dict.fromkeys(found, 1)
             del rates[index]
         else:
             apart.append(flows[index].name)
@@ -100,19 +101,19 @@ def network_of(structure: Structure) -> Network:
     return Network(reactions, tuple(tallies), tuple(dict.fromkeys(apart)))
 
 
-def whole_sum(total: Expr, rates: Mapping[int, Expr], states: set[Symbol]) -> dict[int, int] | None:
-    """The whole multiples of some of the rates that add up to `total`, if there are such.
+def summands(total: Expr, rates: Mapping[int, Expr], states: set[Symbol]) -> list[int]:
+    """The keys of some of the rates that add up to `total`; none if there are no such.
 
     Both sides are compared at random points, where each kink has a random value of its own.
     """
-    from scipy.optimize import nnls
-
     if same := [index for index, rate in rates.items() if rate == total]:
-        return {same[0]: 1}
+        return same[:1]
     unused = states - total.free_symbols
     parts = {index: rate for index, rate in rates.items() if rate.free_symbols.isdisjoint(unused)}
     if not parts:
-        return None
+        return []
+    from scipy.optimize import nnls
+
     expressions = [total, *parts.values()]
     kinks = (each for each in subexpressions(expressions) if isinstance(each, Kinked))
     stand_ins = {each: Symbol(f"#kink{index}") for index, each in enumerate(kinks)}
@@ -121,11 +122,11 @@ def whole_sum(total: Expr, rates: Mapping[int, Expr], states: set[Symbol]) -> di
     points = np.random.default_rng(0).uniform(0.1, 0.9, (2 * len(parts) + 8, len(symbols)))
     values = array_function(symbols, smooth)(points)
     if not np.isfinite(values).all():
-        return None
-    multiples = np.round(nnls(values[:, 1:], values[:, 0])[0])
-    if not np.allclose(values[:, 1:] @ multiples, values[:, 0], rtol=1e-9, atol=0):
-        return None
-    return {index: int(times) for index, times in zip(parts, multiples, strict=True) if times}
+        return []
+    taken = nnls(values[:, 1:], values[:, 0])[0] > 0.5
+    if not np.allclose(values[:, 1:] @ taken, values[:, 0], rtol=1e-9, atol=0):
+        return []
+    return list(compress(parts, taken))
 
 
 def _split_reactions(flows: Sequence[Flow]) -> tuple[dict[int, dict[int, int]], list[str]]:

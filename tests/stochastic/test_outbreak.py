@@ -1,0 +1,79 @@
+"""The probability of a major outbreak, against closed forms and against runs."""
+
+import pytest
+from scipy.optimize import brentq
+
+from tests.local import run
+from tests.stochastic.runs import replicated
+
+
+def outbreak(model, **fields):
+    return run("analysis", model, sections=["outbreak"], **fields).outbreak
+
+
+def flows(*rows):
+    keys = ("from", "to", "rate")
+    return [{key: x for key, x in zip(keys, row, strict=True) if x} for row in rows]
+
+
+@pytest.mark.parametrize("r0", [0.5, 1, 1.000001, 3, 1e6])
+def test_sir_has_one_less_one_over_r0(r0):
+    found = outbreak("sir", parameters={"beta": r0, "gamma": 1}, initial={"I": 4})
+    assert found.from_one_case["I"] == pytest.approx(max(0, 1 - 1 / r0), rel=1e-7)
+    assert found.probability == pytest.approx(max(0, 1 - r0**-4), rel=1e-7)
+
+
+def test_the_exposed_may_die_before_they_infect():
+    model = {
+        "compartments": {"S": 1000, "E": 2, "I": 1},
+        "equations": "S' = 100 - 0.002 S I - 0.1 S\nE' = 0.002 S I - 0.4 E\nI' = 0.3 E - 0.5 I",
+    }
+    from_i = 1 - 1 / (2 * 0.75 / 0.5)
+    found = outbreak(model)
+    assert found.from_one_case == pytest.approx({"E": 0.75 * from_i, "I": from_i})
+    assert found.probability == pytest.approx(1 - (1 - 0.75 * from_i) ** 2 * (1 - from_i))
+
+
+def test_hosts_and_vectors_have_bartletts_probabilities():
+    model = {
+        "compartments": {"Sh": 1000, "Ih": 0, "Sv": 5000, "Iv": 0},
+        "flows": flows(
+            ("Sh", "Ih", "0.0002*Sh*Iv"),
+            ("Ih", "Sh", "0.1*Ih"),
+            ("Sv", "Iv", "0.0001*Sv*Ih"),
+            ("Iv", "Sv", "0.25*Iv"),
+        ),
+    }
+    a, b = 0.5 / 0.1, 0.2 / 0.25  # the vectors that a host infects, and the reverse
+    exact = {"Ih": (a * b - 1) / (b * (a + 1)), "Iv": (a * b - 1) / (a * (b + 1))}
+    found = outbreak(model)
+    assert found.from_one_case == pytest.approx(exact)
+    assert found.probability is None
+
+
+def test_shedding_agrees_with_its_generating_function_and_with_runs():
+    model = {
+        "compartments": {"S": 99_999, "I": 1, "W": 0},
+        "flows": flows(
+            ("S", "I", "2e-6*S*W"), ("I", None, "0.2*I"), (None, "W", "2*I"), ("W", None, "W")
+        ),
+    }
+    exact = 1 - brentq(lambda q: 0.2 / (2.2 - 2 / (1.2 - 0.2 * q)) - q, 0, 0.99)
+    assert outbreak(model).probability == pytest.approx(exact)
+    early = replicated(model, 80, 2000, major_outbreak=100).extinction.early
+    assert early.probability == pytest.approx(1 - exact, abs=0.035)
+
+
+def test_a_strain_that_cannot_spread_has_no_chance_beside_one_that_can():
+    model = {
+        "compartments": {"S": 998, "A": 1, "B": 1},
+        "flows": flows(
+            ("S", "A", "0.002*S*A"), ("S", "B", "0.001*S*B"), ("A", "S", "A"), ("B", "S", "2*B")
+        ),
+    }
+    assert outbreak(model).from_one_case == pytest.approx({"A": 0.5, "B": 0})
+
+
+def test_a_start_far_from_the_disease_free_state_is_noted():
+    assert outbreak("sir").note is None
+    assert "not near" in outbreak("seirs", initial={"S": 100, "R": 5000}).note

@@ -14,7 +14,7 @@ _SOURCES = ("dataset", "columns", "file")
 
 
 def find_requests(paths: Sequence[Path]) -> dict[str, Path]:
-    """The files, and those in the folders in the order of their names, each by a name of its own."""
+    """The files, and those in the folders in order, each under a name of its own."""
     found: dict[str, Path] = {}
     for path in paths:
         files = [path]

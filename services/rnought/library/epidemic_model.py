@@ -19,6 +19,8 @@ from rnought.library.arguments import as_data
 from rnought.model.core import Model
 from rnought.model.sbml.exporting import write_sbml
 from rnought.model.schema import validate
+from rnought.report.models import model_diagram, model_html
+from rnought.report.presenting import Picture
 
 Time = float | Mapping[str, Any]
 Runner = Callable[[dict[str, Any]], Result]
@@ -120,6 +122,13 @@ class EpidemicModel:
     def to_sbml(self) -> str:
         """The model as SBML Level 3."""
         return write_sbml(self._model)
+
+    def diagram(self) -> str:
+        """The flow diagram as SVG text, which a notebook shows as the picture."""
+        return Picture(model_diagram(self._model))
+
+    def _repr_html_(self) -> str:
+        return model_html(self._model)
 
     def __repr__(self) -> str:
         return f"<EpidemicModel {self._model.document.name!r}: {', '.join(self.compartments)}>"

@@ -81,10 +81,15 @@ def select_table(
     return Selection(database, addresses, list(dict.fromkeys(chosen)) or shape.columns, rows)
 
 
-def _shape(job: JobRecord, name: str) -> TableShape:
+def require_result(job: JobRecord, parts: str) -> None:
+    """Refuse a job that has not succeeded, and so lacks these parts."""
     if job.status is not Status.SUCCEEDED:
-        message = f"only a job that has succeeded has tables; the status here is '{job.status}'"
+        message = f"only a job that has succeeded has {parts}; the status here is '{job.status}'"
         raise ConflictError("no_result" if job.status.is_final else "job_not_finished", message)
+
+
+def _shape(job: JobRecord, name: str) -> TableShape:
+    require_result(job, "tables")
     shapes = {shape.name: shape for shape in job.tables}
     if name not in shapes:
         message = f"the job has no table '{shorten(name)}'; it has {', '.join(shapes) or 'none'}"

@@ -147,7 +147,8 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         if name in _RELATIONS:
             text = r"\left[" + f" {_RELATIONS[name][1]} ".join(arguments) + r"\right]"
         else:
-            text = rf"\operatorname{{{_NAMES.get(name, name)}}}\left({', '.join(arguments)}\right)"
+            word = _NAMES.get(name, name).replace("_", r"\_")
+            text = rf"\operatorname{{{word}}}\left({', '.join(arguments)}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
 

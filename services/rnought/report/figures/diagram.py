@@ -12,7 +12,7 @@ from rnought.model.printing import to_text
 from rnought.report.figures import lettering
 from rnought.report.figures.drawing import Drawing
 from rnought.report.figures.flows import RATE_SIZE, Graph, Node, draw_flows
-from rnought.report.formulas.equations import Folding
+from rnought.report.formulas.equations import Folding, as_written
 from rnought.report.labels import groups_of
 
 MOST_BOXES, MOST_ARROWS = 36, 72
@@ -23,23 +23,28 @@ _Ends = tuple[str | None, str | None]
 
 def flow_diagram(model: Model) -> Drawing:
     """Infected compartments are orange. A long rate gets a name, and a line below."""
-    groups = groups_of(model)
+    structure = as_written(model)
+    groups = groups_of(structure)
     names = list(groups)[:MOST_BOXES]
     rates = _rates(model, {each: name for name in names for each in groups[name]})
     inner = [ends for ends in rates if None not in ends]
     for ends in inner[MOST_ARROWS:]:
         del rates[ends]
     notes = []
-    if len(groups) < len(model.structure.compartments):
+    if len(groups) < len(structure.compartments):
         labels = dict.fromkeys(rates, "")
         notes.append(f"Each box stands for up to {max(map(len, groups.values()))} compartments.")
     else:
         labels = _labels(model, rates, notes)
+    if model.strata:
+        ways = ", ".join(each.name for each in model.strata.layout.names.dimensions)
+        count = len(model.structure.compartments)
+        notes.append(f"Split by {lettering.words(ways)}, into {count} compartments.")
     if len(groups) > MOST_BOXES:
         notes.append(f"The first {MOST_BOXES} of {len(groups)} compartments are shown.")
     if len(inner) > MOST_ARROWS:
         notes.append(f"The first {MOST_ARROWS} of {len(inner)} arrows between them are shown.")
-    infection = find_infection(model.structure)
+    infection = find_infection(model.template.structure)
     infected = set(infection.infected if infection else ())
     nodes = [
         Node(
@@ -57,7 +62,7 @@ def flow_diagram(model: Model) -> Drawing:
 def _rates(model: Model, boxes: Mapping[Symbol, str]) -> dict[_Ends, list[Expr]]:
     """The flows between each two boxes, and to and from nowhere."""
     rates = defaultdict(list)
-    for flow in model.structure.flows:
+    for flow in as_written(model).flows:
         ends = boxes.get(flow.source), boxes.get(flow.target)
         if ends[0] != ends[1] and {flow.source, flow.target} - {None} <= boxes.keys():
             rates[ends].append(flow.rate)
@@ -65,7 +70,7 @@ def _rates(model: Model, boxes: Mapping[Symbol, str]) -> dict[_Ends, list[Expr]]
 
 
 def _labels(model: Model, rates: Mapping[_Ends, list[Expr]], notes: list[str]) -> dict[_Ends, str]:
-    fold, labels = Folding(model.structure.definitions), {}
+    fold, labels = Folding(as_written(model).definitions), {}
     letter = next((x for x in "fgh" if not model.scope.matches(f"{x}1")), "flow")
     for ends, each in rates.items():
         label = lettering.expression(to_text(_sum(list(map(fold, each)))))

@@ -98,6 +98,15 @@ def fitted(text: str, size: float, room: float) -> str:
     return text + "…"
 
 
+def wrapped(text: str, size: float, room: float) -> str:
+    """On two lines if it is too wide for one, and cut short if it is too wide for that."""
+    spaces = [found.start() for found in re.finditer("[ _]", text)]
+    cuts = [each for each in spaces if text_width(text[:each], size) <= room]
+    if text_width(text, size) <= room or not cuts:
+        return fitted(text, size, room)
+    return f"{text[: cuts[-1]]}\n{fitted(text[cuts[-1] + 1 :], size, room)}"
+
+
 def _advance(character: str) -> float:
     if unicodedata.east_asian_width(character) in "WF":
         return 1.0

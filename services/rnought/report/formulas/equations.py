@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.model.core import Model
+from rnought.model.core import Model, Structure
 from rnought.model.printing import to_latex
 from rnought.report.formulas.mathml import to_mathml
 
@@ -55,16 +55,21 @@ class Folding:
         return expression.func(*map(self, parts))
 
 
+def as_written(model: Model) -> Structure:
+    """With strata, the equations of one stratum, which hold their sums and mixing as calls."""
+    return model.strata.written if model.strata else model.structure
+
+
 def derivatives(model: Model) -> Iterator[Equation]:
     """One for each compartment."""
-    fold = Folding(model.structure.definitions)
-    for symbol, derivative in model.structure.equations.items():
+    fold = Folding(as_written(model).definitions)
+    for symbol, derivative in as_written(model).equations.items():
         terms = sympy.Add(*map(fold, sympy.Add.make_args(derivative)))
         yield Equation(symbol.name, rf"\frac{{d{to_latex(symbol)}}}{{dt}}", to_latex(terms))
 
 
 def definitions(model: Model) -> Iterator[Equation]:
     """One for each definition."""
-    fold = Folding(model.structure.definitions)
-    for symbol, meaning in model.structure.definitions:
+    fold = Folding(as_written(model).definitions)
+    for symbol, meaning in as_written(model).definitions:
         yield Equation(symbol.name, to_latex(symbol), to_latex(fold(meaning, whole=False)))

@@ -5,8 +5,6 @@ from functools import lru_cache
 from html import escape
 from xml.etree import ElementTree
 
-from latex2mathml.converter import convert
-
 from rnought.report.formulas.breaking import LINE, pieces
 from rnought.report.formulas.notation import as_printed
 
@@ -19,6 +17,8 @@ def to_mathml(latex: str, *, display: bool = False, widest: float = LINE) -> str
 
 @lru_cache(maxsize=4096)
 def _element(latex: str, display: bool, follows: bool) -> str:
+    from latex2mathml.converter import convert  # It reads a table of symbols as it is imported.
+
     try:  # It escapes nothing, so only what is well formed is let through.
         root = ElementTree.fromstring(convert(latex, xmlns=""))
     except ElementTree.ParseError:

@@ -1,0 +1,130 @@
+"""A chart as plain data. Every label is `lettering`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from rnought.report.figures.drawing import COLOURS, INK, Drawing
+
+Values = NDArray[Any]  # numbers, or along x dates
+Colour = str | float  # a number is a place between the ends of the continuous colour scale
+Dashes = Literal["-", "--", ":", "-."]
+
+DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
+MOST_PANELS = 12
+MOST_CURVES = 2 * len(COLOURS)  # that a legend tells apart
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A line, with a gap wherever `y` is not a number."""
+
+    x: Values
+    y: Values
+    label: str = ""
+    colour: Colour = COLOURS[0]
+    dashes: Dashes = "-"
+    width: float = 1.3
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Band:
+    """The area between two lines."""
+
+    x: Values
+    low: Values
+    high: Values
+    label: str = ""
+    colour: str = COLOURS[0]
+    opacity: float = 0.2
+
+
+@dataclass(frozen=True)
+class Dots:
+    """Points; `marker` is one of matplotlib's."""
+
+    x: Values
+    y: Values
+    label: str = ""
+    colour: Colour = INK
+    marker: str = "o"
+    size: float = 3.0
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A thin line right across, at one value of an axis."""
+
+    axis: Literal["x", "y"]
+    value: Any
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Bars:
+    """One for each of the panel's `categories`, with its value and any interval."""
+
+    values: Sequence[float | None]
+    intervals: Sequence[tuple[float, float] | None] = ()
+    label: str = ""
+    colour: str | None = None
+    """By default it tells the sign."""
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Values of shape (y, x) as colours, with the line on which `r0` is 1."""
+
+    x: Values
+    y: Values
+    values: Values
+    label: str
+    r0: Values | None = None
+
+
+Mark = Curve | Band | Dots | Rule | Bars | Surface
+
+
+@dataclass(frozen=True)
+class Axis:
+    """With `from_zero`, it reaches down to 0 unless the values hardly differ."""
+
+    label: str = ""
+    is_log: bool = False
+    from_zero: bool = False
+    is_whole: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pair of axes."""
+
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    title: str = ""
+    categories: Sequence[str] = ()
+
+
+def style_of(index: int) -> tuple[str, Dashes]:
+    """The colour and the dashes of one of several curves."""
+    return COLOURS[index % len(COLOURS)], DASHES[index // len(COLOURS) % len(DASHES)]
+
+
+def histogram(edges: Values, shares: Values, colour: str = COLOURS[0]) -> Band:
+    """In per cent."""
+    heights = (100 * shares).repeat(2)
+    return Band(edges.repeat(2)[1:-1], 0 * heights, heights, colour=colour, opacity=0.8)
+
+
+def chart(
+    panels: Sequence[Panel], *, share_y: bool = False, columns: int = 0, note: str = ""
+) -> Drawing:
+    """The first `MOST_PANELS` in rows, with one legend for all and a `note` in a corner."""
+    from rnought.report.figures.panels import draw_panels  # matplotlib takes a while to import
+
+    return draw_panels(panels[:MOST_PANELS], share_y, columns, note)

@@ -1,0 +1,28 @@
+"""The numbers along an axis."""
+
+from collections.abc import Sequence
+
+from matplotlib.ticker import Formatter
+
+from rnought.report.figures.lettering import number
+
+
+class Numbers(Formatter):
+    """With as many digits as tell the ticks apart, and no offset to overlook."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        largest = max(map(abs, values), default=0)
+        is_linear = min(values, default=0) <= 0
+        kept = [0.0 if is_linear and abs(x) < 1e-12 * largest else x for x in values]
+        exact = (
+            n
+            for n in range(1, 13)
+            if all(abs(float(f"{x:.{n}g}") - x) <= 1e-13 * abs(x) for x in kept)
+        )
+        digits = max(next(exact, 6), 4)
+        if 2e6 <= largest < 1e10 and all(x == 0 or abs(x) >= 1e5 for x in kept):
+            return [f"{number(x / 1e6, digits)} M" if x else "0" for x in kept]
+        return [number(each, digits) for each in kept]

@@ -1,0 +1,147 @@
+"""A continuation, as bifurcation diagrams."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+import polars as pl
+
+from rnought.jobs.kinds.continuation import ContinuationRequest, ContinuationResult
+from rnought.report.document import Block, Math, Paragraph, Plot
+from rnought.report.figures import lettering
+from rnought.report.figures.charts import Axis, Curve, Dashes, Dots, Mark, Panel, chart
+from rnought.report.figures.drawing import COLOURS, GREY, INK, Drawing
+from rnought.report.labels import groups_of
+from rnought.report.phrases import figure, interval, listed, named, table
+from rnought.report.rows import numbers
+from rnought.report.subject import Chapter, Subject
+
+Continuation = Subject[ContinuationRequest, ContinuationResult]
+
+_STYLES: dict[bool | None, tuple[str, str, Dashes]] = {
+    True: ("Stable", COLOURS[0], "-"),
+    False: ("Unstable", COLOURS[1], "--"),
+    None: ("Stability undecided", GREY, ":"),
+}
+_MARKERS = {"transcritical": "o", "fold": "s", "hopf": "^"}
+_BRANCH, _VALUE, _R0, _STABLE = (
+    0,
+    2,
+    3,
+    4,
+)  # by position, as a model's own names may displace theirs
+
+
+def _findings(subject: Continuation) -> Iterator[Block]:
+    result, parameter = subject.result, named(subject.result.parameter)
+    span = interval(*sorted((subject.request.start, subject.request.end)), 6)
+    none = "" if result.points else " There is no bifurcation in this range."
+    yield Paragraph(["The equilibria were followed as ", parameter, " goes from ", span, ".", none])
+    frame = subject.tables["branches"].read()
+    stretches = (
+        [
+            str(branch),
+            listed(map(named, result.branches[branch].infected)) or "nobody",
+            interval(frame[rows.start, _VALUE], frame[rows.stop - 1, _VALUE], 6),
+            _STYLES[stable][0].lower(),
+        ]
+        for branch, stable, rows in _stretches(frame)
+    )
+    yield from table(
+        "The branches.", "rwll", ["Branch", "Infected", parameter, "Stability"], stretches
+    )
+    points = (
+        [
+            x.type.capitalize(),
+            figure(x.value, 8),
+            figure(x.r0),
+            str(x.branch),
+            figure(x.period) if x.period else "",
+        ]
+        for x in result.points
+    )
+    yield from table(
+        "The bifurcations.", "lrrrr", ["Type", parameter, Math("R_0"), "Branch", "Period"], points
+    )
+
+
+def _stretches(frame: pl.DataFrame) -> Iterator[tuple[int, bool | None, range]]:
+    """Rows of like stability. They reach to the bifurcations at their ends, which have none."""
+    keys = list(zip(frame.to_series(_BRANCH), frame.to_series(_STABLE), strict=True))
+    for (branch, stable), run in groupby(range(len(keys)), keys.__getitem__):
+        first, *_, last = 2 * list(run)
+        if stable is not None or last > first:
+            before, after = (keys[i : i + 1] == [(branch, None)] for i in (first - 1, last + 1))
+            yield branch, stable, range(first - before, last + after + 1)
+
+
+def _plots(subject: Continuation) -> Iterator[Plot]:
+    if subject.result.branches:
+        lines = ". Solid lines are stable, and dashed ones unstable."
+        parameter = named(subject.result.parameter)
+        caption = ["The bifurcation diagram against ", parameter, lines]
+        yield Plot("bifurcation", "Bifurcation diagram", caption, partial(_diagram, subject))
+        caption = ["Each compartment at equilibrium, against ", parameter, lines]
+        yield Plot("compartments", "Equilibria by compartment", caption, partial(_each, subject))
+
+
+def _diagram(subject: Continuation) -> Drawing:
+    labels, frame = subject.labels, subject.tables["branches"].read()
+    names = list(dict.fromkeys(x for branch in subject.result.branches for x in branch.infected))
+    total = " + ".join(map(lettering.symbol, names)) if len(names) < 6 else "all compartments"
+    unit = lettering.words(labels.headcount)
+    y = Axis(f"Infected: {total} ({unit})" if names else f"Infected ({unit})")
+    if not any(each is not None for each in frame.to_series(_R0)) and not names:
+        return _each(subject)
+    return chart(
+        [Panel(labels.axis(subject.result.parameter), y, _branches(subject, frame, names))]
+    )
+
+
+def _each(subject: Continuation) -> Drawing:
+    labels, frame = subject.labels, subject.tables["branches"].read()
+    x = labels.axis(subject.result.parameter, brief=True)
+    groups = {
+        name: [each.name for each in members]
+        for name, members in groups_of(subject.model.structure).items()
+    }
+    return chart(
+        [
+            Panel(x, labels.amount(name), _branches(subject, frame, names), labels.long(name))
+            for name, names in groups.items()
+        ]
+    )
+
+
+def _branches(subject: Continuation, frame: pl.DataFrame, names: Sequence[str]) -> list[Mark]:
+    x = numbers(frame.to_series(_VALUE))
+    y = sum((numbers(frame[name]) for name in names), np.zeros(len(x)))
+    marks: list[Mark] = [
+        Curve(x[rows], y[rows], *_STYLES[stable], width=1.7)
+        for _, stable, rows in _stretches(frame)
+    ]
+    points = subject.result.points
+    for each in points:
+        height = np.array([each.state[name] for name in names], dtype=float).sum()
+        place = (
+            f" at {lettering.symbol(subject.result.parameter)} = {lettering.number(each.value, 6)}"
+        )
+        if each.r0 is not None:
+            place += f", {lettering.R0} = {lettering.number(each.r0)}"
+        key = each.type.capitalize() + place * (len(points) <= 4)
+        marks.append(
+            Dots(
+                np.array([each.value]),
+                np.array([height]),
+                key,
+                INK,
+                _MARKERS.get(each.type, "D"),
+                5.5,
+                hollow=True,
+            )
+        )
+    return marks
+
+
+CHAPTER = Chapter("Bifurcation diagram", _findings, _plots)

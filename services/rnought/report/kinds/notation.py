@@ -1,0 +1,52 @@
+"""The names in an analysis's formulas."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from rnought.model.core import Model
+from rnought.report.document import Block, Formulas, Inline, Paragraph
+from rnought.report.formulas.breaking import LINE, width
+from rnought.report.formulas.notation import NAME, name_latex
+from rnought.report.formulas.prose import prose
+from rnought.report.phrases import MOST_ROWS, formula
+
+
+class Notation:
+    """Knows the model's names, and which abbreviations the reader has been told."""
+
+    def __init__(self, model: Model) -> None:
+        self._names = model.scope.roles
+        self._told: dict[str, str] = {}
+
+    def prose(self, text: str) -> list[Inline]:
+        """A sentence of the result."""
+        return prose(text, self._names)
+
+    def tell(self, name: str, meaning: str) -> None:
+        """Note a name that the text has explained."""
+        self._told[name] = meaning
+
+    def where(
+        self, abbreviations: Mapping[str, str], texts: Iterable[str | None]
+    ) -> Iterator[Block]:
+        """The abbreviations that the texts need, unless they still mean what they did."""
+        needed = set(re.findall(NAME, " ".join(filter(None, texts))))
+        for name, meaning in reversed(list(abbreviations.items())):
+            needed.update(re.findall(NAME, meaning) if name in needed else ())
+        new = {x: y for x, y in abbreviations.items() if x in needed and self._told.get(x) != y}
+        self._told |= new
+        if new:
+            yield Paragraph("Here:")
+            lines = [f"{name_latex(x)} = {formula(y)}" for x, y in list(new.items())[:MOST_ROWS]]
+            yield Formulas(in_rows(lines))
+
+
+def in_rows(lines: Iterable[str]) -> list[str]:
+    """Short formulas side by side."""
+    rows: list[str] = []
+    for line in lines:
+        if rows and width(joined := rf"{rows[-1]}, \qquad {line}") <= LINE:
+            rows[-1] = joined
+        else:
+            rows.append(line)
+    return rows

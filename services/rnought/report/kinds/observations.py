@@ -1,0 +1,57 @@
+"""Tables that hold data beside what a model makes of them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from rnought.report.figures.charts import MOST_PANELS, Axis, Band, Curve, Dots, Mark, Values
+from rnought.report.figures.drawing import COLOURS
+from rnought.report.figures.lettering import words
+from rnought.report.rows import numbers, spread
+from rnought.report.subject import Subject
+
+_MOST_POINTS = 1_500
+
+
+def clock_of(frame: pl.DataFrame) -> str:
+    """The column of its times."""
+    return "date" if "date" in frame.schema else "t"
+
+
+def times_of(frame: pl.DataFrame) -> Values:
+    """Dates or numbers."""
+    return frame[clock_of(frame)].to_numpy()
+
+
+def by_column(frame: pl.DataFrame, key: str = "column") -> dict[str, pl.DataFrame]:
+    """The rows of each of the first observed columns, thinned if they are very many."""
+    parts = frame.partition_by(key)[:MOST_PANELS]
+    return {each[key][0]: each[spread(each.height, _MOST_POINTS)] for each in parts}
+
+
+def observed(frame: pl.DataFrame) -> Dots:
+    """The data."""
+    return Dots(
+        times_of(frame),
+        numbers(frame["observed"]),
+        "Observed",
+        size=3.4 if frame.height < 150 else 1.8,
+    )
+
+
+def banded(
+    frame: pl.DataFrame, value: str, label: str, band: str, colour: str = COLOURS[0]
+) -> Iterator[Mark]:
+    """A line between the columns `lower` and `upper`."""
+    x = times_of(frame)
+    yield Band(x, numbers(frame["lower"]), numbers(frame["upper"]), band, colour, 0.25)
+    yield Curve(x, numbers(frame[value]), label, colour)
+
+
+def observed_axis(subject: Subject[Any, Any], column: str) -> Axis:
+    """What the column is an observation of, with its unit."""
+    specs = subject.request.observe or subject.model.document.observe or []
+    series = next((each.series for each in specs if each.column == column), None)
+    label = words(column) if series is None else subject.labels.axis(series, brief=True).label
+    return Axis(label, from_zero=True)

@@ -1,0 +1,148 @@
+"""A stochastic simulation: bands, extinction, and the sizes of its outbreaks."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from rnought.report.document import Block, Line, Paragraph, Plot
+from rnought.report.figures.charts import (
+    MOST_PANELS,
+    Axis,
+    Band,
+    Curve,
+    Mark,
+    Panel,
+    chart,
+    histogram,
+    style_of,
+)
+from rnought.report.figures.drawing import GREY, Drawing
+from rnought.report.figures.lettering import words
+from rnought.report.kinds.courses import fan, first_of
+from rnought.report.kinds.scenarios import Simulation, courses_of, labels_of
+from rnought.report.phrases import percent, table
+from rnought.report.rows import numbers, spread
+from rnought.sweep.extinction import Share
+
+_PATHS, _BINS = 8, 40
+
+
+def findings(subject: Simulation) -> Iterator[Block]:
+    """How often the infection died out."""
+    result = subject.result
+    yield Paragraph(
+        f"Whole people moved at random, in {result.replicates:,} replicate{'s' * (result.replicates != 1)}."
+    )
+    found = result.extinction_by_scenario or {"": result.extinction}
+    rows = (
+        [label, _share(x.early), _share(x.by_end), f"{x.major_outbreak:,} infections"]
+        for label, x in found.items()
+        if x
+    )
+    headers = ["Scenario", "With no major outbreak", "By the end", "Major from"]
+    yield from table(
+        "The chance that the infection dies out, with its 95% interval.", "wrrr", headers, rows
+    )
+
+
+def _share(share: Share) -> Line:
+    return f"{percent(share.probability)} ({percent(share.lower)} to {percent(share.upper)})"
+
+
+def plots(subject: Simulation) -> Iterator[Plot]:
+    """Those for which the result has the tables."""
+    tables = subject.tables
+    if source := next((each for each in ("quantiles", "trajectory") if each in tables), None):
+        names = courses_of(subject, source).series
+        caption = (
+            "Quantiles over the replicates at each time."
+            if source == "quantiles"
+            else "The first replicates."
+        )
+        yield Plot(
+            "trajectories",
+            "Trajectories",
+            caption + first_of(len(names)),
+            partial(_bands, subject, source, names[:MOST_PANELS]),
+        )
+    if "extinction" in tables:
+        caption = "The chance that the infection has died out, with its 95% interval."
+        yield Plot("extinction", "Extinction", caption, partial(_extinction, subject))
+        caption = "The number of new infections in each replicate."
+        yield Plot("sizes", "Sizes of the outbreaks", caption, partial(_sizes, subject))
+
+
+def _bands(subject: Simulation, source: str, names: Sequence[str]) -> Drawing:
+    labels, scenarios, whole = subject.labels, labels_of(subject), courses_of(subject, source)
+    marks: dict[str, list[Mark]] = {name: [] for name in names}
+    for index, label in enumerate(scenarios):
+        colour, dashes = style_of(index)
+        if "trajectory" in subject.tables and (source == "trajectory" or not scenarios[1:]):
+            runs = courses_of(subject, "trajectory").share(index, len(scenarios))
+            for run in range(min(len(runs), max(1, _PATHS // len(scenarios)))):
+                for name, trace in runs.traces(
+                    run, {x: [x] for x in names if x in runs.series}
+                ).items():
+                    own = Curve(
+                        *trace, words(label), colour, dashes, 1.2 if len(runs) == 1 else 0.6
+                    )
+                    marks[name].append(
+                        own
+                        if source == "trajectory"
+                        else Curve(*trace, "Single replicates", GREY, width=0.4, opacity=0.7)
+                    )
+        if source == "quantiles":
+            x, levels = whole.share(index, len(scenarios)).quantiles(names)
+            for name in names:
+                marks[name] += fan(x, levels[name], colour, words(label))
+    return chart(
+        [
+            Panel(labels.clock(whole.clock), labels.amount(x), marks[x], labels.long(x))
+            for x in names
+        ]
+    )
+
+
+def _extinction(subject: Simulation) -> Drawing:
+    courses = courses_of(subject, "extinction")
+    marks: list[Mark] = []
+    for index, label in enumerate(labels_of(subject)):
+        frame = courses.rows.piece(index, courses.length).take(
+            spread(courses.length, 600), [courses.clock, "probability", "lower", "upper"]
+        )
+        x, (middle, low, high) = frame[courses.clock].to_numpy(), map(numbers, frame[:, 1:])
+        colour, dashes = style_of(index)
+        marks += [Band(x, low, high, colour=colour), Curve(x, middle, words(label), colour, dashes)]
+    return chart(
+        [
+            Panel(
+                subject.labels.clock(courses.clock),
+                Axis("Probability of extinction", from_zero=True),
+                marks,
+            )
+        ]
+    )
+
+
+def _sizes(subject: Simulation) -> Drawing:
+    rows, scenarios = subject.tables["replicates"], labels_of(subject)
+    largest = max(np.nan_to_num(numbers(x.to_series())).max() for x in rows.blocks(["infections"]))
+    edges = np.arange(_BINS + 1) * np.ceil((largest + 1) / _BINS)
+    edges = edges[: np.searchsorted(edges, largest, "right") + 1] - 0.5
+    panels = []
+    for index, label in enumerate(scenarios):
+        own = rows.piece(index, len(rows) // len(scenarios))
+        counts = sum(
+            np.histogram(numbers(x.to_series()), edges)[0] for x in own.blocks(["infections"])
+        )
+        bars = histogram(edges, np.asarray(counts) / len(own), style_of(index)[0])
+        panels.append(
+            Panel(
+                Axis("New infections", is_whole=True),
+                Axis("Replicates (%)", from_zero=True),
+                [bars],
+                words(label),
+            )
+        )
+    return chart(panels, share_y=True)

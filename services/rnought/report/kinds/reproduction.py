@@ -1,0 +1,95 @@
+"""The section of an analysis on R0."""
+
+from collections.abc import Iterator, Sequence
+
+from rnought.analysis.reproduction.section import R0Section
+from rnought.report.document import Block, Formulas, Items, Line, Math, Paragraph, Verdict
+from rnought.report.formulas.breaking import LINE, width
+from rnought.report.formulas.notation import name_latex, number_latex
+from rnought.report.kinds.notation import Notation, in_rows
+from rnought.report.phrases import figure, formula, listed, named, percent, readable, table
+
+_R0 = Math("R_0")
+_MOST_ENTRIES = 24
+
+
+def reproduction(section: R0Section, notation: Notation) -> Iterator[Block]:
+    """From the next-generation matrices to what R0 implies."""
+    matrices = {name: each for name, each in section.matrices.items() if name != "K"}
+    lines = [
+        line
+        for name, each in matrices.items()
+        for line in matrix_lines(name, each.compartments, each.latex, each.compact)
+    ]
+    if lines:
+        yield Paragraph(
+            "At the disease-free state, new infections and transitions have the matrices:"
+        )
+        yield Formulas(in_rows(lines))
+    method = [_R0, " is the spectral radius of ", Math("K = F V^{-1}"), ". "]
+    derivation = section.derivation[:1].upper() + section.derivation[1:]
+    yield Paragraph([method, notation.prose(derivation), ":"])
+    closed = f"{readable(section.latex)} = " if section.latex else ""
+    yield Formulas([f"R_0 = {closed}{number_latex(section.value)}"])
+    yield from notation.where(section.abbreviations, section.abbreviations)
+    notation.tell("R0", section.compact or "")
+    parts = [(named(name), each) for name, each in section.pathways.items()]
+    parts += [(figure(number), each) for number, each in enumerate(section.cycles, 1)]
+    if len(parts) > 1:
+        rows = (
+            [name, figure(x.value), Math(readable(x.latex), True) if x.latex else ""]
+            for name, x in parts
+        )
+        caption = [
+            _R0,
+            " is the greatest of the cycles' numbers."
+            if section.cycles
+            else " is the sum of what each compartment transmits.",
+        ]
+        yield from table(
+            caption, "lrw", ["Cycle" if section.cycles else "Through", "Value", "Formula"], rows
+        )
+    yield Paragraph("The method's conditions were checked in numbers:")
+    yield Items(
+        [
+            [notation.prose(x.statement), ": ", Verdict("holds" if x.holds else "fails"), "."]
+            for x in section.conditions
+        ]
+    )
+    yield Paragraph(list(_consequences(section)))
+
+
+def matrix_lines(
+    name: str, compartments: Sequence[str], latex: str | None, texts: Sequence[Sequence[str]] | None
+) -> list[str]:
+    """The matrix if it fits the page, or else its entries if they are few."""
+    if latex and len(compartments) <= 12 and width(latex) <= 1.25 * LINE:
+        return [f"{name} = {latex}"]
+    entries = [
+        (row, column, text)
+        for row, line in zip(compartments, texts or (), strict=False)
+        for column, text in zip(compartments, line, strict=True)
+        if text != "0"
+    ]
+    if len(entries) > _MOST_ENTRIES:
+        return []
+    return [f"{name}_{{{name_latex(a)},{name_latex(b)}}} = {formula(x)}" for a, b, x in entries]
+
+
+def _consequences(section: R0Section) -> Iterator[Line]:
+    yield ["A small outbreak grows at the rate ", figure(section.growth_rate), ". "]
+    if section.initial_rt is not None:
+        yield ["At the initial state the reproduction number is ", figure(section.initial_rt), ". "]
+    if section.herd_immunity_threshold:
+        share = percent(section.herd_immunity_threshold)
+        yield ["The herd-immunity threshold, ", Math("1 - 1/R_0"), f", is {share}. "]
+        for target in section.targeted_thresholds:
+            needed = (
+                "is never enough"
+                if target.threshold is None
+                else f"takes {percent(target.threshold)}"
+            )
+            yield ["Immunity in ", listed(map(named, target.compartments)), f" alone {needed}. "]
+    if end := section.final_size:
+        yield ["The outbreak ends after ", figure(end.infections), " new infections, "]
+        yield f"{percent(end.attack_rate)} of those at risk."

@@ -1,0 +1,63 @@
+"""The part of a report that says how to get the same result again."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from rnought.model.catalogue import catalogue
+from rnought.report.document import Block, Code, Line, Listing, Paragraph
+from rnought.report.phrases import listed
+from rnought.report.subject import Subject
+
+_LINE = 92
+
+
+def provenance_blocks(subject: Subject[Any, Any]) -> Iterator[Block]:
+    """The versions and settings, and a request that stands by itself."""
+    found = subject.result.provenance
+    facts: list[Line] = [["The model's SHA-256 begins ", Code(found.model_hash[:16]), ". "]]
+    if found.solver:
+        settings = (Code(f"{key}: {_plain(x)}") for key, x in found.solver.items() if x is not None)
+        facts.append(["The solver had ", listed(settings), ". "])
+    if found.seed is not None:
+        facts.append(f"The seed was {found.seed}. ")
+    if found.dataset:
+        facts.append(["The data are the dataset ", Code(found.dataset), ". "])
+    command = [
+        "Saved as a file, this request gives the result again with ",
+        Code("rnought run FILE"),
+        ":",
+    ]
+    yield Paragraph([f"Computed by rnought {found.version}. ", facts, command])
+    yield Listing(_written(_request(subject), ""))
+
+
+def _plain(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _request(subject: Subject[Any, Any]) -> dict[str, Any]:
+    """A stored model is written out. The webhook is left out, as its address may be a secret."""
+    data: dict[str, Any] = subject.request.model_dump(
+        mode="json", by_alias=True, exclude_unset=True, exclude={"webhook", "model"}
+    )
+    document = subject.base.document
+    is_listed = catalogue().get(document.name) == document
+    return {
+        "kind": data["kind"],
+        "model": document.name if is_listed else document.to_data(),
+    } | data
+
+
+def _written(value: object, indent: str) -> str:
+    """JSON in ASCII, so that it survives any font, with each value on a line if it fits."""
+    text = json.dumps(value)
+    if len(indent) + len(text) <= _LINE and indent:
+        return text
+    inner = indent + "  "
+    if isinstance(value, dict):
+        lines = (f"{inner}{json.dumps(key)}: {_written(x, inner)}" for key, x in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + _written(x, inner) for x in value) + f"\n{indent}]"
+    return text

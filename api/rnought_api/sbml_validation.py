@@ -10,6 +10,8 @@ from typing import Any, cast
 import numpy as np
 from rich.console import Console
 
+from rnought.analysis.infection import find_infection
+from rnought.analysis.next_generation import basic_reproduction
 from rnought.errors import RnoughtError, refuse, shorten
 from rnought.jobs.kinds.analysis import AnalysisResult
 from rnought.jobs.local import run_locally
@@ -92,11 +94,26 @@ def _find_r0(imported: Imported, finding: Finding) -> None:
     request = {"kind": "analysis", "model": imported.document.to_data(), "sections": ["r0"]}
     result = cast(AnalysisResult, run_locally(request))
     if result.r0 is None:
-        finding.no_r0 = result.skipped["r0"].message
+        reason = result.skipped["r0"]
+        at_start = _r0_at_start(imported) if reason.code == "time_dependent" else None
+        finding.no_r0 = reason.message
+        if at_start is not None:
+            finding.no_r0 = (
+                f"the equations depend on time; as they are at t = 0, R0 is {at_start:.6g}"
+            )
     else:
         finding.r0 = result.r0.value
         own = imported.model.warnings
         finding.warnings += [each.message for each in result.warnings if each not in own]
+
+
+def _r0_at_start(imported: Imported) -> float | None:
+    model = imported.model
+    if find_infection(model.structure) is None:
+        return None
+    run = model.parameters_at(0)[None], model.initial_state()[None]
+    value = float(basic_reproduction(model.structure, *run).values[0])
+    return value if np.isfinite(value) else None
 
 
 def _own_run(imported: Imported, end: float) -> Array:

@@ -45,15 +45,19 @@ def require_defined(model: Model, varied: Symbol | None = None) -> None:
 def without_idle_time(model: Model, varied: Symbol | None = None) -> Model:
     """The model without the terms in t, if parameters of 0 switch them all off; else as it is.
 
-    So a seasonal model whose amplitude is 0 has an R0 and equilibria.
+    So a seasonal model whose amplitude is 0 has an R0 and equilibria. Events are no part of an
+    analysis, so this also holds for a phase that an event will switch on, and for the branch of an
+    `if` that the parameters do not choose.
     """
-    idle = (x for x, value in model.values.items() if value == 0 and x != varied)
-    changed = {x for event in model.events for x, _ in event.assignments}.union(model.schedules)
-    zeros = {x: sympy.S.Zero for x in idle if x not in changed}
+    steady_values = model.values.keys() - {varied, *model.schedules}
+    zeros = {x: sympy.S.Zero for x in steady_values if model.values[x] == 0}
 
     def steady(expression: Expr) -> Expr:
         if expression.is_Atom or not expression.has(TIME):
             return expression
+        if isinstance(expression, Choice) and expression.args[0].free_symbols <= steady_values:
+            condition = array_function(model.structure.parameters, expression.args[:1])
+            return steady(expression.args[1 if condition(model.parameter_vector)[0] else 2])
         whole = expression.func(*map(steady, expression.args))
         off = whole.is_Mul and whole.has(TIME) and whole.xreplace(zeros) == 0
         return sympy.S.Zero if off else whole

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from sympy import Expr, Symbol
+from sympy import Dummy, Expr, Symbol
 
 from rnought.errors import refuse, within
 from rnought.model.core import Event, Model, StateEvent, TimedEvent
@@ -62,6 +62,9 @@ def _check_condition(when: Expr, reader: Reader) -> None:
         raise refuse("invalid_value", "must be a comparison with <, <=, > or >=, such as H > 500")
     roles = reader.scope.roles
     for equality in when.atoms(Equal):
-        if any(roles.get(each.name) is not Role.PARAMETER for each in equality.free_symbols):
+        # What moves only through comparisons moves in steps, and can stay equal to something.
+        steps = {each: Dummy() for each in equality.atoms(Less, LessEqual)}
+        moving = equality.xreplace(steps).free_symbols - set(steps.values())
+        if any(roles.get(each.name) is not Role.PARAMETER for each in moving):
             message = "'==' holds only for an instant and would be missed; use >= or <="
             raise refuse("invalid_value", message)

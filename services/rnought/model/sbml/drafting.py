@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rnought.errors import Notice, refuse, shorten
+from rnought.model import limits
 from rnought.model.sbml import formula as f
 from rnought.model.sbml.annotation import Annotation, Entry
 from rnought.model.sbml.formula import ZERO, Formula, named
@@ -28,6 +29,9 @@ class Draft:
             raise unsupported(
                 "no species or rate rule changes with time, so there is nothing to run"
             )
+        if len(roles.compartments) > limits.COMPARTMENTS:
+            message = f"more than the limit of {limits.COMPARTMENTS} species and rate rules change"
+            raise refuse("limit_exceeded", message)
         self.moves = moves_of(network.reactions, roles)
         self.rates = {
             key: self._rate(key) for key in roles.compartments if roles.quantities[key].rate

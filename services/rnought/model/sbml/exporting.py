@@ -34,7 +34,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def write_sbml(model: Model) -> str:
-    """The model with its values. Strata are written out, and scenarios are only in an annotation."""
+    """The model with its values. Strata are written out; scenarios go in an annotation."""
     root = Element("sbml", xmlns=_NAMESPACE, level="3", version="2")
     root.append(_Export(model).element())
     indent(root)

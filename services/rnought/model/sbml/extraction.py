@@ -208,7 +208,8 @@ def _label(element: Any) -> str:
 
 
 def _parameter(parameter: Any, name: str) -> Quantity:
-    value = number(parameter.getValue()) if parameter.isSetValue() else None
+    is_set = parameter.isSetValue() and not math.isnan(parameter.getValue())
+    value = number(parameter.getValue()) if is_set else None
     return Quantity("parameter", name, _label(parameter), value)
 
 

@@ -24,6 +24,8 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 def _not(x: Formula) -> Formula:
+    if x.kind in ("and", "or"):
+        return f.connected("or" if x.kind == "and" else "and", map(_not, x.parts))
     return apply(_OPPOSITE[x.kind], *x.parts) if x.kind in _OPPOSITE else apply("==", x, ZERO)
 
 

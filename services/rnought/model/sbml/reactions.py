@@ -13,6 +13,8 @@ from rnought.model.sbml.roles import Roles
 
 # What a reaction's law is multiplied by and divided by, for one of its species.
 _Scale = tuple[Formula, Formula]
+# A source, a target, and how many one reaction moves between them.
+_Share = tuple[str | None, str | None, Fraction]
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def _moves(reaction: Reaction, roles: Roles, acting: set[str]) -> list[Move]:
     moves = []
     for (factor, size), changes in _changes(reaction, roles).items():
         law = reaction.law if size == ONE else f.without_factor(reaction.law, size)
-        for source, target, count in _paired(changes, acting):
+        for source, target, count in _with_a_single(list(_paired(changes, acting))):
             moves.append(Move("", source, target, apply("*", number(float(count)), factor, law)))
     moves.sort(key=lambda each: not (each.source and each.target))
     return [
@@ -76,6 +78,14 @@ def _moves(reaction: Reaction, roles: Roles, acting: set[str]) -> list[Move]:
         else replace(each, name=reaction.id, label=reaction.label)
         for index, each in enumerate(moves)
     ]
+
+
+def _with_a_single(shares: list[_Share]) -> list[_Share]:
+    """`-> 5 B` is a flow of 1 and one of 4, by which a stochastic run knows the size of a jump."""
+    if not shares or any(count == 1 or count.denominator > 1 for _, _, count in shares):
+        return shares
+    (source, target, count), *others = shares
+    return [(source, target, Fraction(1)), (source, target, count - 1), *others]
 
 
 def _changes(reaction: Reaction, roles: Roles) -> dict[_Scale, dict[str, Fraction]]:
@@ -97,9 +107,7 @@ def _changes(reaction: Reaction, roles: Roles) -> dict[_Scale, dict[str, Fractio
     return changes
 
 
-def _paired(
-    changes: dict[str, Fraction], acting: set[str]
-) -> Iterator[tuple[str | None, str | None, Fraction]]:
+def _paired(changes: dict[str, Fraction], acting: set[str]) -> Iterator[_Share]:
     """Each loss feeds the gains in turn. A running total, which no law reads, comes last."""
     gains = {key: changes[key] for key in sorted(changes, key=lambda key: key not in acting)}
     for source, change in changes.items():

@@ -65,7 +65,7 @@ def screen(content: bytes | str) -> Screened:
 
 
 def _decode(content: bytes) -> str:
-    encoding = json.detect_encoding(content)
+    encoding: str = json.detect_encoding(content)
     if encoding == "utf-8" and (declared := _ENCODING.match(content)):
         encoding = declared[1].decode()
     try:

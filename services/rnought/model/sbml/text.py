@@ -1,10 +1,11 @@
 """Formulas as text in the model language, and the names that SBML's ids take there."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 
 from rnought.errors import refuse
 from rnought.model import limits, runs, spelling
@@ -35,7 +36,7 @@ def words_in(formulas: Iterable[Formula]) -> set[str]:
     """The functions and keywords that the text of these formulas needs."""
     kinds = {each.kind for formula in formulas for each in formula.walk() if each.parts}
     return kinds - {"piecewise", "negative", "inverse"} | (
-        {"if", "or"} if "piecewise" in kinds else set()
+        {"if"} if "piecewise" in kinds else set()
     )
 
 
@@ -85,6 +86,19 @@ def _plain(formula: Formula) -> Formula:
     if formula.kind in (*OF_NUMBERS, "piecewise"):
         return number(value_of(formula))
     return apply(formula.kind, *map(_plain, formula.parts)) if formula.parts else formula
+
+
+def _any_of(conditions: Sequence[Formula]) -> Formula:
+    """Not 0 if one holds. A sum, as each `or` would cost the engine a switch of its own."""
+    bounds = [each.parts[1] for each in conditions if each.kind in ("<", "<=")]
+    is_ladder = (
+        len(bounds) == len(conditions)
+        and len({each.parts[0] for each in conditions}) == 1
+        and all(x.kind == y.kind == "number" and x.value < y.value for x, y in pairwise(bounds))
+    )
+    if is_ladder or len(conditions) == 1:
+        return conditions[-1]
+    return apply("+", *(x if x.is_condition else apply("!=", x, ZERO) for x in conditions))
 
 
 def _is_negative(formula: Formula) -> bool:
@@ -162,6 +176,6 @@ class Writer:
             return self.text(parts[0])
         count = 1 if len(parts) <= 2 * _NESTED_PIECES + 1 else len(parts) // 4
         early, late = parts[: 2 * count], parts[2 * count :]
-        if (condition := f.connected("or", early[1::2])).kind == "number":
+        if (condition := _any_of(early[1::2])).kind == "number":
             return self._choice(late if condition == ZERO else early[:-1])
         return f"if({self.text(condition)}, {self._choice(early[:-1])}, {self._choice(late)})"

@@ -1,5 +1,6 @@
 """SBML's events as events here, which fire in their order and each see what the last has set."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -100,7 +101,7 @@ def _only_if(condition: Formula, assignments: Mapping[str, Formula]) -> Mapping[
     return {key: apply("piecewise", new, condition, named(key)) for key, new in assignments.items()}
 
 
-def _assignments(event: Event, roles: Roles) -> dict[str, Formula]:
+def _assignments(event: Event, roles: Roles) -> Mapping[str, Formula]:
     """A new size keeps the amounts of species, and so changes their concentrations."""
     given = {key: roles.rewritten(each) for key, each in event.assignments.items()}
     found = {}
@@ -120,10 +121,15 @@ def _assignments(event: Event, roles: Roles) -> dict[str, Formula]:
 
 def _merged(ordered: Sequence[tuple[Event, Change]], roles: Roles) -> list[Change]:
     """Events with one trigger become one, if they must all see the values from before the first."""
-    keys = [roles.value(x.trigger) if x.timed else x.trigger for _, x in ordered]
+    groups: dict[object, dict[int, tuple[Event, Change]]] = defaultdict(dict)
+    for index, (event, change) in enumerate(ordered):
+        groups[roles.value(change.trigger) if change.timed else change.trigger][index] = (
+            event,
+            change,
+        )
+    _warn_of_coincidences([list(each.values()) for each in groups.values()], roles)
     changes = {index: change for index, (_, change) in enumerate(ordered)}
-    for key in dict.fromkeys(keys):
-        group = {index: ordered[index] for index, each in enumerate(keys) if each == key}
+    for group in groups.values():
         if not _interfere(list(group.values()), roles):
             continue
         if not all(
@@ -141,6 +147,29 @@ def _merged(ordered: Sequence[tuple[Event, Change]], roles: Roles) -> list[Chang
             assignments={x: new for each in together for x, new in each.assignments.items()},
         )
     return [changes[index] for index in sorted(changes)]
+
+
+def _warn_of_coincidences(groups: Sequence[Sequence[tuple[Event, Change]]], roles: Roles) -> None:
+    """Whether two different triggers ever turn true at one instant cannot be told from the file."""
+    by_any: set[str] = set()
+    by_conditions: set[str] = set()
+    names = []
+    for group in groups:
+        for event, change in group:
+            read = set().union(*map(roles.reads, change.assignments.values()))
+            if event.values_from_trigger_time and read & (
+                by_conditions if change.timed else by_any
+            ):
+                names.append(event.id)
+        for _, change in group:
+            by_any |= change.assignments.keys()
+            by_conditions |= set() if change.timed else change.assignments.keys()
+    if names:
+        message = (
+            f"if {shorten(' or '.join(names))} fires at the very instant of an event with another "
+            "trigger, it sees what that one has set, where SBML would use the values from before"
+        )
+        roles.notices.append(Notice(code="sbml_event_order", message=message))
 
 
 def _interfere(group: Sequence[tuple[Event, Change]], roles: Roles) -> bool:

@@ -16,6 +16,7 @@ from rnought_api.routes import (
     models,
     operations,
     previews,
+    reports,
     schedules,
     tables,
     workbench,
@@ -41,7 +42,17 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.service = service
-    for routes in (jobs, previews, workbench, tables, schedules, models, operations, metrics):
+    for routes in (
+        jobs,
+        reports,
+        previews,
+        workbench,
+        tables,
+        schedules,
+        models,
+        operations,
+        metrics,
+    ):
         app.include_router(routes.router)
     app.add_middleware(Gate, keys=service.keys, settings=service.settings)
     answer_errors_as_problems(app)

@@ -11,7 +11,7 @@ from rnought.analysis.calculus import jacobian, on_active_branches
 from rnought.analysis.graphs import components
 from rnought.analysis.linear import dependent_rows, solve_linear
 from rnought.analysis.rational import shortest
-from rnought.analysis.uninfected import uninfected, without_growth
+from rnought.analysis.uninfected import cohorts, uninfected, without_growth
 from rnought.model.core import Model
 from rnought.model.functions import TIME, is_in_language
 from rnought.model.numeric import Array, array_function
@@ -24,13 +24,13 @@ def start_expressions(model: Model) -> State:
     """The state before the outbreak, as `before_outbreak` gives it in numbers."""
     initial = dict(zip(model.structure.compartments, model.initial, strict=True))
     state = dict.fromkeys(initial, sympy.S.Zero)
-    for population in uninfected(model.structure).populations:
+    for population in cohorts(model.structure):
         total = sympy.Add(*(initial[each] for each in population.members))
         naive = sympy.Add(*(initial[each] for each in population.naive))
         if naive == 0:
-            state |= dict.fromkeys(population.naive[:1], total)
+            state |= {each: state[each] + total for each in population.naive[:1]}
         else:
-            state |= {each: total * (initial[each] / naive) for each in population.naive}
+            state |= {x: state[x] + total * (initial[x] / naive) for x in population.naive}
     return state
 
 
@@ -41,6 +41,8 @@ def rest_expressions(model: Model, state: Array) -> State | None:
     the equations singular, such as no births and no deaths, and then a form for that case is given.
     """
     structure = model.structure
+    if structure.is_vast:
+        return None
     subsystem = uninfected(structure)
     numbers = dict(zip(structure.compartments, state, strict=True))
     point = {**model.values, **numbers, TIME: 0.0}

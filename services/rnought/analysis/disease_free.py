@@ -75,7 +75,10 @@ def disease_free(
                 np.copyto(state[member], column, where=found)
         _mark_running_totals(structure, state, values)
     for members in _populations_at_risk(structure):
-        extinct = _nobody(state[x] for x in members) & ~_nobody(start[x] for x in members)
+        extinct = np.zeros(len(initial), dtype=bool)
+        for levels in {structure.levels[each] for each in members}:  # Ageing may empty a stratum.
+            stratum = [each for each in members if structure.levels[each] == levels]
+            extinct |= _nobody(state[x] for x in stratum) & ~_nobody(start[x] for x in stratum)
         settled &= ~extinct
         for member in members:
             np.copyto(state[member], start[member], where=extinct)

@@ -31,13 +31,25 @@ def current_matrices(structure: Structure) -> Matrices:
     infection = require_infection(structure)
     infected = infection.infected
     births = [Flow("", None, target, rate) for target, rate in infection.new_infections.items()]
-    f = _per_head(transfers_of(births, structure.compartments), infected)
-    return Matrices(infected, f, (f - _per_head(infection.transfers, infected)).applyfunc(tidied))
+    new = transfers_of(births, structure.compartments, infected if structure.template else ())
+    tidy = tidied if not structure.is_vast else lambda entry: entry
+    f, whole = (
+        {place: tidy(rate) for place, rate in _per_head(terms, infected).items()}
+        for terms in (new, infection.transfers)
+    )
+    v = {
+        place: tidy(f.get(place, 0) - whole.get(place, 0))
+        for place in f | whole
+        if f.get(place) != whole.get(place)
+    }
+    return Matrices.of(infected, f, v)
 
 
 @symbolic()
 def effective_formula(structure: Structure) -> Expr | None:
     """rt as an expression, where there is a short one."""
+    if structure.is_vast:
+        return None
     try:
         formula = derive_formula(current_matrices(structure), list(map(str, structure.symbols)))
     except ZeroDivisionError:
@@ -47,27 +59,32 @@ def effective_formula(structure: Structure) -> Expr | None:
     return formula.written_out(formula.compact)
 
 
-def _per_head(terms: Sequence[Transfer], infected: Sequence[Symbol]) -> sympy.ImmutableMatrix:
+def _per_head(terms: Sequence[Transfer], infected: Sequence[Symbol]) -> dict[tuple[int, int], Expr]:
     index = {symbol: position for position, symbol in enumerate(infected)}
-    entries: dict[tuple[int, int], Expr] = defaultdict(lambda: sympy.S.Zero)
+    entries: dict[tuple[int, int], list[Expr]] = defaultdict(list)
     for term in terms:
-        if term.stops_without(infected):
+        if (term.source in index or term.target in index) and term.stops_without(index):
             for cause, rate in _causes(term, infected):
-                for end, sign in ((term.source, -1), (term.target, 1)):
-                    if end in index:
-                        entries[index[end], index[cause]] += sign * rate
-    return sympy.ImmutableMatrix(len(infected), len(infected), lambda i, j: tidied(entries[i, j]))
+                if term.source in index:
+                    entries[index[term.source], index[cause]].append(-rate)
+                if term.target in index:
+                    entries[index[term.target], index[cause]].append(rate)
+    return {place: sympy.Add(*rates) for place, rates in entries.items()}
 
 
 def _causes(term: Transfer, infected: Sequence[Symbol]) -> Iterator[tuple[Symbol, Expr]]:
     """The term as a sum of infected compartments, each times a rate."""
     powers = term.rate.as_powers_dict()
-    causes = [each for each in infected if each in frozenset().union(*term.stoppers)]
+    needed = frozenset().union(*term.stoppers)
+    causes = [each for each in infected if each in needed]
     causes = [term.source] if term.source in causes else causes
     for cause in causes:
         if sympy.S(powers.get(cause, 0)).is_Integer and powers.get(cause, 0) > 0:
             yield cause, term.rate / cause
             return
+    if shares := _linear_in(term.rate, frozenset(causes)):
+        yield from shares
+        return
     # A term such as S*(1 - exp(-b*I)) is shared out by its slopes. While it is still linear the
     # slopes themselves are the answer, and the quotient would be all rounding error.
     slopes = [derivative(term.rate, each) for each in causes]
@@ -77,3 +94,18 @@ def _causes(term: Transfer, infected: Sequence[Symbol]) -> Iterator[tuple[Symbol
     for cause, slope in zip(causes, slopes, strict=True):
         share = 1 / cause if len(causes) == 1 else slope / weighted
         yield cause, Choice(linear, slope, term.rate * share)
+
+
+@lru_cache(maxsize=4096)
+def _linear_in(node: Expr, causes: frozenset[Symbol]) -> list[tuple[Symbol, Expr]]:
+    """A sum that was not multiplied out, as causes with their factors; or else nothing."""
+    if node in causes:
+        return [(node, sympy.S.One)]
+    if node.is_Add:
+        terms = [_linear_in(each, causes) for each in node.args]
+        return [share for each in terms for share in each] if all(terms) else []
+    for index, factor in enumerate(node.args if node.is_Mul else ()):
+        if shares := _linear_in(factor, causes):
+            others = sympy.Mul(*node.args[:index], *node.args[index + 1 :])
+            return [(cause, others * rate) for cause, rate in shares]
+    return []

@@ -32,8 +32,9 @@ class Infection:
 @lru_cache(maxsize=128)
 def find_infection(structure: Structure) -> Infection | None:
     """The document's own choices where it makes them, the rest from the flows; or None."""
-    terms = transfers_of(structure.flows, structure.compartments)
-    chosen = set(structure.infected or _as_in_template(structure) or _infected(structure, terms))
+    known = _as_in_template(structure)
+    terms = transfers_of(structure.flows, structure.compartments, known)
+    chosen = set(structure.infected or known or _infected(structure, terms))
     infections = _new_infections(terms, chosen)
     rates: dict[Symbol, list[Expr]] = {}
     for term in infections:

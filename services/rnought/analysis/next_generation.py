@@ -10,14 +10,17 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import slopes_when_empty
+from rnought.analysis.calculus import Emptying
+from rnought.analysis.dense import dense_radius
 from rnought.analysis.disease_free import disease_free
 from rnought.analysis.graphs import blocks
 from rnought.analysis.infection import require_infection
 from rnought.analysis.m_matrix import ROUNDING, UNBOUNDED, Entries, PerRun, time_spent
 from rnought.analysis.rational import shortest
+from rnought.engine.calculus import subexpressions
 from rnought.errors import Notice
 from rnought.model.core import Structure
+from rnought.model.functions import Comparison
 from rnought.model.numeric import Array, positional_function
 
 _CELLS_AT_ONCE = 4_000_000
@@ -78,6 +81,19 @@ class Matrices:
     f: sympy.ImmutableMatrix
     v: sympy.ImmutableMatrix
 
+    @staticmethod
+    def of(infected: tuple[Symbol, ...], *entries: Mapping[tuple[int, int], Expr]) -> "Matrices":
+        """From the entries of F and of V."""
+        size = len(infected)
+        sparse = (sympy.SparseMatrix(size, size, each) for each in entries)
+        return Matrices(infected, *map(sympy.ImmutableMatrix, sparse))
+
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        """All that the entries hold."""
+        nodes = subexpressions(x for each in self.entries for x in each.values())
+        return frozenset(each for each in nodes if each.is_Symbol)
+
     @cached_property
     def entries(self) -> tuple[Mapping[tuple[int, int], Expr], Mapping[tuple[int, int], Expr]]:
         """The entries of F and of V that are not zero."""
@@ -97,24 +113,23 @@ def linearised(structure: Structure) -> Matrices:
     """F and V where the infected compartments are empty."""
     infection = require_infection(structure)
     infected = infection.infected
-    f, v = {}, {}
+    emptying, f, v = Emptying(infected), {}, {}
     for i, compartment in enumerate(infected):
         new, whole = (
-            slopes_when_empty(rates.get(compartment, sympy.S.Zero), frozenset(infected))
+            emptying.slopes(rates.get(compartment, sympy.S.Zero))
             for rates in (infection.new_infections, structure.equations)
         )
         for j, cause in enumerate(infected):
             if cause in new or cause in whole:
                 f[i, j] = new.get(cause, sympy.S.Zero)
                 v[i, j] = _without(f[i, j], whole.get(cause, sympy.S.Zero))
-    size = len(infected)
-    return Matrices(
-        infected, *(sympy.ImmutableMatrix(sympy.SparseMatrix(size, size, x)) for x in (f, v))
-    )
+    return Matrices.of(infected, f, v)
 
 
 def _without(new: Expr, whole: Expr) -> Expr:
     """The difference, in which new infections cancel however the two are written."""
+    if new == whole:
+        return sympy.S.Zero
     difference = new - whole
     return (
         difference if difference.free_symbols.isdisjoint(new.free_symbols) else shortest(difference)
@@ -155,7 +170,11 @@ def _of_columns(structure: Structure, matrices: Matrices, columns: Sequence[Arra
         with np.errstate(all="ignore"):
             numbers = iter(evaluate(*(column[piece] for column in columns)))
             f_now, v_now = ({place: next(numbers) for place in each} for each in (f, v))
-            found.values[piece], found.caveats[piece] = _radius(f_now, v_now, size)
+            radii = dense_radius(f_now, v_now, size, len(found.values[piece]))
+            if radii is None:
+                found.values[piece], found.caveats[piece] = _radius(f_now, v_now, size)
+            else:
+                found.values[piece] = radii
     return found
 
 
@@ -198,6 +217,10 @@ def _perron_root(matrix: Entries, block: Sequence[int]) -> PerRun:
 def _imports(structure: Structure) -> tuple[Expr, ...]:
     """What the infected compartments gain while they are empty."""
     infected = require_infection(structure).infected
-    nobody = dict.fromkeys(infected, sympy.S.Zero)
-    rates = (structure.equations[each].xreplace(nobody) for each in infected)
+    emptying, nobody = Emptying(infected), dict.fromkeys(infected, sympy.S.Zero)
+    equations = [structure.equations[each] for each in infected]
+    if any(isinstance(each, Comparison) for each in subexpressions(equations)):
+        rates = [each.xreplace(nobody) for each in equations]  # at zero, and not just above it
+    else:
+        rates = list(map(emptying, equations))
     return tuple(rate for rate in rates if rate != 0)

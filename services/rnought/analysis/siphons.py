@@ -1,12 +1,13 @@
 """Which terms stop when compartments are empty, and which sets then stay empty."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import sympy
 from sympy import Expr, Symbol
 
+from rnought.engine.calculus import Dependence
 from rnought.model.core import Flow
 from rnought.model.functions import Choice, Greatest, Least, Less, LessEqual
 from rnought.model.terms import is_negative, terms_of
@@ -35,12 +36,24 @@ class Transfer:
         return frozenset().union(*self.stoppers) - {self.source}
 
 
-def transfers_of(flows: Iterable[Flow], compartments: Collection[Symbol]) -> list[Transfer]:
-    """Every term of every flow. A negative term that needs the target runs the other way."""
-    found = []
+def transfers_of(
+    flows: Iterable[Flow], compartments: Collection[Symbol], alike: Collection[Symbol] = ()
+) -> list[Transfer]:
+    """Every term of every flow. A negative term that needs the target runs the other way.
+
+    A sum that stops without the compartments that are `alike`, as a force of infection over all
+    strata does, is not multiplied out.
+    """
+    names, together, found = frozenset(compartments), frozenset(alike), []
+    stoppers_of = _Stoppers(names)
+
+    def is_force(factor: Expr) -> bool:
+        is_sum = factor.is_Add and not any(map(is_negative, factor.args))
+        return is_sum and any(each <= together for each in stoppers_of(factor))
+
     for flow in flows:
-        for term in terms_of(flow.rate, compartments):
-            stoppers = tuple(_stoppers(term, frozenset(compartments)))
+        for term in _terms(flow.rate, names, is_force) if alike else terms_of(flow.rate, names):
+            stoppers = tuple(stoppers_of(term))
             needs_source = {flow.source} in stoppers
             if is_negative(term) and {flow.target} in stoppers and not needs_source:
                 found.append(Transfer(flow.target, flow.source, -term, stoppers))
@@ -59,28 +72,58 @@ def largest_siphon(within: Iterable[Symbol], gains: Sequence[Transfer]) -> set[S
     return empty
 
 
-def _stoppers(expression: Expr, compartments: Names) -> list[Names]:
-    """Smallest sets of compartments whose emptiness makes the expression zero.
+def _terms(rate: Expr, compartments: Names, is_whole: Callable[[Expr], bool]) -> list[Expr]:
+    """As `terms_of`, with a stand-in for each sum that is to stay whole."""
+    stand_ins: dict[Expr, Symbol] = {}
+
+    def hidden(node: Expr) -> Expr:
+        if is_whole(node):
+            return stand_ins.setdefault(node, sympy.Dummy())
+        if (
+            not (node.is_Add or node.is_Mul)
+            or (parts := tuple(map(hidden, node.args))) == node.args
+        ):
+            return node
+        return node.func(*parts)
+
+    shown = sympy.Add(*map(hidden, sympy.Add.make_args(rate)))
+    if not stand_ins:
+        return terms_of(rate, compartments)
+    sums = {stand_in: total for total, stand_in in stand_ins.items()}
+    return [term.xreplace(sums) for term in terms_of(shown, compartments.union(sums))]
+
+
+class _Stoppers:
+    """Smallest sets of compartments whose emptiness makes an expression zero.
 
     Quantities are taken to be non-negative, and every branch of a condition to be possible.
     """
-    if expression == 0:
-        return [frozenset()]
-    if expression.is_Symbol or expression.free_symbols.isdisjoint(compartments):
-        return [frozenset([expression])] if expression in compartments else []
-    if expression.is_Pow:
-        return [] if is_negative(expression.exp) else _stoppers(expression.base, compartments)
-    each = [_stoppers(argument, compartments) for argument in expression.args]
-    match expression:
-        case sympy.Mul() | Least():
-            return _smallest(stopper for stoppers in each for stopper in stoppers)
-        case Choice():
-            return _smallest([*_together(each[1:]), *_together(each[::2])])
-        case Less() | LessEqual():
-            return each[1] if isinstance(expression, Less) or not each[0] else []
-        case sympy.Add() | Greatest() if all(each):
-            return _together(each)
-    return _by_substitution(expression, compartments)
+
+    def __init__(self, compartments: Names) -> None:
+        self._compartments, self._moves = compartments, Dependence(compartments)
+        self._known: dict[Expr, list[Names]] = {x: [frozenset([x])] for x in compartments}
+
+    def __call__(self, expression: Expr) -> list[Names]:
+        if not self._moves(expression):
+            return [frozenset()] if expression == 0 else []
+        if expression not in self._known:
+            self._known[expression] = self._find(expression)
+        return self._known[expression]
+
+    def _find(self, expression: Expr) -> list[Names]:
+        if expression.is_Pow:
+            return [] if is_negative(expression.exp) else self(expression.base)
+        each = [self(argument) for argument in expression.args]
+        match expression:
+            case sympy.Mul() | Least():
+                return _smallest(stopper for stoppers in each for stopper in stoppers)
+            case Choice():
+                return _smallest([*_together(each[1:]), *_together(each[::2])])
+            case Less() | LessEqual():
+                return each[1] if isinstance(expression, Less) or not each[0] else []
+            case sympy.Add() | Greatest() if all(each):
+                return _together(each)
+        return _by_substitution(expression, self._compartments)
 
 
 def _together(alternatives: Sequence[Sequence[Names]]) -> list[Names]:
@@ -92,8 +135,10 @@ def _together(alternatives: Sequence[Sequence[Names]]) -> list[Names]:
 
 
 def _smallest(sets: Iterable[Names]) -> list[Names]:
+    if len(distinct := set(sets)) < 2:
+        return list(distinct)
     kept: list[Names] = []
-    for each in sorted(set(sets), key=lambda names: (len(names), sorted(map(str, names)))):
+    for each in sorted(distinct, key=lambda names: (len(names), sorted(x.name for x in names))):
         if len(kept) < _MOST_STOPPERS and not any(other <= each for other in kept):
             kept.append(each)
     return kept

@@ -20,6 +20,7 @@ from rnought.analysis.linear import add
 from rnought.analysis.next_generation import Caveat, Matrices, basic_reproduction, linearised
 from rnought.analysis.rational import shortest
 from rnought.analysis.tidying import tidied
+from rnought.engine.calculus import subexpressions
 from rnought.errors import InapplicableError, Notice
 from rnought.model.arithmetic import exact
 from rnought.model.core import Model, Structure
@@ -65,10 +66,8 @@ class Study:
 
     def require_autonomous(self) -> None:
         """Equilibria and R0 need coefficients that are constant in time."""
-        derivatives = self.structure.derivatives
-        used = set().union(*(each.free_symbols for each in derivatives))
-        waves = set().union(*(each.atoms(sympy.sin, sympy.cos) for each in derivatives))
-        if any(wave.has(TIME) for wave in waves):
+        used = set(subexpressions(self.structure.derivatives))
+        if any(isinstance(each, sympy.sin | sympy.cos) and each.has(TIME) for each in used):
             message = (
                 "the coefficients are periodic in time, so the next-generation R0 does not apply "
                 "and there are no equilibria to study"
@@ -138,6 +137,8 @@ class Study:
     @cached_property
     def matrices(self) -> Matrices | None:
         """F and V in the parameters alone, where the disease-free state has a closed form."""
+        if self.structure.is_vast:
+            return None
         if self.settled:
             state = self.disease_free_expressions
         else:

@@ -1,6 +1,6 @@
 """The model with nobody infected: its equations, and the state that it starts from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,11 +8,12 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.calculus import derivative, emptied
+from rnought.analysis.calculus import Emptying, derivative
 from rnought.analysis.graphs import components, reachable
 from rnought.analysis.infection import Infection, find_infection
 from rnought.analysis.rational import shortest
 from rnought.analysis.siphons import largest_siphon
+from rnought.engine.calculus import subexpressions
 from rnought.model.core import Structure
 from rnought.model.numeric import Array
 from rnought.model.terms import is_negative, terms_of
@@ -52,18 +53,13 @@ def uninfected(structure: Structure) -> Uninfected:
         each for each in (infection.transfers if infection else ()) if each.target not in infected
     ]
     empty = frozenset(largest_siphon(after, gains))
-    derivatives = {
-        symbol: emptied(each, empty)
-        for symbol, each in structure.equations.items()
-        if symbol not in empty
-    }
-    acting = set().union(*(each.free_symbols for each in structure.derivatives))
+    emptying = Emptying(empty)
+    derivatives = {x: emptying(each) for x, each in structure.equations.items() if x not in empty}
+    acting = set(subexpressions(structure.derivatives))
     links = [(flow.source, flow.target) for flow in structure.flows if flow.source and flow.target]
     populations = components(structure.compartments, links)
     born = {
-        flow.target
-        for flow in structure.flows
-        if flow.source is None and emptied(flow.rate, empty) != 0
+        flow.target for flow in structure.flows if flow.source is None and emptying(flow.rate) != 0
     }
     renewed = {each for members in populations if born.intersection(members) for each in members}
     return Uninfected(
@@ -93,6 +89,22 @@ def without_growth(rates: Mapping[Symbol, Expr]) -> tuple[Expr, dict[Symbol, Exp
     return growth, {x: rate - growth * x for x, rate in rates.items()}
 
 
+@lru_cache(maxsize=128)
+def cohorts(structure: Structure) -> Sequence[Population]:
+    """The populations. With strata, whoever has been infected was naive at the same levels."""
+    populations = uninfected(structure).populations
+    if structure.template is None:
+        return populations
+    levels, found = structure.levels, []
+    for population in populations:
+        found += [Population((each,), (each,)) for each in population.naive]
+        for each in (x for x in population.members if x not in population.naive):
+            own = levels[each]
+            alike = tuple(x for x in population.naive if levels[x] <= own or levels[x] >= own)
+            found.append(Population((each,), alike or population.naive))
+    return found
+
+
 def before_outbreak(structure: Structure, initial: Array) -> Array:
     """Each population's total, spread over its naive compartments in their initial proportions.
 
@@ -101,17 +113,19 @@ def before_outbreak(structure: Structure, initial: Array) -> Array:
     index = {symbol: position for position, symbol in enumerate(structure.compartments)}
     columns = np.ascontiguousarray(initial.T)
     state = np.zeros(columns.shape)
-    for population in uninfected(structure).populations:
+    for population in cohorts(structure):
         if naive := [index[each] for each in population.naive]:
             total = sum(columns[index[each]] for each in population.members)
             shares = columns[naive]
             shares[0, ~shares.any(axis=0)] = 1
-            state[naive] = total * (shares / shares.sum(axis=0))
+            state[naive] += total * (shares / shares.sum(axis=0))
     return state.T
 
 
 def _after_infection(structure: Structure, infection: Infection) -> set[Symbol]:
     """The infected, and where they lead short of being susceptible as before."""
+    if structure.template and (plain := find_infection(structure.template)):
+        return set(structure.members(_after_infection(structure.template, plain)))
     infected = set(infection.infected)
     edges = [
         (tail, term.target)

@@ -17,6 +17,8 @@ from rnought.model.scope import Scope
 if TYPE_CHECKING:
     from rnought.model.strata.stratified import Strata
 
+_MOST_FOR_FORMULAS = 24  # compartments of a stratified model
+
 
 @dataclass(frozen=True)
 class Flow:
@@ -68,6 +70,17 @@ class Structure:
     def symbols(self) -> tuple[Symbol, ...]:
         """The compartments, the parameters and the time."""
         return (*self.compartments, *self.parameters, TIME)
+
+    @property
+    def is_vast(self) -> bool:
+        """Whether it has so many strata that a formula would be of no use, if one were found."""
+        return len(self.origins) > _MOST_FOR_FORMULAS
+
+    @cached_property
+    def levels(self) -> Mapping[Symbol, frozenset[str]]:
+        """Those of each compartment; none without strata."""
+        stratified = {each.compartment: frozenset(each.levels) for each in self.origins}
+        return dict.fromkeys(self.compartments, frozenset[str]()) | stratified
 
     def members(self, wholes: Collection[Symbol]) -> list[Symbol]:
         """The strata of some compartments of the template."""

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from sympy import Expr, Symbol
 from sympy.printing.numpy import NumPyPrinter
 
+from rnought.model.straight import count_uses, straight_function
+
 Array = NDArray[np.float64]
 
 
@@ -26,6 +28,9 @@ _KINKED: dict[str, Callable[..., Any]] = {
     "Greatest": np.maximum,
     "Magnitude": np.abs,
 }
+_FUNCTIONS = _KINKED | {name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tanh")}
+# Up to so many distinct subexpressions, sympy's search for common factors is worth its time.
+_MOST_FOR_SYMPY = 400
 
 
 class _Printer(NumPyPrinter):  # type: ignore[misc]
@@ -54,9 +59,12 @@ def positional_function(
     Give it NumPy scalars or arrays: Python floats raise where NumPy gives `inf` or `nan`.
     """
     made_up = {symbol: Symbol(f"a{index}") for index, symbol in enumerate(symbols)}
-    unbound = set().union(*(each.free_symbols for each in expressions)) - made_up.keys()
+    uses = count_uses(expressions)
+    unbound = {each for each in uses if each.is_Symbol} - made_up.keys()
     if unbound:
         raise KeyError(f"no argument for {sorted(map(str, unbound))}")
+    if len(uses) > _MOST_FOR_SYMPY and all(map(_is_plain, uses)):
+        return straight_function(symbols, expressions, uses, _FUNCTIONS)
     settings = {"fully_qualified_modules": False, "allow_unknown_functions": True, "order": "none"}
     function: Callable[..., list[Any]] = sympy.lambdify(
         list(made_up.values()),
@@ -67,6 +75,11 @@ def positional_function(
         docstring_limit=0,
     )
     return function
+
+
+def _is_plain(node: Expr) -> bool:
+    is_arithmetic = node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow
+    return bool(is_arithmetic or type(node).__name__ in _FUNCTIONS)
 
 
 def array_function(

@@ -53,7 +53,8 @@ def _full_count(expression: Expr) -> int:
 def _distribute(expression: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
     if expression.is_Add:
         return [term for each in expression.args for term in _distribute(each, keep)]
-    if _full_count(expression) > _MOST_TERMS:
+    is_plain = expression.is_Mul and all(each.is_Atom for each in expression.args)
+    if is_plain or _full_count(expression) > _MOST_TERMS:
         return [expression]
     factors = [_factor_terms(each, keep) for each in sympy.Mul.make_args(expression)]
     return [_product(each) for each in product(*factors) if 0 not in each]

@@ -14,9 +14,9 @@ from rnought.analysis.next_generation import spectral_radius
 from rnought.engine.interface import Probe, Reading
 from rnought.errors import Notice, refuse, shorten, within
 from rnought.model.core import Model, Structure
-from rnought.model.scope import Scope
 from rnought.model.numeric import Array, array_function
 from rnought.model.parser import Reader
+from rnought.model.scope import Scope
 from rnought.model.strata.expansion import Expansion
 from rnought.simulation.flows import INFECTION, flow_rate
 
@@ -57,7 +57,7 @@ class Series:
             return [Probe(Reading.SAMPLES, self.expression)]
         symbols = self.expression.free_symbols - {self.rt}
         if self.rt is not None:
-            symbols |= _rt_symbols(structure)
+            symbols |= current_matrices(structure).symbols
         return [self._probe(symbol) for symbol in sorted(symbols, key=str)]
 
     def values(self, structure: Structure, readings: Readings, shape: tuple[int, int]) -> Array:
@@ -148,13 +148,8 @@ def _unused_names(scope: Scope, text: str) -> Iterator[str]:
     return (name for name in names if name not in scope.roles and name not in text)
 
 
-def _rt_symbols(structure: Structure) -> set[Symbol]:
-    matrices = current_matrices(structure)
-    return set(matrices.f.free_symbols | matrices.v.free_symbols)
-
-
 def _rt(structure: Structure, readings: Readings, shape: tuple[int, int]) -> Array:
-    used = _rt_symbols(structure)
+    used = current_matrices(structure).symbols
     arguments = np.zeros((shape[0] * shape[1], len(structure.symbols)))
     for column, symbol in enumerate(structure.symbols):
         if symbol in used:

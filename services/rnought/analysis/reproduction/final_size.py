@@ -4,6 +4,7 @@ import numpy as np
 import sympy
 from scipy.integrate import solve_ivp
 
+from rnought.analysis.budget import OutOfReachError, run_within
 from rnought.analysis.graphs import reachable
 from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
@@ -12,6 +13,7 @@ from rnought.model.numeric import Array, positional_function
 _OVER = 1e-10  # of the infected at the start
 _FOR_EVER = 1e9  # times the quickest stage
 _MOST_EVALUATIONS = 100_000
+_SECONDS = 8.0  # With many strata, so many evaluations would cost the section its R0.
 
 
 class FinalSize(ResultPart):
@@ -81,8 +83,9 @@ def _end_of_outbreak(study: Study, start: Array) -> Array | None:
     span, first = (0, _FOR_EVER / quickest), np.append(start, 0)
     try:
         with np.errstate(all="ignore"):
-            run = solve_ivp(rates, span, first, "LSODA", events=over, rtol=1e-10, atol=1e-13 * seed)
-    except _EndlessError:
+            settings = {"events": over, "rtol": 1e-10, "atol": 1e-13 * seed}
+            run = run_within(_SECONDS, lambda: solve_ivp(rates, span, first, "LSODA", **settings))
+    except (_EndlessError, OutOfReachError):
         return None
     return np.asarray(run.y[:, -1], dtype=float) if run.status == 1 else None
 

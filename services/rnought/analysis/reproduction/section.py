@@ -147,6 +147,8 @@ def _initial_rt(study: Study) -> float | None:
 
 def _derivation(study: Study) -> str:
     formula = study.formula
+    if study.structure.is_vast:
+        return "numbers only: the spectral radius of F V^-1 over all strata"
     if study.matrices is None:
         return "numbers only: no closed form was found for the disease-free state"
     if formula is None:

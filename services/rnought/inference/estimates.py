@@ -13,7 +13,7 @@ class Estimate(_Reported):
     value: float | None
     """At the best fit."""
     lower: float | None
-    """The central posterior interval of the result's `level`, widened if need be to hold `value`."""
+    """The central posterior interval at `level`, widened if need be to hold `value`."""
     upper: float | None
     median: float | None
     sd: float | None

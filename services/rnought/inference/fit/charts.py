@@ -53,7 +53,7 @@ class Chart:
 
 
 def log_chart(priors: Sequence[Prior]) -> Chart:
-    """Logarithms of all that cannot be negative. A ridge along which a product is fixed is straight."""
+    """Logarithms of all that cannot be negative. Where a product is fixed, a ridge is straight."""
     return Chart.of(priors, [each.low >= 0 for each in priors])
 
 

@@ -54,7 +54,8 @@ def open_questions(
                 "which cuts off its interval; if values beyond are possible, widen the bounds"
             )
             yield Notice(code="at_bound", message=message)
-    yield from _rivals(land, modes, names, [index for index in rest if index not in idle])
+    if not groups:  # A straight line between two points of a bent ridge also crosses a valley.
+        yield from _rivals(land, modes, names, [index for index in rest if index not in idle])
 
 
 def listed(names: Iterable[str]) -> str:
@@ -91,7 +92,8 @@ def _ridges(land: Landscape, samples: Array) -> list[list[int]]:
     np.fill_diagonal(correlation, 0)
     links = [(i, j) for i in tangled for j in tangled if correlation[i, j] > _CORRELATED]
     alone = set(tangled) - {i for i, _ in links}
-    links += [(i, int(correlation[i].argmax())) for i in sorted(alone)]
+    partners = correlation + (inflation > needed) * (correlation > _CORRELATED / 10)
+    links += [(i, int(partners[i].argmax())) for i in sorted(alone)]
     return [sorted(each) for each in components(sorted({i for x in links for i in x}), links)]
 
 

@@ -15,7 +15,7 @@ _THINNEST = 1e-9  # of the widest direction, once each axis has been scaled
 
 @dataclass(frozen=True)
 class Mixture:
-    """A component is `centre + root @ t`, with `t` standard. `roots` is (components, size, size)."""
+    """A component is `centre + root @ t`, with `t` standard."""
 
     log_weights: Array
     centres: Array

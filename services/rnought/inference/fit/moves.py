@@ -9,7 +9,8 @@ from rnought.inference.fit.charts import Chart
 from rnought.inference.fit.mixture import Mixture, fit_mixture
 from rnought.model.numeric import Array
 
-_ACCEPTED = 0.3
+_ACCEPTED = 0.35
+_SHORTEST = 0.1
 _MOST_LEARNT = 2000
 _MOST_COMPONENTS = 12
 
@@ -32,14 +33,15 @@ class Move(ABC):
         return proposed, correction + volumes
 
     def teach(self, places: Array, mixture: Mixture) -> None:
-        """Learn from draws in this chart, and bring the size of a step nearer to what is accepted."""
+        """Learn from draws in this chart, and lengthen or shorten steps by what was accepted."""
         if self.accepted:
             self.size = min(self.size * np.exp(4 * (np.mean(self.accepted) - _ACCEPTED)), 1.0)
         self.places, self.mixture = places, mixture
         self.accepted, self.travel = [], []
 
     def _sizes(self, count: int, random: np.random.Generator) -> Array:
-        return np.minimum(self.size * np.exp(0.5 * random.normal(size=count)), 1.0)
+        """Most are near the size that suits on the whole, and some suit a narrower place."""
+        return np.asarray(self.size * _SHORTEST ** (random.random(count) ** 3))
 
     @abstractmethod
     def _propose(self, places: Array, random: np.random.Generator) -> tuple[Array, Array]: ...

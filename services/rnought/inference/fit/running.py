@@ -24,7 +24,7 @@ from rnought.model.numeric import Array
 from rnought.simulation.metrics import R0
 from rnought.simulation.single import describe_solver
 
-_WORK = 25e6  # at an effort of 1
+_WORK = 15e6  # at an effort of 1
 _SEARCH_SHARE, _POLISH_SHARE = 0.3, 0.05
 
 

@@ -15,6 +15,7 @@ from rnought.inference.fit.convergence import LEAST_ESS, Mixing, mixing
 from rnought.inference.fit.landscape import Landscape
 from rnought.inference.fit.mixture import Mixture
 from rnought.inference.fit.moves import Difference, Leap, Move, Step, teach_all
+from rnought.inference.fit.patches import patchwork
 from rnought.model.numeric import Array
 
 CHAINS = 64
@@ -24,7 +25,9 @@ _FIRST_ROUND, _SHORTEST_ROUND, _LONGEST_ROUND = 160, 20, 5000
 _GROWTH = 1.6
 _AIM = 1.03  # R-hat. It is stricter than the warning's, so that a lucky round does not end the run.
 _CANDIDATES = 16  # for each chain's start
-_TURNS_FOR_ALL = 0.15
+_LEAST_MERIT = 0.05
+_EASY = 0.4  # the share of leaps accepted, below which patches are worth their runs
+_PATCHED = (0.2, 0.35)  # the shares of the turns that then go to leaps and to steps among them
 _OVERHEAD = 600  # the work of an iteration besides its runs
 
 
@@ -54,7 +57,7 @@ class Sampler:
         self._posterior, self._random, self._land = land.posterior, random, land
         charts = all_charts(land.posterior.priors, land.posterior.problem.spreads)
         self._moves = [kind(chart) for chart in charts for kind in (Leap, Step, Difference)]
-        self._turns = np.ones(len(self._moves))
+        self._patched, self._is_hard = [Leap(land.chart), Step(land.chart)], False
         # This one never learns, so a mode that the chains have left stays within reach.
         self._return = Leap(land.chart)
         self._return.teach(modes.centres, modes)
@@ -84,6 +87,7 @@ class Sampler:
             # Work that would not pay for the round after the next goes into the next.
             length = int(affordable if affordable < 4.2 * length else _GROWTH * length)
             length, components = min(length, _LONGEST_ROUND), components + 3
+            self._is_hard = True
 
     def _starts(self, modes: Mixture) -> tuple[Array, Array]:
         """Draws from the approximation, by their importance. Where a ridge bends, few lie on it, so
@@ -104,14 +108,7 @@ class Sampler:
         return points[chosen], densities[chosen]
 
     def _round(self, earlier: Array, length: int, components: int) -> tuple[Array, Array]:
-        earlier = earlier.reshape(-1, earlier.shape[-1])
-        self._share_turns(self._land.chart.coordinates(earlier).var(axis=0))
-        teach_all(self._moves, earlier, components, self._random)
-        # Every move has a turn in every round, so that each can be judged again.
-        chances = self._turns / self._turns.sum()
-        drawn = self._random.choice(len(chances), length, p=chances)
-        drawn[: len(chances)] = np.arange(len(chances))
-        moves = [self._moves[index] for index in self._random.permutation(drawn)]
+        moves = self._taught(earlier.reshape(-1, earlier.shape[-1]), length, components)
         points, densities = np.empty((length, *self._points.shape)), np.empty((length, CHAINS))
         for index, move in enumerate(moves):
             if index % 20 == 0:
@@ -130,14 +127,31 @@ class Sampler:
         self._points[taken], self._densities[taken] = proposed[taken], densities[taken]
         self._posterior.work += _OVERHEAD
 
-    def _share_turns(self, variances: Array) -> None:
+    def _taught(self, earlier: Array, length: int, components: int) -> list[Move]:
+        """The move of each iteration of a round."""
+        land, random = self._land, self._random
+        moves, chances = self._moves, self._merits(land.chart.coordinates(earlier).var(axis=0))
+        leaps = [np.mean(x.accepted) for x in moves if isinstance(x, Leap) and x.accepted]
+        self._is_hard |= components > 2 and max(leaps) < _EASY
+        teach_all(moves, earlier, components, random)
+        if self._is_hard:
+            patches = patchwork(land, earlier, random)
+            for move in self._patched:
+                move.teach(patches.centres, patches)
+            moves = [*moves, *self._patched]
+            chances = np.append((1 - sum(_PATCHED)) * chances, _PATCHED)
+        drawn = random.choice(len(moves), length, p=chances)
+        drawn[: len(moves)] = np.arange(len(moves))  # Each has a turn, to be judged again.
+        return [moves[index] for index in random.permutation(drawn)]
+
+    def _merits(self, variances: Array) -> Array:
         """By the squared distance that a move covers, in the unknowns where it covers least."""
-        if not all(move.travel for move in self._moves):
-            return
-        travel = np.array([np.mean(move.travel, axis=0) for move in self._moves])
-        pace = 1 / np.mean(variances / np.maximum(travel, 1e-300), axis=1)
-        merit = np.nan_to_num(pace / pace.max()) ** 2
-        self._turns = merit + _TURNS_FOR_ALL * (merit.sum() or 1.0) / len(merit)
+        merits = np.full(len(self._moves), _LEAST_MERIT)
+        if self._moves[0].travel:
+            travel = np.array([np.mean(move.travel, axis=0) for move in self._moves])
+            pace = 1 / np.mean(variances / np.maximum(travel, 1e-300), axis=1)
+            merits += np.nan_to_num(pace / pace.max()) ** 2
+        return np.asarray(merits / merits.sum())
 
 
 def _draws_for(samples: int) -> int:

@@ -13,7 +13,7 @@ LONGEST_WAIT = 60
 YAML_BYTES = 200_000
 YAML_SEPARATORS = 10_000
 
-_REPEATABLE = ("columns",)
+_REPEATABLE = ("columns", "missing")
 _UNREADABLE = "unreadable_document"
 _JSON_START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:```\w*+\s*+)?\{\s*+"')
 _SEPARATORS = (b",", b"- ", b"-\n", b"-\r", b": ", b":\n", b":\r", b"?", b"[", b"{")
@@ -24,13 +24,18 @@ async def _body(request: Request) -> bytes:
     is_form = request.headers.get("content-type", "").lower().startswith("multipart/")
     if is_form or request.headers.get("content-encoding", "identity").lower() != "identity":
         raise HTTPException(415, "send the JSON or YAML itself, not in a form and not compressed")
-    message = f"the body is larger than the limit of {DOCUMENT_BYTES:,} bytes"
-    if int(request.headers.get("content-length", 0)) > DOCUMENT_BYTES:
+    return await limited_body(request, DOCUMENT_BYTES)
+
+
+async def limited_body(request: Request, most_bytes: int) -> bytes:
+    """The body, of which no more is read than the limit."""
+    message = f"the body is larger than the limit of {most_bytes:,} bytes"
+    if int(request.headers.get("content-length", 0)) > most_bytes:
         raise HTTPException(413, message)
     body = bytearray()
     async for block in request.stream():
         body += block
-        if len(body) > DOCUMENT_BYTES:
+        if len(body) > most_bytes:
             raise HTTPException(413, message)
     return bytes(body)
 
@@ -48,7 +53,11 @@ async def _wait(
 
 async def refuse_stray_parameters(request: Request) -> None:
     """A misspelt or repeated query parameter is an error, not a filter that does nothing."""
-    known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
+    known = [
+        name
+        for parameter in request.scope["route"].dependant.query_params
+        for name in getattr(parameter.field_info.annotation, "model_fields", [parameter.alias])
+    ]
     for name in request.query_params:
         if name not in known:
             message = f"unknown query parameter '{shorten(name)}'{suggestion(name, known)}"

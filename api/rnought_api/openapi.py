@@ -57,6 +57,19 @@ SCHEDULE_BODY = _body(
         }
     },
 )
+_FILE = {"type": "string", "format": "binary"}
+_SERIES = {"date": ["2024-01-06", "2024-01-13", "2024-01-20"], "value": [41, None, 96]}
+DATASET_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+            "application/octet-stream": {"schema": _FILE},
+            "text/csv": {"schema": {"type": "string"}, "example": "date,value\n2024-01-06,41\n"},
+            "application/json": {"schema": {}, "examples": {"columns": {"value": _SERIES}}},
+        },
+    }
+}
 
 
 def describe(app: FastAPI) -> Json:

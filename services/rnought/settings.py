@@ -63,8 +63,17 @@ class Limits(BaseModel, frozen=True):
     queued_parts: int = Field(200_000, ge=1)
     """The parts of those jobs that are still to be computed."""
     schedules: int = Field(1000, ge=0)
+    upload_mb: float = Field(50, gt=0, le=200)
+    """The largest file that may be posted as a dataset."""
+    stored_datasets_mb: float = Field(2000, ge=0, allow_inf_nan=False)
+    """All datasets together, as they are stored."""
     webhook_networks: Annotated[tuple[Network, ...], NoDecode, _Commas] = ()
     """Where webhooks may go, besides public addresses."""
+
+    @property
+    def upload_bytes(self) -> int:
+        """The limit on the body of an upload."""
+        return int(self.upload_mb * 1e6)
 
 
 class Settings(BaseSettings, Limits):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import closing
 from itertools import chain
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Request
@@ -14,7 +14,7 @@ from starlette.types import Receive, Scope, Send
 from rnought.jobs import table_formats
 from rnought.jobs.lifecycle import read_job
 from rnought.jobs.stored_tables import select_table
-from rnought.jobs.table_formats import Blocks
+from rnought.jobs.table_formats import Blocks, Frames
 from rnought_api.access.keys import CurrentCaller
 from rnought_api.service import CurrentService
 
@@ -27,6 +27,7 @@ _FORMATS = {
     "csv": (table_formats.as_csv, _CSV),
     "parquet": (table_formats.as_parquet, _PARQUET),
 }
+FILE_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {_CSV: {}, _PARQUET: {}}}}
 
 
 class Table(BaseModel):
@@ -51,7 +52,7 @@ class _Download(StreamingResponse):
 @router.get(
     "/{id}/tables/{name}",
     response_model=Table,
-    responses={200: {"content": {_CSV: {}, _PARQUET: {}}}},
+    responses=FILE_RESPONSES,
 )
 def read_table(
     service: CurrentService,
@@ -72,12 +73,16 @@ def read_table(
     """A table of a job that has succeeded."""
     job = read_job(service.database, id, caller.owner)
     table = select_table(service.database, job, name, offset, limit, columns or ())
-    chosen = format or _accepted(request.headers.get("accept", ""))
+    return download(table.frames(), name, format or _accepted(request.headers.get("accept", "")))
+
+
+def download(frames: Frames, name: str, chosen: str) -> StreamingResponse:
+    """A table in the chosen format."""
     write, media_type = _FORMATS[chosen]
     headers = {"Vary": "Accept"}
     if chosen != "json":
         headers["Content-Disposition"] = f'attachment; filename="{quote(name, safe="")}.{chosen}"'
-    return _Download(write(table.frames()), headers, media_type)
+    return _Download(write(frames), headers, media_type)
 
 
 def _accepted(accept: str) -> str:

@@ -1,30 +1,68 @@
-"""Columns that came in a request, as a data frame."""
+"""Columns that travel in a request, and the times and numbers in them."""
 
 import polars as pl
 
-from rnought.data.selection import column_named, folded, listed
+from rnought.data import limits
+from rnought.data.options import ReadOptions
+from rnought.data.reading.cells import Findings, distinct, is_missing
+from rnought.data.reading.columns import main_dates, typed
+from rnought.data.reading.json_tables import from_columns
+from rnought.data.reading.numbers import are_numbers, decimal_marks, read_numbers
+from rnought.data.selection import column_named, folded, listed, select_rows
 from rnought.data.spec import DataSpec
-from rnought.errors import refuse, shorten, within
+from rnought.errors import InputError, refuse, shorten, within
+
+_TIMES = ("t", "time", "day", "days", "week", "month", "year", "date")
 
 
 def as_frame(spec: DataSpec) -> pl.DataFrame:
-    """The inline table."""
+    """The rows that are asked for. Dates may be spelled in any way that is not ambiguous."""
     assert spec.columns is not None
-    return pl.DataFrame({k: pl.Series(v, strict=False) for k, v in spec.columns.items()})
+    frame = from_columns(dict(spec.columns))
+    if frame.is_empty():
+        raise refuse("no_rows", "there are no rows", "columns")
+    try:
+        frame = typed(frame, ReadOptions(), Findings(), ".")
+    except InputError as error:
+        message = error.faults[0].message.partition("; give ")[0]
+        advice = "; write dates as YYYY-MM-DD and numbers as such, or upload the table"
+        raise refuse(error.code, message + advice, "columns") from None
+    return select_rows(frame, spec.where)
+
+
+def with_rows(spec: DataSpec, frame: pl.DataFrame, dates: str | None) -> DataSpec:
+    """The request's data made inline, from the table that it refers to and its column of dates."""
+    frame = select_rows(frame, spec.where)
+    if frame.height * frame.width > limits.SELECTED_CELLS:
+        message = f"the rows are past the limit of {limits.SELECTED_CELLS:,} cells for a job"
+        raise refuse("limit_exceeded", f"{message}; choose fewer", "where")
+    columns = {c.name: (c.cast(pl.String) if c.dtype == pl.Date else c).to_list() for c in frame}
+    date = spec.date or (spec.rename.get(dates, dates) if dates else None)
+    source = {"dataset": None, "file": None, "read": None, "where": {}}
+    return spec.model_copy(update=source | {"columns": columns, "date": date})
 
 
 def time_column(frame: pl.DataFrame, name: str | None) -> pl.Series:
-    """The dates or times."""
-    names = [each for each in frame.columns if folded(each) in ("date", "t", "time", "day")]
-    if not (name or names):
-        raise refuse("missing_field", f"no dates among {listed(frame.columns)}", "date")
+    """The dates or, failing those, the plain times."""
+    plain = (each for time in _TIMES for each in frame.columns if folded(each) == time)
+    name = name or main_dates(frame) or next(plain, None)
+    if name is None:
+        message = f"none of {listed(frame.columns)} holds dates; name the column of dates or times"
+        raise refuse("missing_field", message, "date")
     with within("date"):
-        column = frame[column_named(frame.columns, name or names[0])]
-    return column.str.to_date() if column.dtype == pl.String else column
+        column = frame[column_named(frame.columns, name)]
+        return column if column.dtype == pl.Date else numbers_of(column, "dates or times")
 
 
-def numbers_of(column: pl.Series) -> pl.Series:
-    """A column as floats."""
-    if column.dtype == pl.String:
-        raise refuse("invalid_value", f"'{shorten(column.name)}' holds text")
-    return column.cast(pl.Float64)
+def numbers_of(column: pl.Series, wanted: str = "numbers") -> pl.Series:
+    """A column as floats. It may be text only because of rows that were not chosen."""
+    if column.dtype.is_numeric():
+        return column.cast(pl.Float64)
+    texts = column.cast(pl.String)
+    others = distinct(texts.filter(~are_numbers(texts)))
+    if strays := [text for text in others if not is_missing(text)]:
+        message = f"'{shorten(column.name)}' should hold {wanted}, but has {listed(strays)}"
+        raise refuse("invalid_value", message)
+    texts = texts.set(texts.is_in(others).fill_null(False), None) if others else texts
+    mark = decimal_marks({column.name: texts.drop_nulls()}, None, ".").get(column.name, ".")
+    return read_numbers(texts, mark)[0].cast(pl.Float64)

@@ -11,7 +11,7 @@ import polars as pl
 from rnought.data.counts import Cleaning
 from rnought.data.inline import as_frame, numbers_of, time_column
 from rnought.data.repeats import merge_repeats
-from rnought.data.selection import column_named, select_rows
+from rnought.data.selection import column_named
 from rnought.data.spec import DataSpec, Weekday
 from rnought.data.steps import Dates, Step, as_dates, as_days, spaced
 from rnought.errors import Notice, refuse, shorten, within
@@ -50,7 +50,7 @@ def observations(
     `levels` are those that count who is in a state, not events. They are never summed over time.
     """
     with within("data"):
-        frame = _renamed(select_rows(as_frame(spec), spec.where), spec)
+        frame = _renamed(as_frame(spec), spec)
         time = time_column(frame, spec.date)
         names = {name: column_named(frame.columns, name) for name in columns}
         if time.name in names.values():

@@ -34,6 +34,7 @@ class _Job:
     model: Model
     request: Request
     parts: int
+    dataset: str | None
 
 
 class StoredParts:
@@ -90,24 +91,28 @@ def _load(database: Database, job_id: str) -> _Job:
     stored = jobs.find_input(database, job_id)
     if stored is None:
         raise no_such_job(job_id)
-    request = read_request(stored.request)
-    return _Job(KINDS[request.kind], load_document(stored.model), request, stored.parts)
+    pinned = stored.data or {}
+    request = read_request(stored.request | ({"data": pinned["inline"]} if pinned else {}))
+    model = load_document(stored.model)
+    return _Job(KINDS[request.kind], model, request, stored.parts, pinned.get("dataset"))
 
 
 def _run_whole(job: _Job) -> JobOutput:
     """A lone part needs no second trip through the queue."""
     part = job.kind.run_part(job.model, job.request, 0)
     combined = job.kind.combine(job.model, job.request, HeldParts([part]))
-    return _output(combined.result, {**part.tables, **combined.tables})
+    return _output(job, combined.result, {**part.tables, **combined.tables})
 
 
 def _combine(job: _Job, parts: StoredParts) -> JobOutput:
     combined = job.kind.combine(job.model, job.request, parts)
-    return _output(combined.result, combined.tables, parts.shapes())
+    return _output(job, combined.result, combined.tables, parts.shapes())
 
 
-def _output(result: Result, new: Tables, stored: Iterable[TableShape] = ()) -> JobOutput:
+def _output(job: _Job, result: Result, new: Tables, stored: Iterable[TableShape] = ()) -> JobOutput:
     shapes = {shape.name: shape for shape in stored}
     shapes |= {name: TableShape(name, frame.height, frame.columns) for name, frame in new.items()}
     data = json.loads(result.model_dump_json(by_alias=True, exclude={"tables"}))
+    if job.dataset:
+        data["provenance"]["dataset"] = job.dataset
     return JobOutput(data, tuple(shapes.values()), to_chunks(new))

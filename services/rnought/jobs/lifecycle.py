@@ -11,6 +11,8 @@ from rnought.jobs.kind import Request
 from rnought.jobs.paging import numbered_page
 from rnought.jobs.refusals import ConflictError, is_id, no_such_job, queue_full
 from rnought.jobs.registry import KINDS, read_request, resolve_model
+from rnought.jobs.sources import with_data, with_matrices
+from rnought.jobs.stored_datasets import uploaded_tables
 from rnought.jobs.stored_models import find_stored
 from rnought.jobs.webhooks.accepting import accept_webhook, without_secret
 from rnought.settings import Limits
@@ -38,7 +40,7 @@ def submit(
     if earlier := _earlier_job(database, idempotency_key, owner, digest):
         return earlier
     webhook = accept_webhook(request.webhook, limits)
-    model, parts = plan(database, request, owner, limits)
+    model, parts, pinned = plan(database, request, owner, limits)
     job = NewJob(
         id=secrets.token_hex(12),
         kind=request.kind,
@@ -49,6 +51,7 @@ def submit(
         idempotency_key=idempotency_key,
         owner=owner,
         webhook=webhook,
+        data=pinned,
     )
     while not jobs.add(database, job, partial(_admit, limits)):
         # Another request took the key first. Its job may even be deleted again by now.
@@ -60,14 +63,24 @@ def submit(
 
 def plan(
     database: Database, request: Request, owner: str, limits: Limits
-) -> tuple[dict[str, Any], int]:
-    """The document of a request's model and its number of parts, unless it is to be refused."""
-    model = resolve_model(request.model, partial(find_stored, database, owner=owner))
+) -> tuple[dict[str, Any], int, dict[str, Any] | None]:
+    """A request's model document, number of parts and rows of a dataset, unless it is refused.
+
+    The job keeps the document and the rows, so that no later upload or deletion can change it.
+    """
+    find = uploaded_tables(database, owner)
+    reference = with_matrices(request.model, find)
+    model = resolve_model(reference, partial(find_stored, database, owner=owner))
+    request, found = with_data(request, find)
     parts = KINDS[request.kind].plan(model, request)
     if parts > limits.queued_parts:
         message = f"the job has {parts:,} parts, and the limit is {limits.queued_parts:,}; split it"
         raise refuse("limit_exceeded", message)
-    return model.document.to_data(), parts
+    pinned = None
+    if found:
+        inline = request.model_dump(mode="json", include={"data"}, exclude_defaults=True)
+        pinned = {"dataset": found.dataset, "inline": inline["data"]}
+    return model.document.to_data(), parts, pinned
 
 
 def _admit(limits: Limits, backlog: Backlog) -> None:

@@ -9,6 +9,7 @@ import polars as pl
 from rnought.errors import Notice
 from rnought.jobs.kind import Part, Result
 from rnought.jobs.registry import KINDS, read_request, resolve_model
+from rnought.jobs.sources import local_table, with_data, with_matrices
 from rnought.jobs.table_formats import finite_or_null
 
 Progress = Callable[[float], None]
@@ -36,8 +37,8 @@ class HeldParts:
 
 def run_locally(data: object, progress: Progress = lambda _: None) -> Result:
     """The result of a request given as JSON data. `progress` hears the share that is done."""
-    request = read_request(data)
-    kind, model = KINDS[request.kind], resolve_model(request.model)
+    request, found = with_data(read_request(data), local_table)
+    kind, model = KINDS[request.kind], resolve_model(with_matrices(request.model))
     count = kind.plan(model, request)
     parts = []
     for index in range(count):
@@ -51,6 +52,8 @@ def run_locally(data: object, progress: Progress = lambda _: None) -> Result:
         for name in names
     }
     result: Result = combined.result
+    warnings = [*(found.notices if found else ()), *result.warnings]
     if request.webhook is not None:
-        result = result.model_copy(update={"warnings": [*result.warnings, _NO_WEBHOOK]})
+        warnings.append(_NO_WEBHOOK)
+    result = result.model_copy(update={"warnings": warnings})
     return result.holding({name: finite_or_null(table) for name, table in tables.items()})

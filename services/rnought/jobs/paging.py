@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from rnought.errors import refuse
+from rnought.store.datasets import DatasetRecord
 from rnought.store.records import JobRecord
 from rnought.store.schedules import ScheduleRecord
 
-Row = TypeVar("Row", JobRecord, ScheduleRecord)
+Row = TypeVar("Row", DatasetRecord, JobRecord, ScheduleRecord)
 
 
 def numbered_page(

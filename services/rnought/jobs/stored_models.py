@@ -5,7 +5,9 @@ from hashlib import sha256
 
 from rnought.errors import refuse, shorten, suggestion
 from rnought.jobs.refusals import NotFoundError, is_id
-from rnought.model.building import build_model, load_document
+from rnought.jobs.sources import load_with_tables
+from rnought.jobs.stored_datasets import uploaded_tables
+from rnought.model.building import build_model
 from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
 from rnought.model.document import ModelDocument
@@ -16,7 +18,7 @@ from rnought.store.database import Database
 
 def store_model(database: Database, data: object, owner: str) -> tuple[str, Model]:
     """Check a document and keep it. Its id is a hash, so posting it again changes nothing."""
-    model = load_document(data)
+    model = load_with_tables(data, uploaded_tables(database, owner))
     document = model.document.to_data()
     model_id = sha256(json.dumps(document).encode()).hexdigest()[:24]
     models.add(database, model_id, document, owner)

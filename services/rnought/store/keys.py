@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, exists, func, insert, or_, select, update
 
 from rnought.store.columns import Now
 from rnought.store.database import Database
-from rnought.store.schema import jobs, keys, models, schedules
+from rnought.store.schema import datasets, jobs, keys, models, schedules
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ def revoke(database: Database, key_id: str) -> None:
 
 
 def holdings(database: Database, owner: str) -> dict[str, int]:
-    """How many models, jobs and schedules an owner has."""
+    """How many models, datasets, jobs and schedules an owner has."""
     count = select(func.count())
     with database.reading() as connection:
         return {
             table.name: connection.execute(count.where(table.c.owner == owner)).scalar_one()
-            for table in (models, jobs, schedules)
+            for table in (models, datasets, jobs, schedules)
         }
 
 

@@ -46,6 +46,7 @@ class NewJob:
     webhook: Webhook | None = None
     schedule: str | None = None
     due_at: float | None = None
+    data: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class JobInput:
     request: dict[str, Any]
     model: dict[str, Any]
     parts: int
+    data: dict[str, Any] | None
 
 
 @dataclass(frozen=True)

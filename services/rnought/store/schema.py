@@ -52,6 +52,23 @@ models = Table(
     sqlite_autoincrement=True,
 )
 
+datasets = Table(
+    "datasets",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("name", Text),
+    Column("created_at", Double, nullable=False),
+    Column("size", BigInteger, nullable=False),  # the bytes that count against the owner's limit
+    Column("summary", JsonText, nullable=False),
+    Column("parquet", LargeBinary, nullable=False),
+    Index(None, "id", unique=True),
+    Index(None, "owner", "number"),
+    Index(None, "owner", "name", "number"),
+    sqlite_autoincrement=True,
+)
+
 jobs = Table(
     "jobs",
     metadata,
@@ -75,6 +92,7 @@ jobs = Table(
     Column("webhook", WebhookText),  # with its secret, which `request` leaves out
     Column("schedule", Text),  # the id of the schedule that fired it, which may be gone
     Column("due_at", Double),
+    Column("data", JsonText),  # the id of its dataset, and the rows as they were when it came in
     Index(None, "id", unique=True),
     Index(None, "owner", "idempotency_key", unique=True),
     Index(None, "owner", "number"),

@@ -79,10 +79,13 @@ def _fire(database: Database, limits: Limits, schedule: ScheduleRecord, now: flo
 
 
 def _planned(database: Database, limits: Limits, job: NewJob) -> NewJob:
-    """A schedule outlives upgrades, which may cut its request into other parts."""
+    """A schedule outlives upgrades, which may cut its request into other parts.
+
+    The name of a dataset is looked up anew each time, so the job gets the latest upload.
+    """
     # Imported here, so that a worker with no schedules never loads the mathematics.
     from rnought.jobs.lifecycle import plan
     from rnought.jobs.registry import read_request
 
-    model, parts = plan(database, read_request(job.request), job.owner, limits)
-    return replace(job, model=model, parts=parts)
+    model, parts, data = plan(database, read_request(job.request), job.owner, limits)
+    return replace(job, model=model, parts=parts, data=data)

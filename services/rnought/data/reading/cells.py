@@ -1,0 +1,65 @@
+"""Cells before they have types, and the spellings of a missing one."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from rnought.data import limits
+from rnought.errors import InputError, Notice, refuse
+
+_MISSING = re.compile(
+    r"#?n[./]?[ad]\.?|nan|nat|null|none|nil|missing|not available|no data|suppressed|k\.? ?a\.?"
+    r"|<na>|\\n|[-–—.?*:…]+|\[[xz]\]|#(?:value!|div/0!|ref!|num!|null!|name\?|nv)|[-+]?inf",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Findings:
+    """The fields of a `Reading`, and the warnings, as they come to light."""
+
+    facts: dict[str, Any] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+    def add(self, fact: str, items: Sequence[str]) -> None:
+        """Extend a list, which is kept short."""
+        self.facts[fact] = [*dict.fromkeys([*self.facts.get(fact, []), *items])][:20]
+
+    def warn(self, code: str, message: str) -> None:
+        """Note what the user should check."""
+        self.notices.append(Notice(code=code, message=message))
+
+
+def is_missing(text: str) -> bool:
+    """Whether it stands for no value, among numbers or dates. As a label, `NA` is Namibia."""
+    return not text or _MISSING.fullmatch(text) is not None
+
+
+def distinct(column: pl.Series) -> list[str]:
+    """The texts in a column, in order."""
+    return column.drop_nulls().unique(maintain_order=True).to_list()
+
+
+def unreadable(message: str, *option: str) -> InputError:
+    """The error for a file that holds no table, to be raised by the caller."""
+    return refuse("unreadable_data", message, *option)
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table before it is built."""
+    for size, most, what in (
+        (columns, limits.COLUMNS, "columns"),
+        (rows * columns, limits.CELLS, "cells"),
+    ):
+        if size > most:
+            raise refuse("limit_exceeded", f"the table is past the limit of {most:,} {what}")
+
+
+def check_bytes(size: int) -> None:
+    """Refuse a file that is too large, or would be when unpacked."""
+    if size > limits.UNPACKED_BYTES:
+        message = f"unpacked, the file is past the limit of {limits.UNPACKED_BYTES:,} bytes"
+        raise refuse("limit_exceeded", message)

@@ -43,12 +43,6 @@ class Cloud:
         return Cloud(*(getattr(self, each.name).take(chosen, axis=1) for each in fields(self)))
 
 
-def normalised(log_weights: Array) -> Array:
-    """Weights that sum to 1."""
-    weights = np.exp(log_weights - log_weights.max())
-    return np.asarray(weights / weights.sum())
-
-
 def effective_share(log_weights: Array) -> float:
     """Kish's effective sample size, as a share of the particles."""
     weights = np.exp(log_weights - log_weights.max())
@@ -57,7 +51,7 @@ def effective_share(log_weights: Array) -> float:
 
 def resample(log_weights: Array, count: int, random: np.random.Generator) -> Indices:
     """Systematic resampling: each particle gets its expected number of copies, rounded."""
-    ends = np.cumsum(normalised(log_weights))
+    ends = np.cumsum(np.exp(log_weights - log_weights.max()))
     reached = np.ceil(ends * (count / ends[-1]) - random.random()).clip(0, count).astype(np.intp)
     return np.repeat(np.arange(len(ends)), np.diff(reached, prepend=0))
 

@@ -91,7 +91,7 @@ class Dynamics:
         return series.values(structure, readings, (len(cloud), 1))[:, 0]
 
     def renew(self, cloud: Cloud, random: np.random.Generator) -> Cloud:
-        """Blend the particles. An estimated parameter follows, unless something has since set it."""
+        """Blend the particles. An estimated parameter follows, unless it has since been set."""
         blended = blend(cloud, self._populations, random)
         values, parameters = self.unknowns.values(blended.scores), cloud.parameters.copy()
         for index, symbol in enumerate(self.varied.symbols.values()):
@@ -103,7 +103,7 @@ class Dynamics:
     def advance(
         self, cloud: Cloud, start: float, end: float, random: np.random.Generator
     ) -> tuple[Cloud, Mask]:
-        """The walks move, and then hold still for the step. Failed particles stay where they were."""
+        """The walks move, then hold still for the step. Failed particles stay where they were."""
         shifts, pending = cloud.shifts.copy(), cloud.pending.copy()
         for row, walk in enumerate(self.walks):
             shifts[row], pending[row] = walk.advance(

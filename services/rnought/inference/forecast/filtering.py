@@ -9,16 +9,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rnought.inference.forecast.cloud import Cloud, effective_share, normalised, resample
+from rnought.inference.forecast.cloud import Cloud, effective_share, resample
 from rnought.inference.forecast.problem import Problem, Stretch
 from rnought.model.numeric import Array
 
 Watcher = Callable[[int, Cloud], None]
+Likelihoods = dict[int, tuple[Array, Array]]
 
 RENEW_BELOW = 0.5
 LEAST_SHARE = 0.2
 _MOST_PARTS = 25
-_SURE = 0.9  # the probability from which an observation is called an outlier
+# The chances of being an outlier from which a value is in doubt, and from which it is a surprise.
+_DOUBTFUL, _SURE = 0.05, 0.9
+_IMPOSSIBLE = -1e300
 _BREAK = np.log(4)
 _WATCHED = 1000
 
@@ -111,12 +114,15 @@ class Filter:
         """
         sensors = self.problem.sensors
         seen = [index for index, each in enumerate(sensors) if np.isfinite(each.observed[row])]
-        likelihoods, believed = self._likelihoods(row, seen), set()
-        for index, (ordinary, outlying) in likelihoods.items():
+        likelihoods, doubted = self._likelihoods(row, seen), set()
+        for index in seen:
             earlier = self._surprises.pop(index, None)
-            if (surprise := self._surprise(row, index, ordinary, outlying)) is None:
+            chance = _outlier_chance(self._weights, *likelihoods[index])
+            if chance > _DOUBTFUL:
+                doubted.add(index)
+            if chance < _SURE:
                 continue
-            self._surprises[index] = surprise
+            surprise = self._surprises[index] = Surprise(row, self._miss(row, index))
             if earlier is None or earlier.miss * surprise.miss < 0:
                 self.trouble.outliers.append(row)
                 continue
@@ -124,37 +130,44 @@ class Filter:
             is_new = earlier.row > max(self.trouble.restarts, default=-1)
             if self.problem.can_restart and is_break and is_new:
                 return earlier.row
-            believed.add(index)
+            doubted.remove(index)
             self.trouble.lost.append(row)
-        left = 1.0
-        for _ in range(_MOST_PARTS * bool(seen)):
-            total = sum(
-                ordinary if index in believed else _log_sum(ordinary, outlying)
-                for index, (ordinary, outlying) in likelihoods.items()
-            )
-            total = np.fmax(total, -1e300)
-            part = _bearable(self._weights, total, left)
-            self._weights = self._weights + part * (total - total.max())
-            if (left := left - part) <= 0:
-                break
-            self._renew()
-            likelihoods = self._likelihoods(row, seen)
+        if seen:
+            self._weigh(row, likelihoods, doubted)
         return None
 
-    def _likelihoods(self, row: int, seen: list[int]) -> dict[int, tuple[Array, Array]]:
+    def _weigh(self, row: int, likelihoods: Likelihoods, doubted: set[int]) -> None:
+        """A value that is not in doubt keeps no far particles alive: they would blur the blend."""
+        left = 1.0
+        for _ in range(_MOST_PARTS):
+            terms = [_log_sum(*x) if i in doubted else x[0] for i, x in likelihoods.items()]
+            total = np.fmax(np.sum(terms, axis=0), _IMPOSSIBLE)
+            total -= total.max()
+            part = _bearable(self._weights, total, left)
+            self._weights = self._weights + part * total
+            if (left := left - part) <= 0:
+                return
+            self._renew()
+            likelihoods = self._likelihoods(row, list(likelihoods))
+        self.trouble.lost.append(row)
+
+    def _likelihoods(self, row: int, seen: list[int]) -> Likelihoods:
         cloud, sensors = self._cloud, self.problem.sensors
         return {i: sensors[i].log_likelihoods(row, cloud.means[i], cloud.values) for i in seen}
 
-    def _surprise(self, row: int, index: int, ordinary: Array, outlying: Array) -> Surprise | None:
-        weights, top = normalised(self._weights), max(ordinary.max(), outlying.max())
-        usual, unusual = (weights @ np.exp(each - top) for each in (ordinary, outlying))
-        if unusual < _SURE * (usual + unusual):
-            return None
+    def _miss(self, row: int, index: int) -> float:
+        """The inverse hyperbolic sine is a logarithm that allows for zeros."""
         sensor, cloud = self.problem.sensors[index], self._cloud
         means = sensor.so_far(row, cloud.means[index], cloud.values)
         expected = np.median(means[resample(self._weights, _WATCHED, self._random)])
         unit = np.median(sensor.spread.among(cloud.values)) if sensor.noise == "normal" else 2.0
-        return Surprise(row, np.arcsinh(sensor.observed[row] / unit) - np.arcsinh(expected / unit))
+        return float(np.arcsinh(sensor.observed[row] / unit) - np.arcsinh(expected / unit))
+
+
+def _outlier_chance(log_weights: Array, ordinary: Array, outlying: Array) -> float:
+    terms = np.fmax(log_weights + np.array([ordinary, outlying]), _IMPOSSIBLE)
+    usual, unusual = np.exp(terms - terms.max()).sum(axis=1)
+    return float(unusual / (usual + unusual))
 
 
 def _log_sum(first: Array, second: Array) -> Array:

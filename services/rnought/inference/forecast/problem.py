@@ -40,7 +40,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Problem:
-    """The rows of `line` are those of `data`, which end with an observation, and then those ahead."""
+    """`line` has the rows of `data`, which end with an observation, and then those ahead."""
 
     dynamics: Dynamics
     sensors: Sequence[Sensor]

@@ -37,6 +37,6 @@ def project(
 
 
 def quantiles_of(draws: Array, levels: Sequence[float]) -> Array:
-    """Along the last axis, which becomes that of the levels. Each is a draw, so counts stay whole."""
+    """Along the last axis, which becomes that of the levels. Each is a draw: counts stay whole."""
     places = np.ceil(np.asarray(levels) * draws.shape[-1] - 1e-9).astype(np.intp) - 1
     return np.sort(draws, axis=-1)[..., places.clip(0)]

@@ -47,7 +47,7 @@ class Scenario:
             if (row := walks.get(symbol)) is not None:
                 if not expression.has(symbol):
                     shifts[row] = pending[row] = 0
-                values = dynamics.walks[row].shifted(values, -shifts[row])  # noqa: PLW2901
+                values = dynamics.walks[row].shifted(values, -shifts[row])
             parameters[structure.parameters.index(symbol)] = values
         return replace(cloud, state=state, parameters=parameters, shifts=shifts, pending=pending)
 
@@ -111,7 +111,7 @@ def _check_matters(dynamics: Dynamics, symbol: Symbol) -> None:
     model = dynamics.model
     later = [*model.structure.derivatives, *(each.expression for each in dynamics.series)]
     later += [rate for each in dynamics.series for rate in each.increments.values()]
-    if not model.events and any(x.has(symbol) for x in model.initial):
-        if not any(each.has(symbol) for each in later):
-            message = f"'{symbol}' only gives initial values, so a change now would do nothing"
-            raise refuse("invalid_value", message)
+    is_initial = any(each.has(symbol) for each in model.initial)
+    if is_initial and not model.events and not any(each.has(symbol) for each in later):
+        message = f"'{symbol}' only gives initial values, so a change now would do nothing"
+        raise refuse("invalid_value", message)

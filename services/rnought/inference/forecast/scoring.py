@@ -30,10 +30,11 @@ def flat_baseline(history: Array, horizon: int, levels: Sequence[float]) -> Arra
     known = np.flatnonzero(np.isfinite(history))
     changes = np.diff(history[known]) / np.sqrt(np.diff(known))
     changes = np.append(changes, -changes) if len(changes) else np.zeros(1)
-    steps = np.quantile(changes, np.linspace(0, 1, _BASELINE_PATHS))
+    places = np.linspace(0, len(changes) - 1, _BASELINE_PATHS)
+    steps = np.interp(places, np.arange(len(changes)), np.sort(changes))
     random, walk, rows = np.random.default_rng(0), np.zeros(_BASELINE_PATHS), []
     for _ in range(len(history) - 1 - known[-1] + horizon):
         walk += random.permutation(steps)
-        rows.append(np.quantile(np.append(walk, -walk), levels))
+        rows.append(np.quantile(np.sort(np.append(walk, -walk)), levels))
     quantiles = history[known[-1]] + np.array(rows[-horizon:])
     return np.asarray(quantiles.clip(0) if history[known].min() >= 0 else quantiles)

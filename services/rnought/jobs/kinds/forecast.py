@@ -32,7 +32,7 @@ class ForecastRequest(ForecastSpec, DataRequest):
 class ForecastResult(Result):
     """The table `quantiles` has `date`, `step`, `quantile`, `value` and `column`.
 
-    There are also `history`, `paths`, and where they apply `rt`, `drift`, `scenarios` and `hubverse`.
+    Others are `history`, `paths` and, where they apply, `rt`, `drift`, `scenarios` and `hubverse`.
     """
 
     origin: dt.date | float
@@ -46,7 +46,7 @@ class ForecastResult(Result):
     growing: float | None
     """The probability that Rt is above 1 there."""
     estimates: dict[str, Band]
-    """The unknown constants. For one that drifts, this is the value that its walk is measured from."""
+    """The unknown constants. For one that drifts, the value that its walk is measured from."""
     particles: int
 
 

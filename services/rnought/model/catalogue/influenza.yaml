@@ -36,11 +36,12 @@ scenarios:
 observe:
   - {column: value, as: new(admission), noise: negative_binomial, dispersion: {from: 15, to: 300, scale: log}}
 estimate:
-  Re: {distribution: lognormal, mu: 0.1, sigma: 0.12}
+  Re: {distribution: lognormal, mu: 0.1, sigma: 0.07}
   susceptible: {from: 0.35, to: 0.7}
   seeded: {from: 1e-6, to: 0.02, scale: log}
   imports: {from: 1e-7, to: 2e-5, scale: log}
-  admitted: {distribution: lognormal, mu: -5.5, sigma: 0.45}
+  admitted: {distribution: lognormal, mu: -5.5, sigma: 0.6}
 drift:
-  Re: {sd: {from: 0.01, to: 0.03}, half_life: 60}
-filter: {window: 182, unreported: [0.05, 0.015]}
+  Re: {sd: 0.004}
+  contact: {sd: {from: 0.025, to: 0.05}, half_life: 7}
+filter: {window: 112, unreported: [0.06, 0.02]}

@@ -118,7 +118,7 @@ def _line(line: Line) -> str:
     for each in inlines(line):
         match each:
             case Math(latex, display):
-                written.append(to_mathml(latex, display=display, widest=40))
+                written.append(to_mathml(latex, display=display, widest=56 if display else 40))
             case Code(text):
                 written.append(f"<code>{_text(text)}</code>")
             case Verdict(word):

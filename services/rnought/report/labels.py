@@ -15,6 +15,7 @@ from rnought.report.figures.charts import Axis
 from rnought.report.figures.lettering import words
 
 _MANY = 24
+_LONGEST = 23  # a label, in the size of its font
 _CALL = re.compile(r"\s*(peak_time|peak|final|integral|total|new)\s*\((.*)\)\s*", re.DOTALL)
 _READINGS = {
     "peak": "Peak of",
@@ -88,9 +89,10 @@ class Labels:
 
     def long(self, text: str) -> str:
         """With the start of its description."""
-        described = words(re.split(r"[:;(]", self.description(text))[0], 44)
+        described = words(re.split(r"[:;(]", self.description(text))[0], 80)
         is_whole = self._declared(text) in self.model.scope.matches(text.strip())
-        return f"{self.short(text)}: {described}" if described and is_whole else self.short(text)
+        label = f"{self.short(text)}: {described}" if described and is_whole else self.short(text)
+        return lettering.fitted(label, 1, _LONGEST)
 
     def stratum(self, name: str, whole: str) -> str:
         """The levels of a compartment, as plain text; empty if it is the whole."""

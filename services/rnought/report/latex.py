@@ -1,7 +1,9 @@
 """A report as one LaTeX file for plain pdflatex, with its figures inside."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from operator import truediv
 
 from rnought.report.document import (
     Block,
@@ -36,28 +38,30 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\parskip}}{{5pt plus 1pt}}
 \setlength{{\emergencystretch}}{{4em}}
 \setlength{{\LTcapwidth}}{{\textwidth}}
-\setlength{{\LTpre}}{{4pt}}
-\setlength{{\LTpost}}{{4pt}}
+\setlength{{\LTpre}}{{12pt}}
+\setlength{{\LTpost}}{{8pt}}
 \setlength{{\lineskiplimit}}{{2pt}}
 \setlength{{\lineskip}}{{4pt}}
 \clubpenalty=10000 \widowpenalty=10000 \raggedbottom
 \newcounter{{claim}}
 \newcommand{{\rnFormula}}[1]{{{{\par\raggedright\leftskip=2em\hangindent=3em\parskip=4pt #1\par}}}}
 \makeatletter
-\newcommand{{\rnFigure}}[2]{{\par\medskip\begin{{minipage}}{{\linewidth}}\centering\def\@captype{{figure}}%
-  #1\caption{{#2}}\end{{minipage}}\par\medskip}}
+\newcommand{{\rnFloat}}[2]{{\par\medskip\begin{{minipage}}{{\linewidth}}\centering
+  \def\@captype{{#1}}#2\end{{minipage}}\par\medskip}}
 \makeatother
 {pgf.DEFINITIONS}
 """
 _WIDTH, _HEIGHT = 470, 600  # points that a figure may take
+_SHORT_TABLE = 26  # lines
 _LETTERS = 88  # that fit across a table
+_HASH = re.compile("[0-9a-f]{64}")  # kept whole, so that it can be searched for
 _LONGEST_LISTING = 30_000
 
 
 def to_latex_document(document: Document) -> str:
     """It is all ASCII."""
     title = (
-        rf"{{\LARGE\bfseries {tex_text(document.title)}\par}}\medskip {tex_text(document.subtitle)}"
+        rf"{{\Large\bfseries {tex_text(document.title)}\par}}\medskip {tex_text(document.subtitle)}"
     )
     parts = [_PREAMBLE, r"\begin{document}", rf"\begin{{center}}{title}\end{{center}}"]
     body = "\n\n".join([*parts, _blocks(document.blocks), "\\end{document}\n"])
@@ -89,7 +93,7 @@ def _block(block: Block) -> str:
             drawing = draw()
             scale = min(1, _WIDTH / drawing.width, _HEIGHT / drawing.height)
             picture = f"\\scalebox{{{scale:.4f}}}{{%\n{pgf.to_pgf(drawing)}}}"
-            return f"\\rnFigure{{{picture}}}{{{_line(caption)}}}"
+            return f"\\rnFloat{{figure}}{{{picture}\\caption{{{_line(caption)}}}}}"
         case Theorem(title, verdict, statement, grounds):
             name = rf"\stepcounter{{claim}}\textbf{{{block.noun} \theclaim}} ({tex_text(title)})"
             head = rf"\medskip{name}: {_line(verdict)}. \emph{{{_line(statement)}}}"
@@ -99,58 +103,60 @@ def _block(block: Block) -> str:
 
 
 def _table(table: Table) -> str:
-    """Columns that wrap share what the others leave, in proportion to what they hold."""
+    """A short table stays on one page. A long one has set widths, so one pass of LaTeX will do."""
     rows = [table.headers, *table.rows]
     needs = [max(map(_letters, column)) + 2.5 for column in zip(*rows, strict=True)]
-    kinds = ["w" if need > 36 else kind for kind, need in zip(table.columns, needs, strict=True)]
-    if sum(needs) <= _LETTERS:
-        kinds = ["l" if kind == "w" else kind for kind in kinds]
-    wanted = sum(need**0.5 for kind, need in zip(kinds, needs, strict=True) if kind == "w")
-    fixed = sum(need for kind, need in zip(kinds, needs, strict=True) if kind != "w")
-    room = _LETTERS - fixed
-    if room < 14 * kinds.count("w"):
-        kinds, wanted, room = ["w"] * len(kinds), sum(need**0.5 for need in needs), _LETTERS
-    widths = [
-        room * need**0.5 / wanted if x == "w" else need
-        for x, need in zip(kinds, needs, strict=True)
-    ]
-    columns = "".join(
-        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{width / _LETTERS:.3f}\linewidth-2\tabcolsep}}"
-        if kind == "w"
-        else kind
-        for kind, width in zip(kinds, widths, strict=True)
-    )
+    widths = _widths(needs, table.columns)
+    lines = sum(max(map(math.ceil, map(truediv, map(_letters, x), widths))) for x in rows)
     is_tall = any(isinstance(x, Math) and x.display for x in inlines(rows))
-    head, *body = (_row(each, widths) for each in rows)
-    ends = [
-        r"\\*" if index < 2 or index > len(body) - 4 or len(body) < 8 else r"\\"
-        for index in range(len(body))
-    ]
-    gap = r"\noalign{\nobreak\vskip3pt}" * is_tall
-    return "\n".join(
-        [
-            rf"\begin{{longtable}}{{{columns}}}",
-            rf"\caption{{{_line(table.caption)}}}\\* \toprule {head}\\* \midrule \endfirsthead",
-            rf"\toprule {head}\\* \midrule \endhead \bottomrule \endlastfoot",
-            *(row + end + gap for row, end in zip(body, ends, strict=True)),
-            r"\end{longtable}",
-        ]
+    is_short = lines * (1 + is_tall) <= _SHORT_TABLE
+    columns = "".join(
+        kind.replace("w", "l") if is_short and width >= need else _set_column(kind, width)
+        for kind, width, need in zip(table.columns, widths, needs, strict=True)
     )
+    head, *body = (" & ".join(map(_line, each, widths)) + r"\\" for each in rows)
+    head, caption = rf"\toprule {head} \midrule", rf"\caption{{{_line(table.caption)}}}"
+    cells = ("\\addlinespace[5pt]\n" if is_tall else "\n").join(body)
+    if is_short:
+        tabular = f"\\begin{{tabular}}{{{columns}}}\n{head}\n{cells}\n\\bottomrule\\end{{tabular}}"
+        return rf"\rnFloat{{table}}{{{caption}\smallskip {tabular}}}"
+    heads = rf"{caption}\\ {head} \endfirsthead {head} \endhead \bottomrule \endlastfoot"
+    return f"\\begin{{longtable}}{{{columns}}}\n{heads}\n{cells}\n\\end{{longtable}}"
 
 
-def _row(cells: Sequence[Line], widths: Sequence[float]) -> str:
-    return " & ".join(_line(cell, width) for cell, width in zip(cells, widths, strict=True))
+def _widths(needs: Sequence[float], kinds: str) -> list[float]:
+    """In letters. If they do not fit, the columns that wrap share what the others leave."""
+    if sum(needs) <= _LETTERS:
+        return list(needs)
+    wraps = [kind == "w" or need > 36 for kind, need in zip(kinds, needs, strict=True)]
+    room = _LETTERS - sum(need for need, x in zip(needs, wraps, strict=True) if not x)
+    if room < 14 * sum(wraps) or not any(wraps):
+        wraps, room = [True] * len(needs), _LETTERS
+    share = room / sum(need**0.5 for need, x in zip(needs, wraps, strict=True) if x)
+    return [share * need**0.5 if x else need for need, x in zip(needs, wraps, strict=True)]
+
+
+def _set_column(kind: str, width: float) -> str:
+    ragged = rf">{{\ragged{'left' if kind == 'r' else 'right'}\arraybackslash}}"
+    return rf"{ragged}p{{\dimexpr{width / _LETTERS - 0.0005:.3f}\linewidth-2\tabcolsep}}"
 
 
 def _letters(line: Line) -> float:
-    sizes = (
-        1.05 * breaking.width(x.latex)
-        if isinstance(x, Math)
-        else len(x if isinstance(x, str) else x.text if isinstance(x, Code) else x.word)
-        * (0.92 if isinstance(x, str) else 1.05)
-        for x in inlines(line)
-    )
-    return sum(sizes)
+    """About how wide it is."""
+    total = 0.0
+    for each in inlines(line):
+        if isinstance(each, Math):
+            total += 0.96 * breaking.width(each.latex)
+        else:
+            text = (
+                each
+                if isinstance(each, str)
+                else each.text
+                if isinstance(each, Code)
+                else each.word
+            )
+            total += sum(1 if x.isascii() else 2 if x < "\u0400" else 8 for x in text)
+    return total
 
 
 def _listing(text: str) -> str:
@@ -160,12 +166,16 @@ def _listing(text: str) -> str:
     for line in text.splitlines():
         indent = len(line) - len(line.lstrip())
         lines.append(rf"\hangindent=3em\hspace*{{{indent / 2}em}}{tex_text(line.lstrip())}\par")
-    return "{\\small\\ttfamily\\raggedright\\parskip=0pt\\frenchspacing\n" + "\n".join(lines) + "}"
+    return (
+        "\\smallskip{\\small\\ttfamily\\raggedright\\parskip=0pt\\frenchspacing\n"
+        + "\n".join(lines)
+        + "}"
+    )
 
 
-def _math(math: Math, room: float = _LETTERS) -> str:
-    style = r"\displaystyle " * math.display
-    found = breaking.pieces(math.latex, min(breaking.LINE, room - 2))
+def _math(formula: Math, room: float = _LETTERS) -> str:
+    style = r"\displaystyle " * formula.display
+    found = breaking.pieces(formula.latex, min(breaking.LINE, room))
     # An empty group before a sign keeps its spacing.
     spaced = [found[0], *("{}" + each for each in found[1:])] if found else []
     return r"\allowbreak".join(f"${style}{tex_math(each)}$" for each in spaced)
@@ -178,7 +188,7 @@ def _line(line: Line, room: float = _LETTERS) -> str:
             case Math():
                 written.append(_math(each, room))
             case Code(text):
-                written.append(rf"\texttt{{{tex_text(text)}}}")
+                written.append(rf"\texttt{{{text if _HASH.fullmatch(text) else tex_text(text)}}}")
             case Verdict(word):
                 written.append(rf"\textbf{{\textcolor{{{each.tone}}}{{{tex_text(word)}}}}}")
             case str():

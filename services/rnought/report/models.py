@@ -74,9 +74,8 @@ def differences(stated: Model, model: Model) -> Iterator[Line]:
     states = zip(
         model.structure.compartments, stated.initial_state(), model.initial_state(), strict=True
     )
-    yield from (
-        [named(x.name), " starts at ", figure(new, 10)] for x, old, new in states if old != new
-    )
+    starts = [[named(x.name), " = ", figure(new, 10)] for x, old, new in states if old != new]
+    yield from [["at the start ", each] for each in starts[:1]] + starts[1:]
     if len(model.events) > len(stated.events):
         yield "the request adds events"
 
@@ -109,7 +108,7 @@ def _strata(model: Model) -> Iterator[Block]:
     for name, mixing in layout.mixing.items():
         if len(levels := mixing.dimension.levels) <= _LARGEST_MATRIX:
             rows = (
-                [x, *(Math(to_latex(y)) for y in row)]
+                [x, *(figure(float(y)) if y.is_number else Math(to_latex(y)) for y in row)]
                 for x, row in zip(levels, mixing.matrix, strict=True)
             )
             caption = f"The matrix {name}. A row is the group that is exposed."

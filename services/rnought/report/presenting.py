@@ -1,6 +1,6 @@
 """Results that can show themselves: `plots`, `plot`, `report`, and in a notebook."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar, get_args
 
@@ -8,7 +8,7 @@ from rnought.errors import refuse, shorten
 from rnought.jobs.kind import ReportFormat, Result
 from rnought.jobs.refusals import NotFoundError
 from rnought.jobs.registry import read_request, resolve_model
-from rnought.model.document import ModelDocument
+from rnought.jobs.sources import with_matrices
 from rnought.report.composing import AnySubject, draw_plot, findings_of, plots_of, write_report
 from rnought.report.html import to_fragment
 from rnought.report.rows import Rows
@@ -24,14 +24,9 @@ class Picture(str):
         return str(self)
 
 
-def presented(
-    result: ResultT, request: object, find_model: Callable[[], ModelDocument] | None = None
-) -> ResultT:
-    """The result of a request given as JSON data. Nothing is read or drawn until it is asked for.
-
-    `find_model` gives the document where the request does not hold all of it.
-    """
-    result._display = _Display(request, find_model)
+def presented(result: ResultT, request: object) -> ResultT:
+    """The result of a request given as JSON data. Nothing is read or drawn until it is asked for."""
+    result._display = _Display(request)
     return result
 
 
@@ -47,7 +42,6 @@ def report_of(results: Sequence[Result], format: ReportFormat) -> str:
 @dataclass(frozen=True)
 class _Display:
     request: object = field(compare=False)
-    find_model: Callable[[], ModelDocument] | None = field(compare=False)
 
     def plots(self, result: Result) -> list[str]:
         return [each.name for each in plots_of(_subject(result))]
@@ -69,5 +63,8 @@ def _subject(result: Result) -> AnySubject:
     display = result._shown()
     assert isinstance(display, _Display)
     request = read_request(display.request)
-    model = resolve_model(display.find_model() if display.find_model else request.model)
+    model = resolve_model(whole := with_matrices(request.model))
+    if whole is not request.model and model.digest != result.provenance.model_hash:
+        message = "a file that holds one of the model's matrices has changed since the job ran"
+        raise refuse("invalid_value", message, "model")
     return Subject(model, request, result, {x: Rows.of(result.table(x)) for x in result.tables})

@@ -15,7 +15,7 @@ _LINE = 92
 def provenance_blocks(subject: Subject[Any, Any]) -> Iterator[Block]:
     """The versions and settings, and a request that stands by itself."""
     found = subject.result.provenance
-    facts: list[Line] = [["The model's SHA-256 begins ", Code(found.model_hash[:16]), ". "]]
+    facts: list[Line] = []
     if found.solver:
         settings = (Code(f"{key}: {_plain(x)}") for key, x in found.solver.items() if x is not None)
         facts.append(["The solver had ", listed(settings), ". "])
@@ -23,17 +23,14 @@ def provenance_blocks(subject: Subject[Any, Any]) -> Iterator[Block]:
         facts.append(f"The seed was {found.seed}. ")
     if found.dataset:
         facts.append(["The data are the dataset ", Code(found.dataset), ". "])
-    command = [
-        "Saved as a file, this request gives the result again with ",
-        Code("rnought run FILE"),
-        ":",
-    ]
-    yield Paragraph([f"Computed by rnought {found.version}. ", facts, command])
+    yield Paragraph([f"Computed by rnought {found.version}. ", facts, "The model has the hash:"])
+    yield Paragraph(Code(found.model_hash))
+    yield Paragraph([Code("rnought run"), " gives the result again from a file with this request:"])
     yield Listing(_written(_request(subject), ""))
 
 
 def _plain(value: object) -> str:
-    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+    return json.dumps(value).replace('"', "")
 
 
 def _request(subject: Subject[Any, Any]) -> dict[str, Any]:

@@ -20,22 +20,22 @@ compartments:
   C: {initial: 1000, description: In intensive care}
   D: {initial: 300, description: Dead}
 parameters:
-  pi: {value: 125, range: [0, null], description: Recruitment}
-  mu: {value: 0.02, range: [0, null], description: Natural death rate}
-  beta: {value: 0.6, range: [0, null], description: Contact rate}
-  varphi: {value: 0.064, range: [0, null], description: "Quarantine rate of I (ϕ)"}
-  alpha: {value: 0.036, range: [0, null], description: Rate of leaving quarantine}
-  gamma: {value: 0.01, range: [0, null], description: Quarantine rate of A}
-  eta: {value: 0.063, range: [0, null], description: Rate of leaving latency}
-  rho: {value: 0.015, range: [0, null], description: Recovery rate in intensive care}
-  delta: {value: 0.0456, range: [0, null], description: Rate of losing protection}
-  phi: {value: 0.05, range: [0, null], description: "Recovery rate in hospital (φ)"}
-  tau: {value: 0.04, range: [0, null], description: Death rate in intensive care}
-  psi: {value: 0.23, range: [0, null], description: Rate of developing symptoms}
-  theta: {value: 0.0023, range: [0, null], description: Rate of losing immunity}
+  pi: {value: 125, range: [0, null], unit: individuals/week, description: Recruitment}
+  mu: {value: 0.02, range: [0, null], unit: 1/week, description: Natural death rate}
+  beta: {value: 0.6, range: [0, null], unit: 1/week, description: Contact rate}
+  varphi: {value: 0.064, range: [0, null], unit: 1/week, description: "Quarantine rate of I (ϕ)"}
+  alpha: {value: 0.036, range: [0, null], unit: 1/week, description: Rate of leaving quarantine}
+  gamma: {value: 0.01, range: [0, null], unit: 1/week, description: Quarantine rate of A}
+  eta: {value: 0.063, range: [0, null], unit: 1/week, description: Rate of leaving latency}
+  rho: {value: 0.015, range: [0, null], unit: 1/week, description: Recovery rate in intensive care}
+  delta: {value: 0.0456, range: [0, null], unit: 1/week, description: Rate of losing protection}
+  phi: {value: 0.05, range: [0, null], unit: 1/week, description: "Recovery rate in hospital (φ)"}
+  tau: {value: 0.04, range: [0, null], unit: 1/week, description: Death rate in intensive care}
+  psi: {value: 0.23, range: [0, null], unit: 1/week, description: Rate of developing symptoms}
+  theta: {value: 0.0023, range: [0, null], unit: 1/week, description: Rate of losing immunity}
   p: {value: 0.2, range: [0, 1], description: "Share that starts with symptoms, and share that recovers in quarantine"}
   q: {value: 1.001, range: [0, null], description: Infectiousness of A relative to I}
-  omega: {value: 0.045, range: [0, null], description: Rate of moving to intensive care}
+  omega: {value: 0.045, range: [0, null], unit: 1/week, description: Rate of moving to intensive care}
 definitions:
   N: P + S + E + A + I + Q + H + R + C + D
   lambda: beta*(I + q*A)/N

@@ -12,16 +12,16 @@ compartments:
   H: {initial: 60, description: In hospital}
   R: {initial: 40, description: Recovered}
 parameters:
-  Lambda: {value: 100, range: [0, null], description: Births}
-  beta: {value: 0.25, range: [0, null], description: Transmission rate}
-  alpha: {value: 0.022, range: [0, null], description: Rate of developing severe symptoms}
-  lambda: {value: 0.024, range: [0, null], description: Admission rate}
-  gamma: {value: 0.015, range: [0, null], description: Recovery rate in hospital}
-  mu: {value: 0.065, range: [0, null], description: Natural death rate}
-  delta1: {value: 0.001, range: [0, null], description: Death rate from the disease in I}
-  delta2: {value: 0.004, range: [0, null], description: Death rate from the disease in hospital}
-  theta: {value: 0.001, range: [0, null], description: Recovery rate of mild cases}
-  N: {value: 1000, range: [0, null], description: Population size that scales transmission}
+  Lambda: {value: 100, range: [0, null], unit: individuals/day, description: Births}
+  beta: {value: 0.25, range: [0, null], unit: 1/day, description: Transmission rate}
+  alpha: {value: 0.022, range: [0, null], unit: 1/day, description: Rate of developing severe symptoms}
+  lambda: {value: 0.024, range: [0, null], unit: 1/day, description: Admission rate}
+  gamma: {value: 0.015, range: [0, null], unit: 1/day, description: Recovery rate in hospital}
+  mu: {value: 0.065, range: [0, null], unit: 1/day, description: Natural death rate}
+  delta1: {value: 0.001, range: [0, null], unit: 1/day, description: Death rate from the disease in I}
+  delta2: {value: 0.004, range: [0, null], unit: 1/day, description: Death rate from the disease in hospital}
+  theta: {value: 0.001, range: [0, null], unit: 1/day, description: Recovery rate of mild cases}
+  N: {value: 1000, range: [0, null], unit: individuals, description: Population size that scales transmission}
 flows:
   - {name: birth, to: S, rate: Lambda}
   - {name: infection, from: S, to: E, rate: beta*S*E/N}

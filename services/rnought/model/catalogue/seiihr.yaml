@@ -17,18 +17,18 @@ compartments:
   H: {initial: 10943, description: In hospital}
   R: {initial: 43998, description: Recovered}
 parameters:
-  Lambda: {value: 0.037269, range: [0, null], description: Recruitment}
-  delta: {value: 0.003521, range: [0, null], description: Rate of losing immunity}
+  Lambda: {value: 0.037269, range: [0, null], unit: individuals/day, description: Recruitment}
+  delta: {value: 0.003521, range: [0, null], unit: 1/day, description: Rate of losing immunity}
   sigma: {value: 0.7, range: [0, 1], description: Compliance with masks and distancing}
-  mu: {value: 3.4e-5, range: [0, null], description: Natural death rate}
-  gamma: {value: 0.196078, range: [0, null], description: Rate of leaving latency}
+  mu: {value: 3.4e-5, range: [0, null], unit: 1/day, description: Natural death rate}
+  gamma: {value: 0.196078, range: [0, null], unit: 1/day, description: Rate of leaving latency}
   p: {value: 0.5, range: [0, 1], description: Share of cases that start without symptoms}
-  phi: {value: 0.08, range: [0, null], description: Admission rate}
-  chi: {value: 0.151725, range: [0, null], description: "Transmission rate: 0.4335 contacts a day, 35% of which infect"}
-  xi: {value: 0.03521, range: [0, null], description: Recovery rate outside hospital}
-  psi: {value: 0.1, range: [0, null], description: Rate of developing symptoms}
-  eta: {value: 0.073, range: [0, null], description: Death rate from the disease}
-  zeta: {value: 0.04255, range: [0, null], description: Recovery rate in hospital}
+  phi: {value: 0.08, range: [0, null], unit: 1/day, description: Admission rate}
+  chi: {value: 0.151725, range: [0, null], unit: 1/day, description: "Transmission rate: 0.4335 contacts a day, 35% of which infect"}
+  xi: {value: 0.03521, range: [0, null], unit: 1/day, description: Recovery rate outside hospital}
+  psi: {value: 0.1, range: [0, null], unit: 1/day, description: Rate of developing symptoms}
+  eta: {value: 0.073, range: [0, null], unit: 1/day, description: Death rate from the disease}
+  zeta: {value: 0.04255, range: [0, null], unit: 1/day, description: Recovery rate in hospital}
   c1: {value: 0.4, range: [0, null], description: Infectiousness of IS relative to IA}
   c2: {value: 0.2, range: [0, null], description: Infectiousness of H relative to IA}
 definitions:

@@ -7,9 +7,9 @@ compartments:
   I: {initial: 10, description: Infectious}
   R: {initial: 0, description: Recovered}
 parameters:
-  beta: {value: 0.3, range: [0, null], description: Transmission rate}
-  sigma: {value: 0.2, range: [0, null], description: Rate of becoming infectious}
-  gamma: {value: 0.1, range: [0, null], description: Recovery rate}
+  beta: {value: 0.3, range: [0, null], unit: 1/day, description: Transmission rate}
+  sigma: {value: 0.2, range: [0, null], unit: 1/day, description: Rate of becoming infectious}
+  gamma: {value: 0.1, range: [0, null], unit: 1/day, description: Recovery rate}
 definitions:
   N: S + E + I + R
 flows:

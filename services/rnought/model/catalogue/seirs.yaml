@@ -7,10 +7,10 @@ compartments:
   I: {initial: 10, description: Infectious}
   R: {initial: 0, description: Recovered}
 parameters:
-  beta: {value: 0.3, range: [0, null], description: Transmission rate}
-  sigma: {value: 0.2, range: [0, null], description: Rate of becoming infectious}
-  gamma: {value: 0.1, range: [0, null], description: Recovery rate}
-  omega: {value: 0.01, range: [0, null], description: Rate of losing immunity}
+  beta: {value: 0.3, range: [0, null], unit: 1/day, description: Transmission rate}
+  sigma: {value: 0.2, range: [0, null], unit: 1/day, description: Rate of becoming infectious}
+  gamma: {value: 0.1, range: [0, null], unit: 1/day, description: Recovery rate}
+  omega: {value: 0.01, range: [0, null], unit: 1/day, description: Rate of losing immunity}
 definitions:
   N: S + E + I + R
 flows:

@@ -11,17 +11,17 @@ compartments:
   I: {initial: 0, description: Infectious}
   R: {initial: 0, description: Recovered}
 parameters:
-  Pi: {value: 40, range: [0, null], description: Births}
-  mu: {value: 4.0e-5, range: [0, null], description: Natural death rate}
-  psi_se: {value: 0.2, range: [0, null], description: Transmission rate from the exposed}
-  psi_si: {value: 0.35, range: [0, null], description: Transmission rate from the infectious}
-  alpha: {value: 0.1, range: [0, null], description: Quarantine rate of the exposed}
-  gamma: {value: 0.15, range: [0, null], description: Rate at which the exposed fall ill}
-  phi: {value: 0.08, range: [0, null], description: Rate at which the quarantined fall ill}
-  theta: {value: 0.07, range: [0, null], description: Recovery rate in quarantine}
-  sigma: {value: 0.1, range: [0, null], description: Recovery rate of the infectious}
-  delta: {value: 0.005, range: [0, null], description: Death rate from the disease}
-  rho: {value: 0.005, range: [0, null], description: Rate of losing immunity}
+  Pi: {value: 40, range: [0, null], unit: individuals/day, description: Births}
+  mu: {value: 4.0e-5, range: [0, null], unit: 1/day, description: Natural death rate}
+  psi_se: {value: 0.2, range: [0, null], unit: 1/day, description: Transmission rate from the exposed}
+  psi_si: {value: 0.35, range: [0, null], unit: 1/day, description: Transmission rate from the infectious}
+  alpha: {value: 0.1, range: [0, null], unit: 1/day, description: Quarantine rate of the exposed}
+  gamma: {value: 0.15, range: [0, null], unit: 1/day, description: Rate at which the exposed fall ill}
+  phi: {value: 0.08, range: [0, null], unit: 1/day, description: Rate at which the quarantined fall ill}
+  theta: {value: 0.07, range: [0, null], unit: 1/day, description: Recovery rate in quarantine}
+  sigma: {value: 0.1, range: [0, null], unit: 1/day, description: Recovery rate of the infectious}
+  delta: {value: 0.005, range: [0, null], unit: 1/day, description: Death rate from the disease}
+  rho: {value: 0.005, range: [0, null], unit: 1/day, description: Rate of losing immunity}
 definitions:
   N: S + E + Q + I + R
 flows:

@@ -6,8 +6,8 @@ compartments:
   I: {initial: 10, description: Infectious}
   R: {initial: 0, description: Recovered}
 parameters:
-  beta: {value: 0.3, range: [0, null], description: Transmission rate}
-  gamma: {value: 0.1, range: [0, null], description: Recovery rate}
+  beta: {value: 0.3, range: [0, null], unit: 1/day, description: Transmission rate}
+  gamma: {value: 0.1, range: [0, null], unit: 1/day, description: Recovery rate}
 definitions:
   N: S + I + R
 flows:

@@ -5,8 +5,8 @@ compartments:
   S: {initial: 990, description: Susceptible}
   I: {initial: 10, description: Infectious}
 parameters:
-  beta: {value: 0.3, range: [0, null], description: Transmission rate}
-  gamma: {value: 0.1, range: [0, null], description: Recovery rate}
+  beta: {value: 0.3, range: [0, null], unit: 1/day, description: Transmission rate}
+  gamma: {value: 0.1, range: [0, null], unit: 1/day, description: Recovery rate}
 definitions:
   N: S + I
 flows:

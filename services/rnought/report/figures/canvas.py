@@ -17,7 +17,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.transforms import Transform
 
-from rnought.report.figures.drawing import INK, Anchor, Drawing, Shape, Step, Text
+from rnought.report.figures.drawing import INK, Anchor, Box, Drawing, Shape, Step, Text
 from rnought.report.figures.lettering import text_width
 
 _STYLE = {
@@ -34,6 +34,8 @@ _STYLE = {
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.3,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
     "legend.frameon": False,
     "path.simplify_threshold": 0.08,
     **{f"{axis}tick.labelsize": 7.5 for axis in "xy"},
@@ -55,6 +57,11 @@ def record(width: float, height: float, paint: Callable[[Figure], None]) -> Draw
         paint(figure)
         figure.draw(recorder)
     return Drawing(width, height, recorder.marks)
+
+
+def _clip(gc: GraphicsContextBase) -> Box | None:
+    box = gc.get_clip_rectangle()
+    return None if box is None else (box.x0, box.y0, box.x1, box.y1)
 
 
 class _Recorder(RendererBase):
@@ -90,8 +97,6 @@ class _Recorder(RendererBase):
         ]
         if len(steps) < 2 or (stroke is None and fill is None):
             return
-        clip = gc.get_clip_rectangle()
-        left, bottom, right, top = clip.extents if clip else (0, 0, 0, 0)
         shape = Shape(
             steps,
             stroke=None if stroke is None else to_hex(stroke),
@@ -99,9 +104,29 @@ class _Recorder(RendererBase):
             width=gc.get_linewidth(),
             dashes=gc.get_dashes()[1] or (),
             opacity=(*(colour if fill is None else fill), 1)[3],
-            clip=(left, bottom, right, top) if clip else None,
+            clip=_clip(gc),
         )
         self.marks.append(shape)
+
+    def draw_markers(
+        self,
+        gc: GraphicsContextBase,
+        marker_path: Path,
+        marker_trans: Transform,
+        path: Path,
+        trans: Transform,
+        rgbFace: Any = None,
+    ) -> None:
+        """Plain dots are one path of short round strokes, a tenth of the size of as many circles."""
+        if gc.get_linewidth() or Path.CURVE4 not in np.asarray(marker_path.codes):
+            super().draw_markers(gc, marker_path, marker_trans, path, trans, rgbFace)
+            return
+        steps: list[Step] = []
+        for x, y in trans.transform(path.vertices).tolist():
+            steps += [("M", [(x, y)]), ("L", [(x + 0.01, y)])] * bool(np.isfinite(x + y))
+        size = marker_path.get_extents(marker_trans).width
+        if steps:
+            self.marks.append(Shape(steps, to_hex(rgbFace), width=size, has_round_ends=True))
 
     def draw_text(
         self,
@@ -116,7 +141,9 @@ class _Recorder(RendererBase):
     ) -> None:
         """The text is held where it is aligned, since its true width is not known."""
         size = prop.get_size_in_points()
-        anchor, share = _ANCHORS.get(mtext.get_horizontalalignment() if mtext else "center", ("start", 0))
+        anchor, share = _ANCHORS.get(
+            mtext.get_horizontalalignment() if mtext else "center", ("start", 0)
+        )
         if angle:
             anchor, share = _ANCHORS["center"]
         shift, turn = share * text_width(s, size), np.radians(angle)

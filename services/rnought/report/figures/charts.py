@@ -110,15 +110,15 @@ class Panel:
     categories: Sequence[str] = ()
 
 
-def style_of(index: int) -> tuple[str, Dashes]:
-    """The colour and the dashes of one of several curves."""
-    return COLOURS[index % len(COLOURS)], DASHES[index // len(COLOURS) % len(DASHES)]
+def style_of(index: int, alike: int = len(COLOURS)) -> tuple[str, Dashes]:
+    """The colour and the dashes of one of several curves, of which `alike` share their dashes."""
+    return COLOURS[index % len(COLOURS)], DASHES[index // alike % len(DASHES)]
 
 
 def histogram(edges: Values, shares: Values, colour: str = COLOURS[0]) -> Band:
     """In per cent."""
     heights = (100 * shares).repeat(2)
-    return Band(edges.repeat(2)[1:-1], 0 * heights, heights, colour=colour, opacity=0.8)
+    return Band(edges.repeat(2)[1:-1], 0 * heights, heights, colour=colour, opacity=0.6)
 
 
 def chart(

@@ -25,6 +25,7 @@ class Shape:
     dashes: Sequence[float] = ()
     opacity: float = 1.0
     clip: Box | None = None
+    has_round_ends: bool = False
 
 
 @dataclass(frozen=True)

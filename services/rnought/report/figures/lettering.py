@@ -95,7 +95,7 @@ def fitted(text: str, size: float, room: float) -> str:
         return text
     while text and text_width(text + "…", size) > room:
         text = text[:-1]
-    return text + "…"
+    return re.sub(r",? \S{0,9}$", "", text) + "…"
 
 
 def wrapped(text: str, size: float, room: float) -> str:

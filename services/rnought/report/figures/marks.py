@@ -49,7 +49,11 @@ def paint_marks(axes: Axes, marks: Sequence[Mark]) -> None:
             case Rule(axis, value, _):
                 draw = axes.axvline if axis == "x" else axes.axhline
                 draw(
-                    value, label=key, c=GREY, ls=":" if key else "-", lw=1 if key else 0.6, zorder=1
+                    value,
+                    label=key,
+                    c=INK if key else GREY,
+                    ls=":" if key else "-",
+                    lw=1 if key else 0.6,
                 )
             case Bars():
                 place = next(index for index, each in enumerate(bars) if each is mark)
@@ -94,7 +98,7 @@ def _bars(axes: Axes, bars: Bars, place: int, count: int) -> None:
             ha=align,
             va="center",
         )
-    room = 0.2 * (np.ptp(reach) or 1)  # for the values at the ends
+    room = 0.17 * (np.ptp(reach) or 1)  # for the values at the ends
     axes.use_sticky_edges = False
     axes.update_datalim([(min(reach) - room * (min(reach) < 0), 0), (max(reach) + room, 0)])
     axes.axvline(0, c=INK, lw=0.6)
@@ -105,7 +109,7 @@ def _surface(axes: Axes, surface: Surface) -> None:
     low, high = (values.min(), values.max()) if values.count() else (0, 1)
     if high - low <= 1e-9 * abs(high):
         low, high = low - (0.05 * abs(low) or 1), high + (0.05 * abs(high) or 1)
-    levels = ticker.MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    levels = ticker.MaxNLocator(22, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     levels[[0, -1]] = min(levels[0], low), max(levels[-1], high)
     axes.set_facecolor("#dddddd")
     shown: Any
@@ -116,7 +120,8 @@ def _surface(axes: Axes, surface: Surface) -> None:
         norm = colors.BoundaryNorm(levels, _SCALE.N, clip=True)
         edges = _edges(x, axes.get_xscale()), _edges(y, axes.get_yscale())
         shown = axes.pcolormesh(*edges, values, cmap=_SCALE, norm=norm, ec="face", lw=0.3)
-    bar = axes.figure.colorbar(shown, ax=axes, format=Numbers(), pad=0.03, aspect=26)
+    ticks = ticker.FixedLocator(levels.tolist(), nbins=10)
+    bar = axes.figure.colorbar(shown, ax=axes, ticks=ticks, format=Numbers(), pad=0.03, aspect=26)
     bar.set_label(fitted(surface.label, 8.5, 260))
     bar.outline.set_visible(False)
     bar.minorticks_off()

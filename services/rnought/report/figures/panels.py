@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from datetime import UTC
 
 import numpy as np
-from matplotlib import dates, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,10 +13,10 @@ from rnought.report.figures.charts import Bars, Dots, Panel, Surface
 from rnought.report.figures.drawing import GREY, Drawing
 from rnought.report.figures.lettering import fitted, text_width, wrapped
 from rnought.report.figures.marks import paint_marks
-from rnought.report.figures.ticks import Numbers
+from rnought.report.figures.ticks import Numbers, date_ticks
 
 _WIDTH, _SIZE = 468.0, 8.5
-_HEIGHTS = {1: 235.0, 2: 165.0, 3: 118.0}  # of a row, by the number of columns
+_HEIGHTS = {1: 240.0, 2: 170.0, 3: 132.0}  # of a row, by the number of columns
 _KEY = 33.0  # the width of a legend's sample and its gaps
 
 
@@ -29,7 +28,7 @@ def draw_panels(panels: Sequence[Panel], share_y: bool, columns: int, note: str)
     if any(isinstance(mark, Surface) for mark in panels[0].marks):
         each = 300.0
     if count := len(panels[0].categories):
-        each = 48 + count * (7 + 7 * sum(isinstance(x, Bars) for x in panels[0].marks))
+        each = 56 + count * (7 + 7 * sum(isinstance(x, Bars) for x in panels[0].marks))
     keys = [x for x in dict.fromkeys(_key(x) for panel in panels for x in panel.marks) if x]
     legend = _arranged(keys)
 
@@ -103,18 +102,11 @@ def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
             )
         axis.set_major_formatter(Numbers())
     if is_dated:
-        days = np.ptp(axes.get_xlim())
-        locator = (
-            dates.AutoDateLocator(UTC, 3, 11 - 2 * columns)
-            if days > 4
-            else dates.DayLocator(tz=UTC)
-        )
+        locator, formatter = date_ticks(float(np.ptp(axes.get_xlim())), 11 - 2 * columns)
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(
-            dates.ConciseDateFormatter(locator, UTC, offset_formats=["", *["%Y"] * 5])
-        )
+        axes.xaxis.set_major_formatter(formatter)
     if panel.categories:
-        names = [fitted(each, _SIZE, 190) for each in panel.categories]
+        names = [fitted(each, _SIZE, 170) for each in panel.categories]
         axes.set_yticks(range(len(names)), names, fontsize=_SIZE + 0.5)
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)

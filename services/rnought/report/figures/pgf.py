@@ -57,6 +57,8 @@ def _shape(shape: Shape) -> Iterator[str]:
     settings = "".join(rf"\rnInk{{{x}}}{{{y[1:].upper()}}}" for x, y in paints.items())
     if shape.stroke:
         settings += rf"\pgfsetlinewidth{{{short(shape.width)}pt}}"
+    if shape.has_round_ends:
+        settings += r"\pgfsetroundcap"
     if shape.dashes:
         settings += rf"\pgfsetdash{{{''.join(f'{{{short(x)}pt}}' for x in shape.dashes)}}}{{0pt}}"
     if shape.opacity < 1:

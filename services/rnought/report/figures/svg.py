@@ -52,6 +52,8 @@ def _path(shape: Shape, height: float) -> str:
     paint = f'fill="{shape.fill or "none"}"'
     if shape.stroke:
         paint += f' stroke="{shape.stroke}" stroke-width="{short(shape.width)}"'
+    if shape.has_round_ends:
+        paint += ' stroke-linecap="round"'
     if shape.dashes:
         paint += f' stroke-dasharray="{" ".join(map(short, shape.dashes))}"'
     if shape.opacity < 1:

@@ -1,10 +1,21 @@
-"""The numbers along an axis."""
+"""The numbers or dates along an axis."""
 
 from collections.abc import Sequence
+from datetime import UTC
+from typing import Any
 
-from matplotlib.ticker import Formatter
+from matplotlib import dates
+from matplotlib.ticker import Formatter, Locator
 
 from rnought.report.figures.lettering import number
+
+
+def date_ticks(days: float, most: int) -> tuple[Locator, Formatter]:
+    """For an axis that spans so many days. Its year stands once, at its end."""
+    locator: Any = dates.AutoDateLocator(UTC, 3, most) if days > 4 else dates.DayLocator(tz=UTC)
+    forms = ["%Y", "%b", *["%d %b"] * 4]
+    at_starts = ["", "%Y", *forms[2:]]
+    return locator, dates.ConciseDateFormatter(locator, UTC, forms, ["", *["%Y"] * 5], at_starts)
 
 
 class Numbers(Formatter):

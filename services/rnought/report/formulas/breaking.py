@@ -7,8 +7,9 @@ written on the line. Widths are estimates, in letters.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
-LINE = 60  # letters that fit across a page
+LINE = 78  # letters that fit across a page
 
 _TOKEN = re.compile(
     r"\\(?:left|right)(?:\\[{}]|.)|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[\d.]+|\S"
@@ -45,8 +46,8 @@ def _pieces(items: Sequence[_Item], widest: float) -> Iterator[str]:
         if _width(term) <= widest:
             yield " ".join(each.text for each in term)
             continue
-        sign = term[0].text + " " if term[0].head in _JOINTS and len(term) > 1 else ""
-        factors = term[bool(sign) :]
+        factors = list(dropwhile(lambda each: each.head in _JOINTS, term))
+        sign = "".join(f"{each.text} " for each in term[: len(term) - len(factors)])
         for factor in factors:
             for piece in _opened(factor, widest, alone=len(factors) == 1):
                 yield sign + piece

@@ -3,6 +3,7 @@
 import unicodedata
 from functools import lru_cache
 from html import escape
+from itertools import pairwise
 from xml.etree import ElementTree
 
 from rnought.report.formulas.breaking import LINE, pieces
@@ -36,11 +37,23 @@ def _mend(node: ElementTree.Element) -> None:
     text = node.text or ""
     if node.tag == "mi" and len(text) == 1 and "GREEK CAPITAL" in unicodedata.name(text, ""):
         node.set("mathvariant", "normal")
-    elif node.tag == "mi" and text == "′":
-        node.tag, node.attrib = "mo", {"lspace": "0", "rspace": "0"}
+    elif node.tag == "msup" and node[1].text == "′":  # the character is raised already
+        node.tag = "mrow"
     elif node.get("mathvariant") == "italic":
         del node.attrib["mathvariant"]
     elif node.tag == "mo" and (text == "/" or text.isalpha()):
         node.attrib |= {"lspace": "0", "rspace": "0"}
     elif node.tag == "mtable":
         node.set("displaystyle", "true")
+    elif node.tag == "mrow":
+        _mend_row(node)
+
+
+def _mend_row(row: ElementTree.Element) -> None:
+    is_tall = any(each.tag in ("mfrac", "mtable", "msqrt") for each in row.iter())
+    for node in row:
+        if "fence" in node.attrib and "minsize" not in node.attrib and not is_tall:
+            node.set("stretchy", "false")
+    for before, node in pairwise(row):
+        if node.text == "−" and (before.text or " ") in "=<>≤≥→(,":
+            node.attrib |= {"lspace": "0", "rspace": "0"}

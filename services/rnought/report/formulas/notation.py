@@ -15,6 +15,9 @@ NAME = r"[^\W\d_]\w*"
 NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 TOKEN = re.compile(rf"(?P<name>{NAME})|(?P<number>{NUMBER})|->|[<>!=]=|\S")
 
+_BESIDE_WORD = re.compile(
+    r"(\\mathit\{[^{}]*\}(?:_\{[^{}]*\})?) (?=\\?[A-Za-z])|(?<=[\w}]) (?=\\mathit)"
+)
 _SIGNS = {
     **{each: each for each in "+-/=<>()[],'"},
     **{"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", "->": r"\to", "*": r"\,"},
@@ -90,7 +93,11 @@ def _raised(pieces: list[str]) -> str:
 
 
 def as_printed(latex: str) -> str:
-    r"""LaTeX draws `\phi` as ϕ and `\varphi` as φ; a model's `phi` is φ, as in the plots."""
+    r"""With a gap between a word and its neighbours, and with the letters of the plots.
+
+    LaTeX draws `\phi` as ϕ and `\varphi` as φ, but a model's `phi` is φ.
+    """
+    latex = _BESIDE_WORD.sub(lambda gap: (gap[1] or "") + r"\, ", latex)
     return re.sub(
         r"\\(var)?(phi|epsilon)(?![a-z])", lambda x: rf"\{'' if x[1] else 'var'}{x[2]}", latex
     )

@@ -64,7 +64,7 @@ def _findings(subject: Analysis) -> Iterator[Block]:
 def _summary(result: AnalysisResult) -> Iterator[Block]:
     said: list[Line] = []
     if result.r0:
-        said.append([_R0, " = ", figure(result.r0.value)])
+        said.append([_R0, " = ", figure(result.r0.value, 7)])
     if result.disease_free and result.disease_free.stable is not None:
         said.append(
             f"the disease-free state is locally {'un' * (not result.disease_free.stable)}stable"

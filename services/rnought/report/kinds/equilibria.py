@@ -41,7 +41,7 @@ def equilibrium(title: str, section: EquilibriumSection, notation: Notation) -> 
         if value != 0
     )
     rest = [" ", listed(map(named, empty)), " are 0." if empty[1:] else " is 0."] if empty else ""
-    yield Paragraph([f"How {title} was found: ", notation.prose(section.method), ".", rest])
+    yield Paragraph([f"Method for {title}: ", notation.prose(section.method), ".", rest])
     yield from table(f"{title.capitalize()}.", "lrw", ["Compartment", "Value", "Formula"], rows)
     yield from notation.where(section.abbreviations, (section.compact or {}).values())
     if isinstance(section, EndemicSection) and (polynomial := section.polynomial):
@@ -86,7 +86,11 @@ def endemic(sections: Sequence[EndemicSection], notation: Notation) -> Iterator[
 
 def bifurcation(section: BifurcationSection, notation: Notation) -> Iterator[Block]:
     """The critical value, the null vectors, and the coefficients that decide the direction."""
-    found, critical = section.formulas, f"{{{name_latex(section.parameter)}}}^*"
+    found, own = section.formulas, f"{section.parameter}_c"
+    critical = f"{{{name_latex(section.parameter)}}}^*"
+    if found and section.abbreviations.get(own) == found.critical_value.compact:
+        critical = name_latex(own)
+        notation.tell(own, found.critical_value.compact)
     yield Heading("The bifurcation at the threshold")
     direction = section.direction or "degenerate, and terms of higher order decide its direction"
     yield Paragraph(
@@ -163,7 +167,7 @@ def _stability(section: EquilibriumSection, notation: Notation) -> Iterator[Bloc
 
 def _routh_hurwitz(block: BlockTest) -> Iterator[Block]:
     degree = len(block.coefficients)
-    middle = {2: "a_1 x", 3: "a_1 x^2 + a_2 x"}.get(degree, rf"a_1 x^{{{degree - 1}}} + \dots")
+    middle = {2: "a_1 x", 3: "a_1 x^2 + a_2 x"}.get(degree, rf"a_1 x^{{{degree - 1}}} + \cdots")
     polynomial = Math(f"x^{{{degree}}} + {middle} + a_{{{degree}}}")
     failed = [Math(each.latex) for each in block.conditions if not each.holds]
     conditions = listed(Math(each.latex) for each in block.conditions)

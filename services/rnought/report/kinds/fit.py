@@ -71,7 +71,9 @@ def _findings(subject: Fit) -> Iterator[Block]:
         "R-hat",
         "Effective draws",
     ]
-    yield from table("The estimates.", "wrrlrr", headers, rows)
+    yield from table(
+        "The estimates, which replace the model's own values.", "wrrlrr", headers, rows
+    )
 
 
 def _plots(subject: Fit) -> Iterator[Plot]:

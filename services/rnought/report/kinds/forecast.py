@@ -68,7 +68,12 @@ def _findings(subject: Forecast) -> Iterator[Block]:
         [quantity(name), figure(x.value, 4), interval(x.lower, x.upper), subject.labels.unit(name)]
         for name, x in result.estimates.items()
     )
-    yield from table("The estimates.", "wrrl", ["Quantity", "Estimate", level, "Unit"], estimates)
+    yield from table(
+        "The estimates, which replace the model's own values.",
+        "wrrl",
+        ["Quantity", "Estimate", level, "Unit"],
+        estimates,
+    )
 
 
 def _plots(subject: Forecast) -> Iterator[Plot]:
@@ -114,7 +119,8 @@ def _fans(subject: Forecast, by_scenario: bool = False) -> Drawing:
     forecasts = {"As now" * by_scenario: tables["quantiles"].read()}
     if by_scenario:
         forecasts |= {
-            f"{x['scenario'][0]} ": x for x in tables["scenarios"].read().partition_by("scenario")
+            f"{x['scenario'][0].replace('_', ' ')} ": x
+            for x in tables["scenarios"].read().partition_by("scenario")
         }
     recent = (
         tables["history"]

@@ -45,7 +45,7 @@ def in_rows(lines: Iterable[str]) -> list[str]:
     """Short formulas side by side."""
     rows: list[str] = []
     for line in lines:
-        if rows and width(joined := rf"{rows[-1]}, \qquad {line}") <= LINE:
+        if rows and width(joined := rf"{rows[-1]}, \qquad {line}") <= 0.8 * LINE:
             rows[-1] = joined
         else:
             rows.append(line)

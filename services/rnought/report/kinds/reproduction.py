@@ -30,7 +30,7 @@ def reproduction(section: R0Section, notation: Notation) -> Iterator[Block]:
     derivation = section.derivation[:1].upper() + section.derivation[1:]
     yield Paragraph([method, notation.prose(derivation), ":"])
     closed = f"{readable(section.latex)} = " if section.latex else ""
-    yield Formulas([f"R_0 = {closed}{number_latex(section.value)}"])
+    yield Formulas([f"R_0 = {closed}{number_latex(section.value, 7)}"])
     yield from notation.where(section.abbreviations, section.abbreviations)
     notation.tell("R0", section.compact or "")
     parts = [(named(name), each) for name, each in section.pathways.items()]
@@ -63,7 +63,7 @@ def matrix_lines(
     name: str, compartments: Sequence[str], latex: str | None, texts: Sequence[Sequence[str]] | None
 ) -> list[str]:
     """The matrix if it fits the page, or else its entries if they are few."""
-    if latex and len(compartments) <= 12 and width(latex) <= 1.25 * LINE:
+    if latex and len(compartments) <= 12 and width(latex) <= LINE:
         return [f"{name} = {latex}"]
     entries = [
         (row, column, text)

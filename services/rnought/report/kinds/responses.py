@@ -18,6 +18,7 @@ from rnought.report.figures.charts import (
     Panel,
     Rule,
     Surface,
+    Values,
     chart,
 )
 from rnought.report.figures.drawing import COLOURS, Drawing
@@ -219,13 +220,16 @@ def _interpolated(subject: Sweep, metric: str) -> Drawing:
         for x, scale in zip(names, scales, strict=True)
     ]
     lines = [np.linspace(each.min(), each.max(), _SIDE) for each in points]
+    known, wanted = np.transpose(points), tuple(np.meshgrid(*lines))
+
+    def filled(column: Values) -> Values:
+        """Outside the runs' hull, at the very edge, the nearest run stands in."""
+        inside = griddata(known, np.ones(len(column)), wanted, rescale=True) > 0
+        nearest = griddata(known, column, wanted, "nearest", rescale=True)
+        return np.where(inside, griddata(known, column, wanted, rescale=True), nearest)
+
     try:
-        values, ratios = (
-            griddata(
-                np.transpose(points), numbers(frame[x]), tuple(np.meshgrid(*lines)), rescale=True
-            )
-            for x in (metric, r0 or metric)
-        )
+        values, ratios = (filled(numbers(frame[x])) for x in (metric, r0 or metric))
     except QhullError:  # the runs lie on a line
         return _scatter(subject, metric)
     x, y = (

@@ -15,7 +15,7 @@ Simulation = Subject[SimulationRequest, SimulationResult]
 
 def labels_of(subject: Simulation) -> list[str]:
     """One for each scenario, or an empty one if there are none."""
-    return list(subject.request.scenarios or [""])
+    return [each.replace("_", " ") for each in subject.request.scenarios or [""]]
 
 
 def courses_of(subject: Simulation, name: str) -> Courses:

@@ -34,6 +34,7 @@ from rnought.report.subject import Chapter
 Sums = Mapping[str, Sequence[str]]
 
 _MOST_KEYS = 24
+_ALIKE = 3  # scenarios may lie on each other, and then only dashes let both show
 _DWARFED = 25  # a series so much smaller than another is lost on the same axes
 
 
@@ -174,7 +175,7 @@ def _by_series(subject: Simulation, sums: Sums) -> Drawing:
     sums = dict(list(sums.items())[:MOST_PANELS])
     curves: dict[str, dict[str, Trace]]
     if scenarios[1:]:
-        runs = dict(zip(scenarios, _traces(subject, sums), strict=True))
+        runs = dict(zip(subject.request.scenarios or (), _traces(subject, sums), strict=True))
         curves = {name: {label: run[name] for label, run in runs.items()} for name in sums}
     else:
         parts = {
@@ -189,7 +190,7 @@ def _by_series(subject: Simulation, sums: Sums) -> Drawing:
     clock, panels = labels.clock(courses_of(subject, "trajectory").clock), []
     for name, traces in curves.items():
         marks: list[Mark] = [
-            Curve(*trace, words(key), *style_of(keys.index(key)))
+            Curve(*trace, words(key.replace("_", " ")), *style_of(keys.index(key), _ALIKE))
             if len(keys) <= _MOST_KEYS
             else Curve(*trace, colour=keys.index(key) / len(keys), width=0.7)
             for key, trace in traces.items()
@@ -217,7 +218,7 @@ def _phase(subject: Simulation, across: str, up: str) -> Drawing:
             spread(courses.length, 2000), [*wholes[across], *wholes[up]]
         )
         x, y = (numbers(frame[wholes[name]].sum_horizontal()) for name in (across, up))
-        colour, dashes = style_of(index)
+        colour, dashes = style_of(index, _ALIKE)
         marks += [
             Curve(x, y, words(label), colour, dashes),
             Dots(x[:1], y[:1], "", colour, size=5, hollow=True),

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from rnought.analysis.proofs.results import BoundednessProperty, Counterexample, Property
 from rnought.report.document import Block, Formulas, Items, Line, Math, Paragraph, Theorem, Verdict
-from rnought.report.formulas.notation import name_latex, number_latex
+from rnought.report.formulas.notation import line_latex, name_latex, number_latex
 from rnought.report.kinds.notation import Notation
-from rnought.report.phrases import MOST_ROWS, figure, formula, listed, readable
+from rnought.report.phrases import MOST_ROWS, figure, listed, readable
 
 
 def theorem(title: str, found: Property, notation: Notation) -> Theorem:
@@ -17,7 +17,7 @@ def theorem(title: str, found: Property, notation: Notation) -> Theorem:
 
 
 def _grounds(found: Property, notation: Notation) -> Iterator[Block]:
-    limits = (("The region is that of ", found.region), ("This needs ", found.conditions))
+    limits = (("The region has ", found.region), ("This needs ", found.conditions))
     if given := [[start, listed(map(notation.prose, x)), ". "] for start, x in limits if x]:
         yield Paragraph(given)
     if found.counterexample:
@@ -36,13 +36,18 @@ def _grounds(found: Property, notation: Notation) -> Iterator[Block]:
     yield Paragraph([[lead, notation.prose(found.method), "."] if lead else "", reason])
     claim = found.certificate.claim if found.certificate else None
     if found.latex and claim not in ("uniqueness", "positivity"):  # the words say the same
-        yield Formulas([readable(each) for each in re.split(r" \\\\ ", found.latex)[:MOST_ROWS]])
+        yield Formulas(
+            [readable(each) for each in re.split(r" \\\\ |, \\qquad ", found.latex)[:MOST_ROWS]]
+        )
     if found.argument:
-        yield Items([notation.prose(each) for each in found.argument[:MOST_ROWS]], numbered=True)
+        yield Items(
+            [notation.prose(each) for each in found.argument[:MOST_ROWS]],
+            numbered=len(found.argument) > 1,
+        )
     if len(found.argument) > MOST_ROWS:
         yield Paragraph(f"The certificate has {len(found.argument) - MOST_ROWS} more steps.")
     for bound in found.bounds[:MOST_ROWS] if isinstance(found, BoundednessProperty) else []:
-        value = Math(formula(bound.bound)), " is ", figure(bound.value, 8)
+        value = Math(line_latex(bound.bound)), " is ", figure(bound.value, 8)
         yield Paragraph(
             ["The bound ", value, ", and the total starts at ", figure(bound.initial, 10), "."]
         )

@@ -1,0 +1,3 @@
+# R0, its sensitivity, and the stability of both states.
+kind: analysis
+model: pseaiqhrcd

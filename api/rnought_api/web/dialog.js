@@ -34,6 +34,7 @@ export function openDialog({ title, body, confirm, onConfirm, others }) {
   );
   document.body.append(dialog);
   dialog.showModal();
+  dialog.querySelector("input, button").focus();
 }
 
 let fading;

@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from rnought.errors import Notice, refuse, within
+from rnought.errors import Notice, refuse, shorten, within
 from rnought.model import spelling
 from rnought.model.block import read_block
 from rnought.model.building import load_document
@@ -53,6 +53,7 @@ def draft_model(equations: str) -> Draft:
     has_size = any(map(_TOTAL.fullmatch, [*found, *block.definitions]))
     initial = _initial(compartments, _POPULATION if has_size or given else 1)
     document: dict[str, Any] = {
+        "name": shorten(("" if max(map(len, compartments)) == 1 else "-").join(compartments), 30),
         "compartments": {k: v for k, v in initial.items() if spelling.greek(k) not in given},
         "parameters": {
             name: _POPULATION if _TOTAL.fullmatch(name) else _RATE

@@ -60,14 +60,13 @@ function report({ job, signal, save }) {
 async function plots({ job, signal, save }) {
   const { items } = await read(`/v1/jobs/${job.id}/plots`, { signal });
   let drawn = Promise.resolve(); // one at a time, so that the first comes soon
-  const figure = ({ name, title, caption, url }) => {
+  const figure = ({ name, title, url }) => {
     drawn = drawn.catch(() => {}).then(() => localAddress(url, signal));
     const image = drawn.then((src) => h("a", { href: src, target: "_blank", title: "Open at full size" }, h("img.paper", { src, alt: title })));
     return h(
       "figure.stack",
       h("div.bar", h("h3", title), save("Download SVG", `/plots/${encodeURIComponent(name)}.svg`, `-${name}.svg`)),
       later("Drawing…", image),
-      h("figcaption", h("small", caption)),
     );
   };
   return h("div.plots", items.map(figure));

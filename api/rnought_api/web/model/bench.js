@@ -3,10 +3,12 @@
 // Events: "model" when it is replaced, "values" when one is set, "marks" when it has been checked.
 
 import { post } from "../api.js";
+import { toast } from "../dialog.js";
 import { latest } from "../latest.js";
 
 const STORED = "rnought.bench";
 const DURATIONS = { day: 200, week: 52, month: 36, year: 20 };
+const PAUSE_MS = 150;
 const signals = new EventTarget();
 
 export const bench = {
@@ -27,7 +29,19 @@ export const bench = {
 export const on = (name, listener) => signals.addEventListener(name, listener);
 export const timeUnit = () => bench.model.document.time_unit ?? "day";
 export const endTime = () => bench.end ?? DURATIONS[timeUnit()];
-export const valueOf = (parameter) => bench.parameters.get(parameter.name) ?? parameter.value;
+
+/** The number that a parameter has now. A job that was opened may have given it a schedule. */
+export function valueOf({ name, value }) {
+  return typeof bench.parameters.get(name) === "number" ? bench.parameters.get(name) : value;
+}
+
+export const isScheduled = ({ name, scheduled }) => (bench.parameters.has(name) ? typeof bench.parameters.get(name) === "object" : scheduled);
+
+/** The names whose values are still made up. */
+export function placeholders() {
+  const unset = (all, values) => all.filter((each) => each.placeholder && !values.has(each.name)).map((each) => each.name);
+  return [...unset(bench.model.parameters, bench.parameters), ...unset(bench.model.compartments, bench.initial)];
+}
 
 function announce(name) {
   const { source, scenario, end, parameters, initial } = bench;
@@ -61,12 +75,17 @@ export function set(change) {
   announce("values");
 }
 
-/** A request with the bench's model and values. */
-export function request(kind, fields = {}) {
-  const given = (values) => (values.size ? Object.fromEntries(values) : undefined);
+/** A request with the bench's model and values, but for those of the names that it leaves `free`. */
+export function request(kind, fields = {}, free = []) {
+  const given = (values) => {
+    const kept = [...values].filter(([name]) => !free.includes(name));
+    return kept.length ? Object.fromEntries(kept) : undefined;
+  };
+  // A report must not pass made-up values off as the user's.
+  const madeUp = placeholders().filter((name) => !free.includes(name)).join(", ");
   return {
     kind,
-    model: bench.reference,
+    model: madeUp ? { ...bench.reference, description: `No value was given for ${madeUp}, so placeholders stand in.` } : bench.reference,
     scenario: bench.scenario ?? undefined,
     parameters: given(bench.parameters),
     initial: given(bench.initial),
@@ -83,6 +102,9 @@ export const check = () => (checking = preview());
 export const settled = () => checking;
 
 const preview = latest(async (isStale) => {
+  // An edit waits for a pause in the typing.
+  if (!isFresh) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  if (isStale()) return;
   const { source, scenario } = bench;
   const found = await post("/v1/models/preview", { text: source.text, model: source.model, scenario }).catch(
     (error) => ({ errors: [{ message: error.message }], warnings: [] }),
@@ -97,6 +119,7 @@ const preview = latest(async (isStale) => {
     const before = isFresh ? found : bench.model;
     keepValues(bench.parameters, before.parameters, found.parameters);
     keepValues(bench.initial, before.compartments, found.compartments);
+    found.hasTimeUnit = "time_unit" in found.document;
     if (source.timeUnit) found.document.time_unit ??= source.timeUnit;
     Object.assign(bench, { model: found, reference: source.model ?? found.document });
     isFresh = false;
@@ -109,6 +132,7 @@ const preview = latest(async (isStale) => {
 function keepValues(values, before, now) {
   for (const name of values.keys()) {
     const [old, fresh] = [before, now].map((list) => list.find((each) => each.name === name));
+    if (!fresh && isFresh) toast(`The value given for ${name} is left out, as no slider has that name.`);
     if (!fresh || !(fresh.placeholder || fresh.value === old?.value)) values.delete(name);
   }
 }

@@ -47,6 +47,13 @@ function drawLegend(names, total) {
 /** Plotly reads its labels as HTML. */
 const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+/** Nine decades at most, or a curve that decays for ever would flatten the others. */
+function logarithmic(traces) {
+  const sizes = traces.flatMap((trace) => (trace.visible ? trace.y : [])).filter((size) => size > 0).map(Math.log10);
+  const top = Math.max(...sizes) + 0.1;
+  return { type: "log", dtick: 1, ...(sizes.length && { range: [Math.floor(Math.max(Math.min(...sizes), top - 9)), top] }) };
+}
+
 function redraw() {
   const chart = byId("chart");
   if (!last || !globalThis.Plotly || !chart.clientWidth) return;
@@ -66,10 +73,9 @@ function redraw() {
     fixedrange: true,
     gridcolor: colour("line"),
     zerolinecolor: colour("edge"),
-    hoverformat: ",.4~r",
-    exponentformat: "power",
-    minexponent: 6,
-    separatethousands: true,
+    // Plotly's own formats raise exponents with inline styles, which the page's policy forbids.
+    tickformat: ",.10~g",
+    hoverformat: ",.6~g",
     ticklabelstandoff: 4,
   });
   const layout = {
@@ -83,7 +89,7 @@ function redraw() {
     hovermode: "x unified",
     dragmode: false,
     xaxis: axis(`Time (${last.timeUnit}s)`),
-    yaxis: { ...axis(last.unit || "Size of compartment"), rangemode: "tozero", type: byId("logarithmic").checked ? "log" : "linear" },
+    yaxis: { ...axis(last.unit || "Size of compartment"), rangemode: "tozero", ...(byId("logarithmic").checked && logarithmic(traces)) },
   };
   return Plotly.react(chart, traces, layout, { displayModeBar: false });
 }

@@ -5,7 +5,7 @@ import { action, toast } from "../dialog.js";
 import { byId, fill, h } from "../dom.js";
 import { acceptDrops, dropZone, field, select } from "../fields.js";
 import { tabs } from "../tabs.js";
-import { bench, edit, load, on, remembered } from "./bench.js";
+import { bench, edit, load, on, remembered, timeUnit } from "./bench.js";
 import { editor } from "./editor.js";
 import { listModels, storeModel } from "./library.js";
 import { levelled, markItems } from "./marks.js";
@@ -48,14 +48,15 @@ export function startSources() {
 /** Put a model on the bench, in the tab that suits it. */
 export function open(state, where) {
   if (!switcher) return void (opening = state);
-  const { text: written, timeUnit, model } = state.source;
-  enter(where ?? (written !== undefined ? PASTE : typeof model === "string" ? CATALOGUE : FILE));
+  const { model } = state.source;
+  const source = typeof model === "object" ? { text: toYaml(model) } : state.source;
+  enter(where ?? (source.model ? CATALOGUE : PASTE));
   if (tab === PASTE) {
-    text.setText(written);
-    unit.value = timeUnit ?? "day";
+    text.setText(source.text);
+    unit.value = source.timeUnit ?? "day";
   }
   if (tab === CATALOGUE) fillPicker(model);
-  return load(state);
+  return load({ ...state, source });
 }
 
 function enter(name) {
@@ -102,13 +103,14 @@ function showMarks() {
 }
 
 function showAbout() {
-  if (tab === PASTE) return;
   const { document } = bench.model;
+  // A whole document may name its own unit.
+  unit.disabled = bench.model.hasTimeUnit;
+  if (tab === PASTE) return void (unit.value = timeUnit());
   const asText = () => {
     const { scenario, end, parameters, initial } = bench;
-    return open({ source: { text: toYaml(document) }, scenario, end, parameters, initial });
+    return open({ source: { model: document }, scenario, end, parameters, initial });
   };
-  const id = typeof bench.reference === "string" && bench.reference;
   fill(
     abouts[tab],
     tab === FILE && h("h3", document.title ?? document.name),
@@ -116,7 +118,7 @@ function showAbout() {
     h(
       "div.actions",
       action("Edit as text", asText),
-      id && action("Download SBML", () => download(`/v1/models/${encodeURIComponent(id)}?format=sbml`, `${document.name ?? "model"}.xml`)),
+      action("Download SBML", () => download(`/v1/models/${encodeURIComponent(bench.reference)}?format=sbml`, `${document.name ?? "model"}.xml`)),
     ),
   );
 }

@@ -1,7 +1,7 @@
 // One run of the bench's model. It is a job, which is deleted once it has been read.
 
 import { post, read, remove } from "../api.js";
-import { bench, endTime, request, valueOf } from "./bench.js";
+import { bench, endTime, isScheduled, request } from "./bench.js";
 
 const INLINE_CELLS = 90_000;
 const WAIT = { headers: { Prefer: "wait=1" } };
@@ -32,13 +32,11 @@ function trialRequest(metrics) {
   const { parameters, compartments } = bench.model;
   const steps = Math.min(400, Math.floor(INLINE_CELLS / (compartments.length + 2)));
   const time = { end: endTime(), step: endTime() / steps };
-  const asked = request("sweep", { time, metrics, trajectories: true });
-  const steady = parameters.find((each) => !each.scheduled && typeof valueOf(each) === "number");
+  const steady = parameters.find((each) => !isScheduled(each));
   const { name, value } = steady ?? compartments[0];
   const field = steady ? "parameters" : "initial";
-  asked.vary = { [`${field}.${name}`]: [bench[field].get(name) ?? value] };
-  delete asked[field]?.[name];
-  return asked;
+  const vary = { [`${field}.${name}`]: [bench[field].get(name) ?? value] };
+  return request("sweep", { time, vary, metrics, trajectories: true }, [name]);
 }
 
 async function finished(asked, isStale, onSlow) {

@@ -3,7 +3,7 @@
 import { byId, fill, h } from "../dom.js";
 import { field, numberBox, select } from "../fields.js";
 import { rounded } from "../format.js";
-import { bench, check, load, on, set } from "./bench.js";
+import { bench, check, isScheduled, load, on, placeholders, set } from "./bench.js";
 import { spanOf } from "./spans.js";
 import { symbol } from "./typeset.js";
 
@@ -95,8 +95,7 @@ function slider(parameter) {
   };
   const box = boxFor(parameter, bench.parameters, `Value of ${name}`, place);
   place(box.number);
-  const isScheduled = parameter.scheduled || typeof bench.parameters.get(name) === "object";
-  const notes = [description, unit && `(${unit})`, isScheduled && "Changes with time; a value set here holds throughout."];
+  const notes = [description, unit && `(${unit})`, isScheduled(parameter) && "Changes with time; a value set here holds throughout."];
   const note = notes.filter(Boolean).join(" ");
   return h("div.parameter", { title: name }, symbol(name), range, box, note && h("small", note));
 }
@@ -108,9 +107,8 @@ function initialValue(compartment) {
 }
 
 function showPlaceholders() {
-  const unset = (all, values) => all.some((each) => each.placeholder && !values.has(each.name));
   const { parameters, compartments } = bench.model;
-  const isLeft = unset(parameters, bench.parameters) || unset(compartments, bench.initial);
+  const isLeft = placeholders().length > 0;
   // Its room is kept, or the slider would move from under the pointer.
   const note = byId("placeholders");
   note.hidden = ![...parameters, ...compartments].some((each) => each.placeholder);

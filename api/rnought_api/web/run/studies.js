@@ -2,9 +2,8 @@
 
 import { fill, h } from "../dom.js";
 import { check, field, numberBox, select } from "../fields.js";
-import { rounded } from "../format.js";
 import { bench, endTime, request, valueOf } from "../model/bench.js";
-import { spanOf } from "../model/spans.js";
+import { aroundValue } from "../model/spans.js";
 
 const names = () => bench.model.parameters.map((each) => each.name);
 const time = () => ({ end: endTime(), step: endTime() >= 50 && endTime() <= 2000 ? 1 : endTime() / 200 });
@@ -20,10 +19,9 @@ export function axis(label, chosen, points) {
   const draw = () => {
     const parameter = bench.model.parameters.find((each) => each.name === chooser.value);
     if (!parameter) return fill(ends);
-    const value = valueOf(parameter);
-    const [low, high] = spanOf(parameter, typeof value === "number" ? value : parameter.value);
+    const [low, high] = aroundValue(parameter, valueOf(parameter));
     const box = (number) => numberBox(number, { range: parameter.range });
-    boxes = { from: box(low || rounded(high / 20, 3)), to: box(high) };
+    boxes = { from: box(low), to: box(high) };
     if (points) boxes.count = numberBox(points, { range: [2, 10_000], whole: true });
     const labels = { from: "From", to: "To", count: "Points" };
     return fill(ends, Object.entries(boxes).map(([key, each]) => field(labels[key], each)));
@@ -36,13 +34,6 @@ export function axis(label, chosen, points) {
     name: () => chooser.value,
     range: () => Object.fromEntries(Object.entries(boxes).map(([key, box]) => [key, box.number])),
   };
-}
-
-/** A request in which these parameters vary, and so have no value of their own. */
-export function varying(kind, varied, fields) {
-  const asked = request(kind, fields);
-  for (const name of varied) delete asked.parameters?.[name];
-  return asked;
 }
 
 export function analysis() {
@@ -79,7 +70,7 @@ export function sweep() {
       // A comma inside brackets, as in peak(max(I, H)), parts nothing.
       const wanted = metrics.value.match(/(?:\((?:[^()]|\([^()]*\))*\)|[^,])+/g) ?? [];
       const fields = { time: time(), vary, metrics: wanted.map((each) => each.trim()).filter(Boolean), trajectories: isFamily || undefined };
-      return varying("sweep", Object.keys(vary), fields);
+      return request("sweep", fields, Object.keys(vary));
     },
   };
 }

@@ -11,6 +11,7 @@ from rnought_api.inputs import refuse_stray_parameters
 from rnought_api.openapi import describe
 from rnought_api.problems import answer_errors_as_problems
 from rnought_api.routes import (
+    datasets,
     jobs,
     metrics,
     models,
@@ -44,14 +45,15 @@ def create_app(service: Service) -> FastAPI:
     app.state.service = service
     for routes in (
         jobs,
-        reports,
-        previews,
-        workbench,
         tables,
+        reports,
         schedules,
         models,
+        previews,
+        datasets,
         operations,
         metrics,
+        workbench,
     ):
         app.include_router(routes.router)
     app.add_middleware(Gate, keys=service.keys, settings=service.settings)

@@ -25,3 +25,5 @@ SAMPLED = sweep(
     quantiles={"levels": [0.1, 0.9]},
     sensitivity="prcc",
 )
+
+SERIES = {"date": ["2024-01-06", "2024-01-13", "2024-01-20"], "value": [41, None, 96]}

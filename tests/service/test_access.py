@@ -10,7 +10,7 @@ from rnought.store import keys
 from tests.local import DECAY
 from tests.service.conftest import MODES
 from tests.service.deployment import PATIENCE, eventually
-from tests.service.examples import SIMULATION
+from tests.service.examples import SERIES, SIMULATION
 from tests.service.gateway import code, in_process
 
 YEARLY = {"cron": "@yearly", "request": SIMULATION}
@@ -21,17 +21,28 @@ OF_ONE_THING = {
     ("get", "/v1/jobs/{id}/events"): 200,
     ("get", "/v1/jobs/{id}/deliveries"): 200,
     ("get", "/v1/jobs/{id}/tables/{name}"): 200,
+    ("get", "/v1/jobs/{id}/plots"): 200,
+    ("get", "/v1/jobs/{id}/plots/{name}.svg"): 200,
+    ("get", "/v1/jobs/{id}/report"): 200,
     ("post", "/v1/jobs/{id}/cancel"): 409,
     ("delete", "/v1/jobs/{id}"): 204,
     ("get", "/v1/models/{id}"): 200,
+    ("get", "/v1/models/{id}/diagram.svg"): 200,
+    ("get", "/v1/datasets/{id}"): 200,
+    ("delete", "/v1/datasets/{id}"): 204,
     ("get", "/v1/schedules/{id}"): 200,
     ("get", "/v1/schedules/{id}/jobs"): 200,
     ("post", "/v1/schedules/{id}/pause"): 200,
     ("post", "/v1/schedules/{id}/resume"): 200,
     ("delete", "/v1/schedules/{id}"): 204,
 }
-COLLECTIONS = {"jobs": SIMULATION, "models": DECAY, "schedules": YEARLY}
-OF_NOBODY = [("post", "/v1/models/validate"), ("get", "/metrics")]
+COLLECTIONS = {"jobs": SIMULATION, "models": DECAY, "datasets": SERIES, "schedules": YEARLY}
+OF_NOBODY = [
+    ("post", "/v1/models/validate"),
+    ("post", "/v1/models/preview"),
+    ("post", "/v1/datasets/validate"),
+    ("get", "/metrics"),
+]
 GUARDED = [
     *OF_ONE_THING,
     *((method, f"/v1/{name}") for name in COLLECTIONS for method in ("get", "post")),
@@ -84,7 +95,8 @@ def test_a_thing_of_another_key_is_as_if_it_did_not_exist(shared, method, path):
     before = shared.client.get(f"/v1/{name}/{thing}", headers=ours).json()
 
     def call(thing, key):
-        return shared.client.request(method, path.format(id=thing, name="trajectory"), headers=key)
+        url = path.format(id=thing, name="diagram" if "plots" in path else "trajectory")
+        return shared.client.request(method, url, headers=key)
 
     refusal, nothing = call(thing, theirs), "0" * 24
     assert code(refusal) == (404, f"{name[:-1]}_not_found")
@@ -100,7 +112,7 @@ def test_another_key_cannot_cancel_a_job(shared):
     assert shared.client.get(url, headers=ours).json()["status"] == "queued"
 
 
-@pytest.mark.parametrize("name", ["jobs", "schedules"])
+@pytest.mark.parametrize("name", ["jobs", "datasets", "schedules"])
 def test_a_list_and_its_cursor_show_only_the_callers_own(shared, name):
     ours, theirs = shared.new_key(), shared.new_key()
     made = [shared.create(name, COLLECTIONS[name], key) for key in (theirs, ours, ours)]
@@ -133,7 +145,8 @@ def test_each_key_has_its_own_idempotency_keys(shared):
 @pytest.mark.parametrize(("method", "path"), OF_NOBODY)
 def test_any_key_may_validate_and_read_metrics_which_name_nothing_of_others(shared, method, path):
     model = shared.create("models", DECAY, shared.new_key())
-    response = shared.client.request(method, path, json=DECAY, headers=shared.new_key())
+    body = {"model": DECAY} if path.endswith("preview") else DECAY
+    response = shared.client.request(method, path, json=body, headers=shared.new_key())
     assert response.status_code == 200
     assert model not in response.text
 

@@ -17,7 +17,7 @@ from schemathesis.specs.openapi.checks import (
 
 from tests.local import DECAY
 from tests.service.conftest import MODES
-from tests.service.examples import SIMULATION
+from tests.service.examples import SERIES, SIMULATION
 from tests.service.gateway import in_process
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 8))  # for each route
@@ -30,6 +30,7 @@ CHECKS = [
 THINGS = {
     "jobs": SIMULATION,
     "models": DECAY,
+    "datasets": SERIES,
     "schedules": {"cron": "@yearly", "request": SIMULATION},
 }
 

@@ -41,7 +41,9 @@ def test_the_docs_load_everything_from_the_service(service):
 
 
 def test_the_index_and_the_health_routes_answer(service):
-    assert service.client.get("/").json()["kinds"] == list(KINDS)
+    assert service.client.get("/", headers={"Accept": "application/json"}).json()["kinds"] == list(
+        KINDS
+    )
     for route in ("/healthz", "/readyz"):
         assert service.client.get(route).json() == {"status": "ok"}
         assert service.client.head(route).status_code == 200

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Cleaning:
         found[known] = np.diff(values[known], prepend=np.nan) if is_total else values[known]
         if is_total or (values[known] == np.round(values[known])).all():
             found[known] = self._corrected(name, found, known, is_total)
-        for before, after in zip(known, known[1:], strict=False):
+        for before, after in pairwise(known):
             if after - before == 1:
                 continue
             if gaps == "spread":

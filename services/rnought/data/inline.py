@@ -12,7 +12,7 @@ from rnought.data.selection import column_named, folded, listed, select_rows
 from rnought.data.spec import DataSpec
 from rnought.errors import InputError, refuse, shorten, within
 
-_TIMES = ("t", "time", "day", "days", "week", "month", "year", "date")
+_TIMES = ("t", "time", "day", "days", "date")
 
 
 def as_frame(spec: DataSpec) -> pl.DataFrame:
@@ -64,5 +64,5 @@ def numbers_of(column: pl.Series, wanted: str = "numbers") -> pl.Series:
         message = f"'{shorten(column.name)}' should hold {wanted}, but has {listed(strays)}"
         raise refuse("invalid_value", message)
     texts = texts.set(texts.is_in(others).fill_null(False), None) if others else texts
-    mark = decimal_marks({column.name: texts.drop_nulls()}, None, ".").get(column.name, ".")
-    return read_numbers(texts, mark)[0].cast(pl.Float64)
+    marks = decimal_marks({column.name: texts.drop_nulls()}, None, ".", Findings())
+    return read_numbers(texts, marks.get(column.name, "."))[0].cast(pl.Float64)

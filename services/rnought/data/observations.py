@@ -77,6 +77,7 @@ def observations(
             _require_values(own, column[times >= start])
             values[name] = _series(cleaning, own, column, ends, own in totals, name in levels)
             _require_values(own, values[name])
+            notices += [_differenced_level(own)] if own in totals and name in levels else []
         if ends is None:
             times = times[times >= start]
         else:
@@ -166,6 +167,12 @@ def _week_ends(spec: DataSpec, step: Step, days: Array, start: float) -> Array |
 def _require_values(name: str, column: Array) -> None:
     if np.isnan(column).all():
         raise refuse("no_rows", f"'{shorten(name)}' has no usable value in the chosen rows")
+
+
+def _differenced_level(name: str) -> Notice:
+    message = f"'{shorten(name)}' is differenced, but not observed as new(flow); if the model's "
+    message += "series is itself a running total or a state, take the column out of 'cumulative'"
+    return Notice(code="differenced_level", message=message)
 
 
 def _uneven(step: Step) -> Notice:

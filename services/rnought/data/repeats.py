@@ -39,6 +39,8 @@ def merge_repeats(
     fate = _FATES[rule or "last"]
     fate = f"they are {fate}" if rule in ("sum", "mean") else fate
     message = f"there are several rows for {when}; {fate}" + ("" if rule else " (see 'repeats')")
+    if rule == "sum" and (sizes := frame[time].unique_counts()).n_unique() > 1:
+        message += f". The sums have from {sizes.min()!s} to {sizes.max()!s} rows each"
     return merged.sort(time), [Notice(code="repeated_dates", message=message)]
 
 

@@ -18,6 +18,7 @@ _DATE_NAME = re.compile(
     re.IGNORECASE,
 )
 _NOT_A_DATE_NAME = re.compile(r"to.date", re.IGNORECASE)
+_FULL_WIDTH = {chr(ord(each) + 0xFEE0): each for each in "0123456789.,-+/%"}
 _MOSTLY = 0.8
 _SAMPLE = 50
 
@@ -43,6 +44,7 @@ def typed(
         column = given.cast(pl.String) if is_named and given.dtype.is_integer() else given
         if column.dtype != pl.String:
             continue
+        column = column.str.replace_many(_FULL_WIDTH)
         column, absent = _without_missing(column, options.missing)
         try:
             if name == chosen or _holds_dates(column, is_named):
@@ -58,7 +60,7 @@ def typed(
                 raise
             doubts.append(error)
         findings.add("missing", absent)
-    marks = decimal_marks(numbers, options.decimal, decimal)
+    marks = decimal_marks(numbers, options.decimal, decimal, findings)
     for name, texts in numbers.items():
         columns[name], thousands = read_numbers(texts, marks.get(name, "."))
         findings.facts |= {"decimal": marks[name]} if name in marks else {}

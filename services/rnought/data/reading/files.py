@@ -11,8 +11,9 @@ from rnought.data.reading import packed
 from rnought.data.reading.cells import Findings, check_bytes, unreadable
 from rnought.data.reading.columns import typed
 from rnought.data.reading.json_tables import chosen_table, read_json
-from rnought.data.reading.layout import find_table, lengthened
+from rnought.data.reading.layout import find_table
 from rnought.data.reading.text import decode, split_rows
+from rnought.data.reading.wide import lengthened
 from rnought.errors import Notice
 
 _NO_OPTIONS = ReadOptions()
@@ -48,12 +49,8 @@ def read_table(content: bytes, options: ReadOptions = _NO_OPTIONS) -> Table:
     facts = findings.facts
     facts["date_format"] = facts.pop("header_dates", facts["date_format"])
     if dates := facts["date_column"]:
-        frame = frame[frame[dates].to_frame("d").select(_in_order()).to_series()]
+        frame = frame.sort(frame[dates], nulls_last=True, maintain_order=True)
     return Table(frame, Reading(**facts), tuple(findings.notices))
-
-
-def _in_order() -> pl.Expr:
-    return pl.arg_sort_by("d", nulls_last=True, maintain_order=True)
 
 
 def _cells(

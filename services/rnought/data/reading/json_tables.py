@@ -1,6 +1,7 @@
 """Tables in JSON: records, columns, rows, one record a line, or any of these in an envelope."""
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -67,7 +68,9 @@ def _text(cell: object) -> str:
 def _parsed(text: str) -> Any:
     decoder, values, end = json.JSONDecoder(parse_int=float), [], 0
     try:
-        for line in [text] if "}\n{" not in text.replace("\r", "") else text.split("\n"):
+        for line in (
+            re.split(r"\r\n?|\n", text) if re.search(r"}[ \t]*[\r\n]\s*{", text) else [text]
+        ):
             end += 1
             values += [decoder.decode(line)] if line.strip() else []
     except json.JSONDecodeError as error:

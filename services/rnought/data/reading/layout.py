@@ -1,4 +1,4 @@
-"""Finding the table among titles and notes, and turning a wide one long."""
+"""Finding the table among titles and notes."""
 
 import re
 from collections import Counter
@@ -8,14 +8,17 @@ from itertools import zip_longest
 import polars as pl
 
 from rnought.data.options import ReadOptions
-from rnought.data.reading.cells import Findings, check_size, unreadable
-from rnought.data.reading.dates import is_date, read_dates
+from rnought.data.reading.cells import Findings, check_size, is_missing, unreadable
+from rnought.data.reading.columns import names_dates
+from rnought.data.reading.dates import is_date
 from rnought.data.reading.numbers import is_number
 from rnought.errors import shorten
 
 Row = Sequence[str]
+Numbered = tuple[int, Row]
 
 _TOP = 200  # the header is among so many rows
+_UNIT = re.compile(r"\(.*\)|\[.*\]|#.*")  # or a tag, as humanitarian files have
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|insgesamt):?", re.IGNORECASE)
 
 
@@ -24,12 +27,14 @@ def find_table(rows: Sequence[Row], options: ReadOptions, findings: Findings) ->
     filled = [(number, row) for number, row in enumerate(rows, 1) if any(row)]
     if not filled:
         raise unreadable("the file is empty")
-    at = _header_row(filled[:_TOP]) if options.header is None else options.header
+    plain = [each for each in filled if not each[1][0].startswith("# ")] or filled
+    dates = _date_index(plain)
+    at = _header_row(plain[:_TOP], dates) if options.header is None else options.header
     if at > len(rows):
         raise unreadable(f"the file has only {len(rows):,} rows", "header")
     header = rows[at - 1] if at else []
-    body = [(n, row) for n, row in filled if n > at and row != header and row[0][:2] != "# "]
-    body = _without_notes(body, header)
+    body = [(number, row) for number, row in plain if number > at and row != header]
+    body = _without_notes(body, header) if dates is None else _dated(body, dates)
     kept = {number for number, _ in body} | {at}
     skipped = [(number, row) for number, row in filled if number not in kept][:20]
     findings.add("skipped", [f"row {n}: {shorten(' '.join(filter(None, r)))}" for n, r in skipped])
@@ -68,50 +73,61 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-def _header_row(rows: Sequence[tuple[int, Row]]) -> int:
-    """The row before the data begin, or 0 if the first row is already like the second."""
-    rows = [each for each in rows if not each[1][0].startswith("# ")] or rows
-    sizes = Counter(_size(row) for _, row in rows if any(map(_is_value, row[:20])))
-    usual = max(sizes, key=lambda size: (sizes[size], size), default=_size(rows[0][1]))
-    wide = [(n, row) for n, row in rows if _size(row) > min(1, usual - 1)] or list(rows)
-    start = next((i for i, (_, row) in enumerate(wide) if 2 * _size(row) > usual), 0)
-    for (number, row), (_, below) in zip(wide[start:], wide[start + 1 :], strict=False):
-        # `Updated, 2020-05-01` above a header is not the data yet.
-        if not any(map(_is_value, below)):
-            continue
-        pairs = list(zip(row, below, strict=False))
-        if not any(is_date(cell) and is_date(under) for cell, under in pairs[:20]):
-            if _size(row) >= _size(below) - 1 or number == wide[-2][0] or not _is_title(row):
-                return number
-        elif number == wide[0][0]:
-            return 0
-    return wide[start][0]
-
-
-def _is_title(row: Row) -> bool:
-    return _size(row) <= 2 or any(cell.endswith(":") for cell in row)
-
-
-def _without_notes(body: list[tuple[int, Row]], header: Row) -> list[tuple[int, Row]]:
-    """Drop totals, and the rows after the last with a date or, if there are none, a value."""
-    sample = [row for _, row in body[:20]]
+def _date_index(rows: Sequence[Numbered]) -> int | None:
+    """The first column that mostly holds dates."""
+    sample = [row for _, row in rows[:60] if any(map(_is_value, row[:50]))]
     for index in range(min(max(map(len, sample), default=0), 50)):
-        if 2 * sum(len(row) > index and is_date(row[index]) for row in sample) > len(sample):
-            return _dated(body, index)
+        if 2 * sum(is_date(_cell(row, index)) for row in sample) > len(sample):
+            return index
+    return None
+
+
+def _cell(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _header_row(rows: Sequence[Numbered], dates: int | None) -> int:
+    """Of the rows before the data begin, the one with the most names; 0 if there is none."""
+    sizes = Counter(_size(row) for _, row in rows if any(map(_is_value, row[:50])))
+    usual = max(sizes, key=lambda size: (sizes[size], size), default=_size(rows[0][1]))
+    wide = [(number, row) for number, row in rows if 2 * _size(row) >= usual]
+    if dates is not None:
+        dated = [is_date(_cell(row, dates)) for _, row in wide] + [True]
+        above = wide[: next((i for i in range(len(wide)) if dated[i] and dated[i + 1]), 1)]
+    elif across := [n for n, row in wide if sum(map(is_date, row[:50])) > 1]:
+        return across[0]
+    else:
+        full = [each for each in wide if 2 * _size(each[1]) > usual] or wide
+        first = next((i for i, (_, row) in enumerate(full) if any(map(is_number, row))), 1)
+        above = full[: first or 1]  # the names of a matrix's columns may be numbers
+
+    def merit(each: Numbered) -> tuple[int, bool, int]:
+        number, row = each
+        names = {x for x in row if not (is_missing(x) or _is_value(x) or _UNIT.fullmatch(x))}
+        return len(names), any(map(names_dates, names)), number
+
+    return max(above, key=merit)[0] if above else 0
+
+
+def _without_notes(body: list[Numbered], header: Row) -> list[Numbered]:
+    """A table with no dates loses the units above its numbers, and totals and notes below."""
     while len(body) > 1 and _is_note(body[-1][1], header):
         body.pop()
+    if len(body) > 1 and all(is_missing(x) or _UNIT.fullmatch(x) for x in body[0][1]):
+        body.pop(0)
     return body
 
 
-def _dated(body: list[tuple[int, Row]], index: int) -> list[tuple[int, Row]]:
+def _dated(body: list[Numbered], index: int) -> list[Numbered]:
     """A row with numbers and a misspelt date stays, so that it is refused and not lost."""
 
     def is_data(row: Row) -> bool:
-        cell = row[index] if index < len(row) else ""
+        cell = _cell(row, index)
         if is_date(cell):
             return True
         is_total = any(map(_TOTAL.fullmatch, row[: index + 1]))
-        return not is_total and any(map(is_number, row)) and len(cell.split()) < 4
+        is_note = len(cell.split()) > 3 or row[0].endswith(":")
+        return not (is_total or is_note) and any(map(is_number, row))
 
     return [(number, row) for number, row in body if is_data(row)]
 
@@ -122,7 +138,7 @@ def _is_note(row: Row, header: Row) -> bool:
     return 2 * _size(row) <= _size(header) + 1 and not any(map(is_number, row))
 
 
-def _refuse_ragged(body: Sequence[tuple[int, Row]], header: Row) -> None:
+def _refuse_ragged(body: Sequence[Numbered], header: Row) -> None:
     """An unquoted `1,234` shifts every cell after it."""
     for number, row in body:
         if header and any(row[len(header) :]):
@@ -131,32 +147,3 @@ def _refuse_ragged(body: Sequence[tuple[int, Row]], header: Row) -> None:
                 "around cells that hold the separator, or give the option 'separator' or 'header'"
             )
             raise unreadable(message)
-
-
-def lengthened(frame: pl.DataFrame, options: ReadOptions, findings: Findings) -> pl.DataFrame:
-    """A table whose column names are dates, with the columns `date` and `value` in their place."""
-    is_told = options.layout == "wide"
-    days = [name for name in frame.columns if is_date(name) or _is_numbered_day(name)]
-    if options.layout == "long" or (len(days) < 2 and not is_told):
-        return frame
-    if not days:
-        raise unreadable("none of the column names is a date", "layout")
-    found = read_dates(days, "the header", options.date_order, from_numbers=True)
-    labels = frame.drop(days) if len(days) < frame.width else pl.DataFrame()
-    check_size(frame.height * len(days), labels.width + 2)
-    index = pl.int_range(frame.height * len(days), eager=True)
-    row, day = index // len(days), index % len(days)
-    is_mixed = len({frame[name].dtype for name in days}) > 1
-    values = pl.concat([frame[name].cast(pl.String) if is_mixed else frame[name] for name in days])
-    dates = pl.Series([found.dates[name] for name in days])
-    *names, date, value = unique_names([*labels.columns, "date", "value"])
-    columns = {name: column.gather(row) for name, column in zip(names, labels, strict=True)}
-    findings.facts |= {"layout": "wide", "header_dates": found.spelling}
-    return pl.DataFrame(
-        columns | {date: dates.gather(day), value: values.gather(day * frame.height + row)}
-    )
-
-
-def _is_numbered_day(name: str) -> bool:
-    """20200122, or a spreadsheet's 43852 (1995 to 2036)."""
-    return bool(re.fullmatch(r"(?:19|20)\d{6}|(?:3[5-9]|4\d)\d{3}", name))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from rnought.data.reading.cells import Findings
 from rnought.errors import refuse, shorten
 
 _SPACES = " \u00a0\u202f\u2009'’"
@@ -38,7 +39,7 @@ def are_codes(texts: pl.Series) -> bool:
 
 
 def decimal_marks(
-    columns: Mapping[str, pl.Series], given: str | None, likely: str | None
+    columns: Mapping[str, pl.Series], given: str | None, likely: str | None, findings: Findings
 ) -> dict[str, str]:
     """The decimal mark of each column of numbers that has a point or a comma in it.
 
@@ -50,14 +51,18 @@ def decimal_marks(
     common = shown.pop() if len(shown) == 1 else None
     chosen = {}
     for name, marks in fits.items():
-        mark = marks if len(marks) == 1 else common or _by_habit(columns[name], likely)
-        if mark is None:
+        mark = marks if len(marks) == 1 else common or likely
+        if len(marks) > 1:
             text = marked[name][0]
-            message = (
-                f"'{text}' in '{shorten(name)}' may have a decimal mark or a thousands mark, and "
-                "no other number settles it; give decimal=. or decimal=,"
-            )
-            raise refuse("ambiguous_numbers", message, "decimal")
+            doubt = f"'{text}' in '{shorten(name)}' may have a decimal mark or a thousands mark"
+            # Beside 987, the number 1.234 looks like a count, whatever the file's habit.
+            if mark is None or (mark in text and columns[name].str.contains("^[0-9]{3}$").any()):
+                message = f"{doubt}, and nothing settles it; give decimal=. or decimal=,"
+                raise refuse("ambiguous_numbers", message, "decimal")
+            if mark in text and not common:
+                message = f"{doubt}; it is read as decimal, unless you give decimal=,"
+                findings.warn("assumed_decimal", message)
+        assert mark is not None
         chosen[name] = mark
     return chosen
 
@@ -68,13 +73,6 @@ def _fitting(name: str, texts: pl.Series, given: str | None) -> str:
         return marks
     cases = (f"'{each[0]}' cannot have the decimal mark '{mark}'" for mark, each in misfits.items())
     raise refuse("invalid_number", f"in '{shorten(name)}', {', and '.join(cases)}", "decimal")
-
-
-def _by_habit(texts: pl.Series, likely: str | None) -> str | None:
-    """Where commas separate the cells, a point is decimal; but 987 beside 1.234 is a count."""
-    has_points = texts.str.contains(".", literal=True)
-    is_count = texts.str.contains("^[0-9]{3}$").any()
-    return None if has_points.any() and is_count else likely
 
 
 def read_numbers(texts: pl.Series, decimal: str) -> tuple[pl.Series, str | None]:

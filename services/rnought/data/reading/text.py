@@ -29,8 +29,10 @@ _SAMPLE = 200_000
 
 
 def decode(content: bytes, encoding: str | None, findings: Findings) -> str:
-    """The text. A file that is not Unicode does not say what it is, so that comes with a warning."""
-    encoding = encoding or _unicode(content) or _code_page(content, findings)
+    """The text. A file that is not Unicode does not say what it is, so it gets a warning."""
+    if not (encoding := encoding or _unicode(content)):
+        _refuse_mixture(content)
+        encoding = _code_page(content, findings)
     try:
         if codecs.lookup(encoding).name in ("punycode", "idna", "unicode-escape", "undefined"):
             raise LookupError(encoding)
@@ -41,7 +43,7 @@ def decode(content: bytes, encoding: str | None, findings: Findings) -> str:
     except (LookupError, ValueError):
         raise refuse("invalid_value", f"unknown encoding '{encoding}'", "encoding") from None
     if _CONTROL.search(text):
-        raise unreadable("the file is not text, JSON, an Excel workbook or Parquet")
+        raise unreadable("the file has control characters: it is not text, xlsx or Parquet")
     findings.facts["encoding"] = encoding
     return text.lstrip("\ufeff")
 
@@ -56,6 +58,16 @@ def _unicode(content: bytes) -> str | None:
         content.decode()
         return "utf-8"
     return None
+
+
+def _refuse_mixture(content: bytes) -> None:
+    """UTF-8 with a few bytes from elsewhere would be garbled by any one encoding."""
+    text = content.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        message = f"the file is UTF-8, but line {line} has a byte of another encoding"
+        raise refuse("ambiguous_encoding", f"{message}; mend it, or give 'encoding'", "encoding")
 
 
 def _code_page(content: bytes, findings: Findings) -> str:

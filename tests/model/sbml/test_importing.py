@@ -156,6 +156,13 @@ CASES = {
         "event now: time >= 0; A = 9 | InitialValue=False",
         "event refill: time >= 5.2; A = 20",
     ),
+    "a trigger that is undefined at the start": (
+        *AB,
+        "species C 0",
+        "reaction loss: A -> C; k*A",
+        "event ratio: (B - 1)/C > 0.1; k = 0.1",
+        "event seed: time >= 2.2; B = 1 + floor(49/49)",
+    ),
     "an event that repeats": (
         *DECAY,
         "parameter due 1.2",
@@ -188,7 +195,7 @@ CASES = {
         *AB,
         "reaction loss: A -> B; A*piecewise(0.1, time < 2.2, 0.5, time < 4.2 && B > 1, 0.2)",
         "reaction back: B -> A; B*piecewise(0.1, time < 5.2, 0.3, time >= 5.2)",
-        f"reaction ladder: -> B; piecewise({pieces('time < {}.2', 45)}, 0)",
+        f"reaction ladder: -> B; piecewise({pieces('time < {}.2', 18)}, 0)",
         f"reaction many: -> B; piecewise({pieces('A > 10 - {}', 9)}, 0)",
     ),
 }

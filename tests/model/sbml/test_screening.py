@@ -26,6 +26,7 @@ def with_package(name, required, element=""):
         XML.encode("utf-8-sig"),
         XML.encode("utf-16"),
         XML.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+        XML.replace("UTF-8", "GBK").encode("gbk"),
         XML.replace("\n", "\r\n"),
         XML.replace("\n", ""),
         f"\n  {XML}",
@@ -35,7 +36,7 @@ def with_package(name, required, element=""):
         with_package("comp", "true"),
         with_package("layout", "false", "<p:listOfLayouts><p:layout/></p:listOfLayouts>"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_the_same_model_is_read_however_it_was_saved(content):
     document = read_document(content)

@@ -12,7 +12,7 @@ from rnought.model.sbml.network import Network, about
 from rnought.model.sbml.operators import unsupported
 from rnought.model.sbml.reactions import Move, derivative, moves_of, rule_moves
 from rnought.model.sbml.roles import Roles
-from rnought.model.sbml.text import Writer, choose_names, value_of, words_in
+from rnought.model.sbml.text import Writer, choose_names, words_in
 from rnought.model.sbml.triggers import Change, changes_of
 
 Data = dict[str, Any]
@@ -129,7 +129,7 @@ class Draft:
         """Arithmetic on numbers stays as written, unless it has a part that is never taken."""
         if formula.has("piecewise") and not formula.names:
             with about(self.roles.quantities[key].kind, key):
-                return value_of(formula)
+                return self.roles.frozen(formula, "its value").value
         return self.writer.written(formula)
 
     def _entry(self, key: str, field: str, value: object) -> object:

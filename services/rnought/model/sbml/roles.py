@@ -7,10 +7,10 @@ from graphlib import CycleError, TopologicalSorter
 
 from rnought.errors import Notice, refuse, shorten
 from rnought.model.sbml import formula as f
+from rnought.model.sbml.evaluation import OF_NUMBERS, value_of
 from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, named, number
 from rnought.model.sbml.network import Network, Quantity, about
 from rnought.model.sbml.operators import invalid, unsupported
-from rnought.model.sbml.text import OF_NUMBERS, value_of
 
 _COPY = "Initial for "  # COPASI's name for a parameter that only holds another's initial value
 
@@ -68,7 +68,8 @@ class Roles:
 
     def frozen(self, formula: Formula, what: str) -> Formula:
         """The value at time 0 in place of the formula, with a warning if that cuts a tie."""
-        value = number(self.value(formula))
+        if not math.isfinite((value := number(self.value(formula))).value):
+            raise refuse("undefined_value", f"{what} is not a finite number")
         if names := sorted(self.quantities[each].name for each in formula.names):
             message = (
                 f"{what} is fixed at {value.value:g}, and does not follow a change to "

@@ -25,6 +25,8 @@ _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([-\w.]{1,40})"""
 _FENCED = re.compile(r"```\w*(\r?\n.*\n)```", re.DOTALL)
 _CITATION = re.compile(r"(?:identifiers\.org/|urn:miriam:)(biomodels\.db|pubmed|doi)[/:](\S+)")
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+# Python's codecs also include such things as `rot13` and `punycode`.
+_CHARACTER_SETS = ("ascii", "iso", "cp", "mac", "koi8", "gb", "big5", "shift_jis", "euc")
 _BLOCKS = ("p", "div", "br", "li", "tr", "td", "h1", "h2", "h3", "h4", "title")
 
 
@@ -71,7 +73,7 @@ def _decode(content: bytes) -> str:
     try:
         if codecs.lookup(encoding).name.startswith("utf"):  # Editors leave a stale declaration.
             encoding = json.detect_encoding(content)
-        elif not codecs.lookup(encoding).name.startswith(("iso8859", "cp", "ascii", "mac")):
+        elif not codecs.lookup(encoding).name.startswith(_CHARACTER_SETS):
             raise LookupError(encoding)
         return content.decode(encoding)
     except LookupError:

@@ -1,30 +1,16 @@
 """Formulas as text in the model language, and the names that SBML's ids take there."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 
-from rnought.errors import refuse
 from rnought.model import limits, runs, spelling
-from rnought.model.parser import Reader
 from rnought.model.sbml import formula as f
-from rnought.model.sbml.formula import RELATIONS, ZERO, Formula, apply, number
-from rnought.model.scope import Scope
+from rnought.model.sbml.formula import RELATIONS, ZERO, Formula, apply
 
-# What the language lacks, and so can be taken only of numbers.
-OF_NUMBERS: dict[str, Callable[..., float]] = {
-    "floor": math.floor,
-    "ceiling": math.ceil,
-    "factorial": lambda x: math.gamma(x + 1),
-    "rem": math.fmod,
-    "quotient": lambda a, b: math.trunc(a / b),
-    "arcsin": math.asin,
-    "arccos": math.acos,
-    "arctan": math.atan,
-}
 _LEVELS = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "negative": 4}
 _LEVELS |= {"*": 5, "inverse": 5, "^": 6}
 _SUM, _PRODUCT, _POWER, _ATOM = 4, 5, 6, 7
@@ -63,29 +49,6 @@ def choose_names(wanted: Mapping[str, str], reserved: Collection[str]) -> dict[s
             names[key] = next(filter(is_free, others))
             taken.add(spelling.plain(names[key]))
     return names
-
-
-def value_of(formula: Formula) -> float:
-    """The value of a formula with no names. A piece that is not chosen may be undefined."""
-    if formula.kind == "number":
-        return formula.value
-    if formula.kind == "piecewise":
-        pieces = zip(formula.parts[::2], formula.parts[1::2], strict=False)
-        return value_of(next((x for x, holds in pieces if value_of(holds)), formula.parts[-1]))
-    if formula.kind in OF_NUMBERS:
-        arguments = [value_of(each) for each in formula.parts]
-        try:
-            return float(OF_NUMBERS[formula.kind](*arguments))
-        except (ValueError, ArithmeticError):
-            call = f"{formula.kind}({', '.join(f'{each:g}' for each in arguments)})"
-            raise refuse("undefined_value", f"{call} has no value") from None
-    return Reader(Scope({})).read_number(f"({Writer({}).text(_plain(formula))})")
-
-
-def _plain(formula: Formula) -> Formula:
-    if formula.kind in (*OF_NUMBERS, "piecewise"):
-        return number(value_of(formula))
-    return apply(formula.kind, *map(_plain, formula.parts)) if formula.parts else formula
 
 
 def _any_of(conditions: Sequence[Formula]) -> Formula:

@@ -20,6 +20,7 @@ DIMENSIONS = 4
 LEVELS = 250  # of one dimension
 MATRICES = 20
 MOVEMENTS = 1_000
+TABLE_CELLS = 100_000  # of all matrices that come from tables
 STRATIFIED_NAMES = 20_000  # of every compartment, parameter and definition in every stratum
 STRATIFIED_FLOWS = 20_000
 STRATIFIED_TERMS = 200_000  # terms and factors, each counted once however often it is used

@@ -1,42 +1,16 @@
 """An expression that is written once, as it reads in one stratum or in a sum of them."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import wraps
-from typing import ParamSpec, TypeVar
+from collections.abc import Collection, Iterable, Iterator
 
 from sympy import Add, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from rnought.errors import InputError, Place, refuse, shorten
-from rnought.model import arithmetic, limits
-from rnought.model.arithmetic import Value
+from rnought.errors import Place, refuse, shorten
 from rnought.model.printing import to_text
 from rnought.model.scope import Role
+from rnought.model.strata.builder import Builder, shallow
 from rnought.model.strata.dimensions import Dimension, Stratum, share_of, strata_of
 from rnought.model.strata.layout import Layout
-
-Arguments = ParamSpec("Arguments")
-Found = TypeVar("Found")
-
-_DEEPEST = 2 * limits.EXPRESSION_DEPTH
-
-
-def _too_deep() -> InputError:
-    message = f"over all strata, the expression is past the limit of {_DEEPEST} levels of nesting"
-    return refuse("limit_exceeded", message)
-
-
-def _shallow(method: Callable[Arguments, Found]) -> Callable[Arguments, Found]:
-    """The parser does not see into `N[child]`, so such names can make a chain of any length."""
-
-    @wraps(method)
-    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Found:
-        try:
-            return method(*args, **kwargs)
-        except RecursionError:
-            raise _too_deep() from None
-
-    return guarded
 
 
 class Expansion:
@@ -49,13 +23,14 @@ class Expansion:
         self.layout, self.names = layout, layout.names
         self._open: dict[Expr, tuple[Dimension, ...]] = {}
         self._built: dict[tuple[Expr, tuple[int, ...]], Expr] = {}
-        self._measures: dict[Expr, tuple[int, int]] = {}
+        self._totals: dict[tuple[Expr, frozenset[tuple[Dimension, int]]], Expr] = {}
+        self._powers: dict[tuple[Expr, Dimension], float | None] = {}
         self._chain: list[Symbol] = []
-        self._work = self._size = 0
+        self.builder = Builder()
         self.called: set[str] = set()  # the matrices
         self.unshared: list[tuple[Expr, Place]] = []  # see `note_amount`
 
-    @_shallow
+    @shallow
     def strata_of(self, node: Expr) -> Iterator[Stratum]:
         """Those that an expression tells apart."""
         return strata_of(self._dimensions(node))
@@ -64,12 +39,12 @@ class Expansion:
         """The compartment in a stratum, unless its name gives a level of its own."""
         return self._at(compartment, stratum)
 
-    @_shallow
+    @shallow
     def value(self, node: Expr, stratum: Stratum) -> Expr:
         """Where the stratum gives no level, compartments are summed."""
-        return self._counted(self._value(node, stratum))
+        return self.builder.counted(self._value(node, stratum))
 
-    @_shallow
+    @shallow
     def amount(self, node: Expr, stratum: Stratum, over: Collection[Dimension]) -> Expr:
         """A number of people. A term that is the same at all levels of `over` is shared out."""
         terms = (
@@ -77,25 +52,15 @@ class Expansion:
             * self._value(term, stratum)
             for term in Add.make_args(node)
         )
-        return self._counted(Add(*terms))
+        return self.builder.counted(Add(*terms))
 
-    @_shallow
+    @shallow
     def note_amount(self, node: Expr, over: Collection[Dimension], place: Place) -> None:
         """Keep the terms that `amount` does not share out, though they count no level's people."""
         for term in Add.make_args(node):
             differing = set(over).intersection(self._dimensions(term))
             if any(self._power(term, each) == 0 for each in differing):
                 self.unshared.append((term, place))
-
-    def measured(self, expression: Expr) -> Value:
-        """With the size and depth that the parser counts."""
-        return Value(expression, *self._measure(expression))
-
-    def _counted(self, expression: Expr) -> Expr:
-        """The expression, once it has been added to the size of the model."""
-        self._size += self._measure(expression)[0]
-        self._check_size(self._size)
-        return expression
 
     def _dimensions(self, node: Expr) -> tuple[Dimension, ...]:
         """Those in which the expression differs between levels."""
@@ -143,40 +108,52 @@ class Expansion:
                 return share_of(stratum, self.names.dimensions) * part.whole
             return self.names.symbol(part.whole, stratum)
         if not isinstance(node, AppliedUndef):
-            return self._rebuilt(node, [self._at(each, stratum) for each in node.args])
+            return self.builder.rebuilt(node, [self._at(each, stratum) for each in node.args])
         (inner,) = node.args
         if mixing := self.layout.mixing.get(node.name):
             self.called.add(node.name)
             weights = enumerate(mixing.matrix[stratum[mixing.dimension]])
-            return self._sum(
+            return self.builder.sum(
                 weight * self._at(inner, stratum | {mixing.dimension: level})
                 for level, weight in weights
                 if weight != 0
             )
         over = [each for each in self._dimensions(inner) if each in self.layout.sums[node.name]]
-        return self._sum(self._at(inner, stratum | each) for each in strata_of(over))
+        return self.builder.sum(self._at(inner, stratum | each) for each in strata_of(over))
 
     def _value(self, node: Expr, stratum: Stratum) -> Expr:
         rest = [each for each in self._dimensions(node) if each not in stratum]
         if not rest:
             return self._at(node, stratum)
+        key = node, frozenset(stratum.items())
+        if key not in self._totals:
+            self._totals[key] = self._total(node, stratum, rest)
+        return self._totals[key]
+
+    def _total(self, node: Expr, stratum: Stratum, rest: list[Dimension]) -> Expr:
+        """A count is summed over the `rest`, and anything else is taken of such sums."""
         if node.is_Symbol and (meaning := self._meaning(node)) is not None:
             return self._value(meaning, stratum | self.names.part(node).stratum)
         powers = {self._power(node, each) for each in rest}
         if powers == {1}:
-            return self._sum(self._at(node, stratum | each) for each in strata_of(rest))
+            return self.builder.sum(self._at(node, stratum | each) for each in strata_of(rest))
         differing = [each for each in node.args if not set(self._dimensions(each)).isdisjoint(rest)]
         is_mixed_product = node.is_Mul and len(differing) > 1 and powers != {0}
         if node.is_Symbol or isinstance(node, AppliedUndef) or is_mixed_product:
             what = f"{shorten(to_text(node))} differs by {' and '.join(x.name for x in rest)}"
             advice = f"name a level, such as [{rest[0].levels[0]}], or add them up with sum(…)"
             raise refuse("ambiguous_stratum", f"{what}, and has no one total; {advice}")
-        return self._rebuilt(node, [self._value(each, stratum) for each in node.args])
+        return self.builder.rebuilt(node, [self._value(each, stratum) for each in node.args])
 
     def _power(self, node: Expr, dimension: Dimension) -> float | None:
         """How it grows with a level's people: 1 for a count, 0 for a proportion, or None."""
         if dimension not in self._dimensions(node):
             return 0
+        if (node, dimension) not in self._powers:
+            self._powers[node, dimension] = self._find_power(node, dimension)
+        return self._powers[node, dimension]
+
+    def _find_power(self, node: Expr, dimension: Dimension) -> float | None:
         if node.is_Symbol:
             if (meaning := self._meaning(node)) is not None:
                 return self._power(meaning, dimension)
@@ -197,50 +174,6 @@ class Expansion:
         if node.is_Add or isinstance(node, AppliedUndef):
             return known[0] if len(set(known)) == 1 else None
         return None if any(known) else 0
-
-    def _rebuilt(self, node: Expr, parts: list[Expr]) -> Expr:
-        """A part may have become a number, and then the limits on arithmetic apply."""
-        if tuple(parts) == node.args:
-            return node
-        self._charge(len(parts))
-        if node.is_Pow and (parts[0].is_number or parts[1] != -1):
-            return self._bounded(arithmetic.power(*parts))
-        if parts[0].is_number and (known := arithmetic.FUNCTIONS.get(type(node).__name__)):
-            return known.build(*parts)
-        return self._bounded(node.func(*parts))
-
-    def _sum(self, terms: Iterable[Expr]) -> Expr:
-        found = list(terms)
-        self._charge(2 * len(found))
-        return self._bounded(Add(*found))
-
-    def _charge(self, work: int) -> None:
-        self._work += work
-        if self._work > limits.STRATIFIED_TERMS:
-            message = f"the strata make more terms than the limit of {limits.STRATIFIED_TERMS:,}"
-            raise refuse("limit_exceeded", message)
-
-    def _bounded(self, expression: Expr) -> Expr:
-        size, depth = self._measure(expression)
-        self._check_size(size)
-        if depth > _DEEPEST:
-            raise _too_deep()
-        return expression
-
-    def _measure(self, node: Expr) -> tuple[int, int]:
-        """The number of names and numbers, and the depth."""
-        if not node.args:
-            return 1, 0
-        if node not in self._measures:
-            sizes, depths = zip(*map(self._measure, node.args), strict=True)
-            self._measures[node] = sum(sizes), 1 + max(depths)
-        return self._measures[node]
-
-    @staticmethod
-    def _check_size(size: int) -> None:
-        if size > limits.STRATIFIED_SIZE:
-            limit = f"the limit of {limits.STRATIFIED_SIZE:,} names and numbers"
-            raise refuse("limit_exceeded", f"over all strata, the model is past {limit}")
 
 
 def without_strata(node: Expr, layout: Layout) -> Expr:

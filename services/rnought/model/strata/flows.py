@@ -28,16 +28,16 @@ Move = tuple[int, int, Expr]  # from a level, to a level, at a rate per head
 def stratified_flows(
     written: Sequence[Flow], document: ModelDocument, expansion: Expansion, reader: Reader
 ) -> tuple[Flow, ...]:
-    """A flow keeps its name in every stratum. One whose rate is 0 there is left out."""
+    """A flow keeps its name in every stratum. Where it moves nobody, it is left out."""
     flows: list[Flow] = []
     for place, group in _groups(written, document, expansion, reader):
         with within(*place):
             for flow in group:
-                flows += [flow] * (flow.rate != 0)
+                flows.append(flow)
                 if len(flows) > limits.STRATIFIED_FLOWS:
                     limit = f"the limit of {limits.STRATIFIED_FLOWS:,}"
                     raise refuse("limit_exceeded", f"the strata make more flows than {limit}")
-    return tuple(flows)
+    return tuple(flow for flow in flows if flow.rate != 0 and flow.source != flow.target)
 
 
 def _groups(
@@ -63,8 +63,7 @@ def _copies(flow: Flow, expansion: Expansion, place: Place) -> Iterator[Flow]:
     for each in strata_of(over):
         stratum = fixed | each
         source, target = (None if x is None else expansion.member(x, stratum) for x in ends)
-        if source != target:
-            yield Flow(flow.name, source, target, expansion.amount(flow.rate, stratum, over))
+        yield Flow(flow.name, source, target, expansion.amount(flow.rate, stratum, over))
 
 
 def _ageing(spec: AgeingSpec, year: Expr, expansion: Expansion) -> Iterator[Flow]:

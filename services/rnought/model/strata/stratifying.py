@@ -125,7 +125,7 @@ def _scope(structure: Structure, layout: Layout) -> Scope:
     expansion = Expansion(layout)
     roles = dict.fromkeys(map(str, structure.compartments), Role.COMPARTMENT)
     roles |= dict.fromkeys(map(str, structure.parameters), Role.PARAMETER)
-    expansions = {x.name: expansion.measured(each) for x, each in structure.definitions}
+    expansions = {x.name: expansion.builder.measured(each) for x, each in structure.definitions}
     for name in layout.scope.roles:
         if name not in roles and name not in expansions and (total := _total(name, expansion)):
             expansions[name] = total
@@ -137,7 +137,7 @@ def _scope(structure: Structure, layout: Layout) -> Scope:
 
 def _total(name: str, expansion: Expansion) -> Value | None:
     try:
-        return expansion.measured(expansion.value(Symbol(name), {}))
+        return expansion.builder.measured(expansion.value(Symbol(name), {}))
     except InputError:
         return None
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rnought.errors import Place, refuse, shorten, suggestion, within
+from rnought.model import limits
 from rnought.model.document import ModelDocument
 from rnought.model.schema import validate
 from rnought.model.strata.dimensions import Dimension, chosen_dimension, read_dimensions
@@ -25,11 +26,15 @@ def with_tables(
     if document.strata is None or not (wanted := list(_sourced(document.strata))):
         return document
     data = document.to_data()
+    cells = 0
     with within("strata"):
         dimensions = read_dimensions(document.strata)
         for (field, key), spec, source in wanted:
             with within(field, key):
                 dimension = chosen_dimension(spec.by, dimensions)
+                if (cells := cells + len(dimension.levels) ** 2) > limits.TABLE_CELLS:
+                    message = f"the tables are past the limit of {limits.TABLE_CELLS:,} entries"
+                    raise refuse("limit_exceeded", message)
                 with within("matrix"):
                     data["strata"][field][key]["matrix"] = _matrix(find_table(source), dimension)
     return validate(ModelDocument, data)

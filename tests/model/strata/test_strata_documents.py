@@ -1,0 +1,175 @@
+import numpy as np
+import polars as pl
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rnought.analysis.dense import dense_radius
+from rnought.errors import InputError
+from rnought.model.building import load_document
+from rnought.model.document import ModelDocument
+from rnought.model.functions import Choice, Less
+from rnought.model.numeric import array_function
+from rnought.model.schema import validate
+from rnought.model.strata.tables import with_tables
+from tests.model.strata.stratified import AGES, CONTACTS, fault_of, radius, sir
+
+TWO = {"age": AGES, "place": ["north", "south"]}
+MIXED = "beta*sum(I)/sum(N)*S"
+WIDE = {"x": [f"x{index}" for index in range(160)]}
+
+
+def defining(**definitions):
+    return sir(fields={"definitions": {"N": "S + I + R", **definitions}})
+
+
+@pytest.mark.parametrize(
+    ("document", "pointer", "words"),
+    [
+        (sir(dimensions={"age": ["0-4", "0 4"]}), "/strata/dimensions/age", "spelt like"),
+        (sir(dimensions=TWO), "/strata/mixing/contacts/by", "age or place"),
+        (sir(dimensions={"age": AGES[:2]}), "/strata/mixing/contacts/matrix", "3 rows"),
+        (sir(mixing={"contacts": {"matrix": [[-1] * 3] * 3}}), "/matrix/0/0", "negative"),
+        (sir(mixing={"contacts": {"matrix": {"file": "a.csv"}}}), "/matrix", "write out"),
+        (sir(mixing={"beta": {"matrix": [[1] * 3] * 3}}), "/strata/mixing/beta", "taken"),
+        (sir(parameters={"gamma": [1, 2]}), "/strata/parameters/gamma", "3 levels"),
+        (sir(parameters={"gama": [1, 2, 3]}), "/strata/parameters/gama", "'gamma'"),
+        (sir(parameters={"gamma": {"adlut": 1}}), "/strata/parameters/gamma/adlut", "'adult'"),
+        (sir(parameters={"gamma": [1, None, 3]}), "/strata/parameters/gamma/1", "one value"),
+        (sir(MIXED, dimensions=TWO, parameters={"gamma": [1, 2]}), "/gamma", "{place: [...]}"),
+        (sir(initial={"I": {"child": "S"}}), "/strata/initial/I/child", "only parameters"),
+        (sir(ageing={"years": [5, 5, 5]}), "/strata/ageing/years", "give 2 widths"),
+        (sir(movement=[{"from": "child", "to": "x", "per_head": 1}]), "/movement/0/to", "unknown"),
+        (sir(movement=[{"from": "child", "to": "adult"}]), "/strata/movement/0", "per_head"),
+        (
+            sir("beta*S*contact(I/N)", mixing={"contacts": {"matrix": [[1] * 3] * 3}}),
+            "/rate",
+            "'contacts'",
+        ),
+        (defining(I_child="I"), "/strata", "name of I[child]"),
+        (defining(A="1 + A[child]"), "/definitions/A", "refer to each other"),
+        (defining(A="9^(1e50*sum(beta)/beta)"), "/definitions/A", "limit"),
+        (
+            defining(
+                A0="1e9*sum(beta)/beta",
+                **{f"A{i + 1}": f"A{i}[child]*A{i}[adult]" for i in range(60)},
+            ),
+            "",
+            "limit",
+        ),
+        (defining(A="1/(sum(beta) - beta)"), "/definitions/A", "division by zero"),
+        (
+            defining(
+                A0="I", **{f"A{i + 1}": f"exp(A{i}[child])+A{i}[adult]*S" for i in range(300)}
+            ),
+            "",
+            "limit",
+        ),
+        (sir(MIXED, dimensions=WIDE | {"y": ["a", "b"]}), "/strata/dimensions", "960 compartments"),
+    ],
+)
+def test_a_fault_in_the_strata_is_named(document, pointer, words):
+    fault = fault_of(document)
+    assert fault.pointer.endswith(pointer)
+    assert words in fault.message
+
+
+def test_values_may_be_lists_or_mappings_in_any_dimension():
+    def values(gamma):
+        model = load_document(sir(MIXED, dimensions=TWO, parameters={"gamma": gamma}))
+        return {x.name[6:]: y for x, y in model.values.items() if x.name != "beta"}
+
+    assert values({"place": [1, 2]}) == values({"south": 2, "north": 1}) == {"north": 1, "south": 2}
+    nested = values([[1, 2], [3, 3], [0.1, 6]])
+    assert nested == values({"child": [1, 2], "adult": 3, "senior": {"south": 6}})
+    assert nested["senior_north"] == 0.1
+
+
+def test_levels_that_nothing_links_and_matrices_that_nothing_uses_are_warned_of():
+    document = sir("beta*S*I/N", mixing={"contacts": {"matrix": CONTACTS.tolist()}})
+    assert [each.code for each in load_document(document).warnings] == [
+        "unused_name",
+        "isolated_strata",
+    ]
+    assert load_document(sir(MIXED)).warnings == ()
+
+
+def test_a_total_times_a_proportion_by_level_is_not_repeated_unnoticed():
+    def model(initial, **strata):
+        fields = {
+            "compartments": {"S": initial, "I": 1, "R": "p*total"},
+            "parameters": {"beta": 1, "gamma": 1, "p": 0.1, "total": 900},
+        }
+        return sir(fields=fields, parameters={"p": [0.1, 0.2, 0.3]}, **strata)
+
+    assert fault_of(model("900*(1 - p)")).code == "repeated_amount"
+    assert load_document(model("total*(1 - p)")).warnings[0].code == "repeated_amount"
+    split = load_document(model("total*(1 - p)", split=["total"]))
+    assert split.warnings == ()
+    assert split.initial_state()[:3] == pytest.approx([270, 240, 210])
+
+
+def inlined(frame, levels=AGES):
+    document = sir(dimensions={"age": levels}, mixing={"contacts": {"matrix": {"dataset": "d"}}})
+    found = with_tables(
+        validate(ModelDocument, document), lambda source: {"d": frame}[source.dataset]
+    )
+    return found.strata.mixing["contacts"].matrix
+
+
+@settings(derandomize=True, deadline=None, max_examples=15)
+@given(st.permutations(range(3)), st.permutations(range(3)))
+def test_the_labels_of_a_table_are_matched_to_the_levels(rows, columns):
+    labelled = {"": [AGES[i].title() for i in rows]} | {AGES[j]: CONTACTS[rows, j] for j in columns}
+    bare = {AGES[j]: CONTACTS[columns, j] for j in columns}
+    pairs = [(AGES[i], AGES[j], CONTACTS[i, j]) for j in columns for i in rows]
+    for frame in (labelled, bare, pairs):
+        orient = "row" if frame is pairs else None
+        assert inlined(pl.DataFrame(frame, orient=orient)) == CONTACTS.tolist()
+
+
+def test_columns_that_only_count_are_in_the_order_of_the_levels():
+    assert inlined(pl.DataFrame(CONTACTS, schema=["X1", "X2", "X3"])) == CONTACTS.tolist()
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"a": [1, 2], "teen": [3, 4]}, "'teen' is no level"),
+        ({"": ["a", "a"], "a": [1, 2], "b": [3, 4]}, "no row for 'b'"),
+        ({"a": [1, None], "b": [3, 4]}, "row 2, 'a' should be a number"),
+        ({"a": [1], "b": [3]}, "has 2 levels"),
+    ],
+)
+def test_a_table_that_does_not_fit_the_levels_is_refused(columns, words):
+    with pytest.raises(InputError, match=words) as caught:
+        inlined(pl.DataFrame(columns), ["a", "b"])
+    assert caught.value.faults[0].pointer == "/strata/mixing/contacts/matrix"
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from([0.05, 0.2, 1]), st.booleans())
+def test_the_dense_radius_holds_for_reducible_and_cyclic_matrices(seed, density, is_ring):
+    random, size = np.random.default_rng(seed), 12
+    f, moves = random.uniform(0, 1, (2, size, size)) * (random.random((2, size, size)) < density)
+    if is_ring:
+        f, moves = np.roll(np.diag(random.uniform(0.1, 1, size)), 1, axis=0), 0 * moves
+    v = np.diag(0.1 + moves.sum(axis=0)) - moves
+    with np.errstate(all="ignore"):
+        found = dense_radius(dict(np.ndenumerate(f)), dict(np.ndenumerate(v)), size, 1)
+        growing = dense_radius(
+            dict(np.ndenumerate(f)), dict(np.ndenumerate(v - np.eye(size))), size, 1
+        )
+    assert found == pytest.approx([radius(f @ np.linalg.inv(v))], rel=1e-9, abs=1e-9)
+    assert growing is None
+
+
+def test_many_expressions_with_shared_parts_evaluate_as_numpy_does():
+    x = sympy.symbols("x:120")
+    total = sympy.Add(*(each**2 / (index + 2) for index, each in enumerate(x)))
+    expressions = [Choice(Less(each, 0), -sympy.exp(each), each / total) for each in x]
+    values = np.random.default_rng(0).normal(size=(4, 120))
+    totals = (values**2 / np.arange(2, 122)).sum(axis=1, keepdims=True)
+    exact = np.where(values < 0, -np.exp(values), values / totals)
+    np.testing.assert_allclose(array_function(x, expressions)(values), exact, rtol=1e-13)

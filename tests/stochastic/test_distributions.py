@@ -67,10 +67,12 @@ def test_extinction_over_time_is_that_of_a_birth_and_death_process():
     assert table["probability"].to_numpy() == pytest.approx(exact, abs=0.015)
 
 
-@pytest.mark.parametrize("mean", [3, 17, 25, 400])
-def test_arrivals_are_poisson(mean):
-    result = replicated(ARRIVALS, 1, 20_000, parameters={"v": mean})
-    assert_distributed(at(result, 1)["X"], stats.poisson.pmf(range(3 * mean + 20), mean))
+@pytest.mark.parametrize("mean", [0.8, 19, 21, 400])
+def test_the_arrivals_of_a_leap_are_poisson(mean):
+    flows = [*ARRIVALS["flows"], {"to": "Crowd", "rate": "1000"}]
+    model = ARRIVALS | {"compartments": {"X": 0, "Crowd": 0}, "flows": flows}
+    result = replicated(model, 1, 20_000, parameters={"v": mean})
+    assert_distributed(at(result, 1)["X"], stats.poisson.pmf(range(600), mean))
 
 
 def test_huge_counts_keep_their_variance():

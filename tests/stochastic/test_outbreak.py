@@ -1,8 +1,12 @@
 """The probability of a major outbreak, against closed forms and against runs."""
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.optimize import brentq
 
+from rnought.analysis.outbreak import _Branching, _survival
 from tests.local import run
 from tests.stochastic.runs import replicated
 
@@ -77,3 +81,18 @@ def test_a_strain_that_cannot_spread_has_no_chance_beside_one_that_can():
 def test_a_start_far_from_the_disease_free_state_is_noted():
     assert outbreak("sir").note is None
     assert "not near" in outbreak("seirs", initial={"S": 100, "R": 5000}).note
+
+
+@settings(max_examples=30, derandomize=True, deadline=None)
+@given(st.integers(1, 5), st.integers(0, 2**32))
+def test_survival_is_what_generation_after_generation_tends_to(types, seed):
+    random = np.random.default_rng(seed)
+    parents = np.repeat(np.arange(types), 3)
+    offspring = random.poisson(1.5 / types, (3 * types, types)).astype(float)
+    offspring[::3] = 0
+    shares = random.dirichlet(np.ones(3), types)
+    dies = np.zeros(types)
+    for _ in range(1000):
+        dies = (shares * np.prod(dies**offspring, axis=1).reshape(types, 3)).sum(axis=1)
+    rates = (shares * random.lognormal(0, 3, (types, 1))).ravel()
+    assert _survival(_Branching(parents, rates, offspring)) == pytest.approx(1 - dies, abs=1e-4)

@@ -2,8 +2,8 @@
 
 A cell is one series at one time. Its values are kept whole while they fit. Past that they are
 thinned to values at fixed ranks, each with the weight of the runs that it stands for. As in a
-t-digest (Dunning and Ertl 2019), the ranks lie closer together in the tails. Small whole numbers, as
-stochastic runs give, are counted instead, which loses nothing.
+t-digest (Dunning and Ertl 2019), the ranks lie closer together in the tails. Small whole numbers,
+as stochastic runs give, are counted instead, which loses nothing.
 """
 
 from collections.abc import Sequence
@@ -45,13 +45,12 @@ class Sketch:
         cells = len(self.values)
         if not (self.values.size and self.is_exact):
             return None
-        top = self.values.max()
-        if not (self.values.min() >= 0 and cells * (top + 1) <= _MOST_BINS):
+        with np.errstate(invalid="ignore"):
+            narrow = self.values.astype(np.uint16)
+        bins = int(narrow.max()) + 1
+        if cells * bins > _MOST_BINS or (narrow != self.values).any():
             return None
-        wholes, bins = self.values.astype(np.int64), int(top) + 1
-        if (wholes != self.values).any():
-            return None
-        wholes += bins * np.arange(cells)[:, None]
+        wholes = narrow + bins * np.arange(cells)[:, None]
         return Histogram(
             np.bincount(wholes.ravel("K"), minlength=cells * bins).reshape(cells, bins)
         )
@@ -66,7 +65,7 @@ class Sketch:
         """A value sits at the middle of its ranks. One that is undefined spoils its cell."""
         found = np.full((len(self.values), len(ranks)), np.nan)
         is_exact, middles = self.is_exact, np.arange(len(self.weights)) + 0.5
-        for cell, values in enumerate(self.values):
+        for cell, values in enumerate(np.ascontiguousarray(self.values)):
             if is_exact:
                 ordered = np.sort(values)
             else:

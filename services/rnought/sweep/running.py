@@ -78,7 +78,7 @@ def sketch_of(observed: Observed, names: Sequence[str]) -> Sketch:
     values = np.vstack([observed.series[name].T for name in names])
     if observed.failures:
         values = np.delete(values, list(observed.failures), axis=1)
-    return Sketch(np.ascontiguousarray(values), np.ones(values.shape[1]))
+    return Sketch(values, np.ones(values.shape[1]))
 
 
 def _cells(sweep: Sweep) -> int:

@@ -39,13 +39,16 @@ def jump(memory: Memory) -> None:
     bound, end = (
         _window(memory) if memory.process.is_timed else (memory.total.value, memory.stop.value)
     )
-    due = now + exponential(memory) / abs(bound)
+    due = now + memory.hazard.value / abs(bound)
     reached = due.at_most(end)
     if memory.process.integrands:
         memory.duration.value = reached - now
         memory.call("integrals")
     memory.time.value = reached
+    with code.when(~(due < end)):
+        memory.hazard.value = (memory.hazard.value - bound * (end - now)).at_least(0.0)
     with code.when(due < end):
+        memory.hazard.value = exponential(memory)
         if memory.process.is_timed:
             update_rates(memory, due, memory.rates)
         fire(memory, chosen(memory, memory.rates, uniform(memory) * bound))

@@ -21,7 +21,7 @@ from rnought.engine.stochastic.memory import Memory
 # A compartment with fewer is small.
 FEW = 20.0
 # A leap costs about as much as this many jumps.
-WORTH = 16.0
+WORTH = 32.0
 # The jumps to make singly after a leap was not worth it.
 PATIENCE = 64
 

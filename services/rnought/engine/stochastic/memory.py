@@ -66,6 +66,7 @@ class Memory:
         # The run.
         self.run, self.row, self.change = (words(kind=INTEGER) for _ in range(3))
         self.time, self.stop, self.steps = words(), words(), words()
+        self.hazard = words()  # what the total rate has yet to add up to before the next jump
         self.cause, self.culprit, self.event = (words(kind=INTEGER) for _ in range(3))
         self.generator = words(4, INTEGER)
         self.state, self.slots = words(self.states + 1), words(len(process.system.slots))

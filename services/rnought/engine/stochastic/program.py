@@ -54,6 +54,7 @@ def _start(memory: Memory) -> None:
     memory.row.value = memory.change.value = memory.cause.value = memory.patience.value = 0
     memory.event.value, memory.steps.value = -1, 0.0
     memory.window.value = memory.stride.value = math.inf
+    memory.hazard.value = draws.exponential(memory)
     memory.call("round")
 
 

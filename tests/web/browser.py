@@ -26,7 +26,7 @@ def find_chromium():
 
 @contextmanager
 def chromium(path):
-    expect.set_options(timeout=1000 * 25)
+    expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield browser
@@ -43,7 +43,7 @@ class Visit:
         self.context = browser.new_context(
             base_url=url, permissions=["clipboard-read", "clipboard-write"], **options
         )
-        self.context.set_default_timeout(1000 * 25)
+        self.context.set_default_timeout(1000 * PATIENCE)
         self.context.on("request", self._note)
         self.context.on("weberror", lambda error: self.faults.append(str(error.error)))
         self.context.on("console", lambda x: x.type == "error" and self.faults.append(x.text))

@@ -1,4 +1,4 @@
-"""The page in a real browser. Every test also fails on a console error or a request off the host."""
+"""The page in a real browser. Each test also fails on a console error or a request off the host."""
 
 import json
 import re
@@ -99,7 +99,11 @@ def downloaded(page, name):
 
 
 def drop(page, target, name, content):
-    make = "([name, content]) => { const d = new DataTransfer(); d.items.add(new File([content], name)); return d; }"
+    make = """([name, content]) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([content], name));
+        return transfer;
+    }"""
     target.dispatch_event("drop", {"dataTransfer": page.evaluate_handle(make, [name, content])})
 
 
@@ -124,7 +128,12 @@ def test_pasted_equations_lead_through_a_slider_to_a_report(visit, page, service
     curves(page)
     visit.requests.clear()
     page.get_by_role("slider", name="β").evaluate(
-        "(s) => { for (let v = 51; v <= 74; v++) { s.value = v / 100; s.dispatchEvent(new Event('input')); } }"
+        """(slider) => {
+            for (let value = 51; value <= 74; value++) {
+                slider.value = value / 100;
+                slider.dispatchEvent(new Event("input"));
+            }
+        }"""
     )
     expect(page.locator("#r0")).to_have_text("2.96")
     assert sum(each.method == "POST" for each in visit.requests) == 2

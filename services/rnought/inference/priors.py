@@ -21,8 +21,8 @@ from rnought.sweep.varied import Varied, read_varied
 class Prior:
     """A distribution from `low` to `high`, either of which may be infinite.
 
-    `at` turns shares that are uniform on 0..1 into draws. `log_density` is known up to a constant.
-    It is that of the logarithm if `is_log`, so that bounds are flat on their own scale.
+    `at` turns shares that are uniform on 0..1 into draws. `log_density` is that of the value, up to
+    a constant. Bounds are `is_flat` on their own scale, which is the logarithm's if `is_log`.
     """
 
     low: float
@@ -38,7 +38,8 @@ def read_prior(spec: EstimateSpec, allowed: Range = (-math.inf, math.inf)) -> Pr
     at = sampler(_as_axis(spec), allowed).draw
     if isinstance(spec, Bounds | distributions.Uniform | distributions.LogUniform):
         is_log = _as_axis(spec).scale == "log"  # type: ignore[union-attr]
-        return Prior(spec.low, spec.high, at, np.zeros_like, is_log, is_flat=True)
+        log_density = (lambda values: -np.log(values)) if is_log else np.zeros_like
+        return Prior(spec.low, spec.high, at, log_density, is_log, is_flat=True)
     law = law_of(spec)
     least, most = law.support()
     low = max(least, allowed[0], -math.inf if spec.low is None else spec.low)

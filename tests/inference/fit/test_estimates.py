@@ -37,7 +37,9 @@ def test_the_boarding_school_gives_the_published_least_squares_rates(school):
     assert school.r0.value == pytest.approx(beta / gamma)
     sd = np.sqrt(np.mean(best.fun**2))
     assert school.noise["sd(in_bed)"].value == pytest.approx(sd, rel=1e-4)
-    assert school.diagnostics.log_likelihood == pytest.approx(stats.norm(0, sd).logpdf(best.fun).sum())
+    assert school.diagnostics.log_likelihood == pytest.approx(
+        stats.norm(0, sd).logpdf(best.fun).sum()
+    )
     assert school.table("fitted")["fit"].to_numpy() == pytest.approx(best.fun + IN_BED, rel=1e-5)
     assert school.warnings == []
 
@@ -121,17 +123,26 @@ def test_exact_weekly_counts_with_a_gap_give_back_rates_reporting_and_an_event_t
 
 
 def test_a_stratified_model_is_fitted_by_level():
-    model = DECAY | {"strata": {"age": ["young", "old"]}}
+    ages = {"age": {"levels": ["young", "old"], "shares": [0.5, 0.5]}}
+    strata = {"dimensions": ages, "parameters": {"k": {"young": 1, "old": 2}}}
     times = np.arange(1, 9.0)
     columns = {"t": times, "a": 50 * np.exp(-0.3 * times), "b": 50 * np.exp(-0.1 * times)}
     result = run(
         "fit",
-        model | {"parameters": {"k": {"by": {"young": 1, "old": 2}}}},
-        data={"columns": {"t": times.tolist(), "a": columns["a"].tolist(), "all": (columns["a"] + columns["b"]).tolist()}},
+        DECAY | {"strata": strata},
+        data={
+            "columns": {
+                "t": times.tolist(),
+                "a": columns["a"].tolist(),
+                "all": (columns["a"] + columns["b"]).tolist(),
+            }
+        },
         observe=[{"column": "a", "as": "X[young]", "sd": 1}, {"column": "all", "as": "X", "sd": 1}],
         estimate={"k[young]": [0, 1], "k[old]": [0, 1], "X": [1, 1000]},
     )
-    assert [each.value for each in result.estimates.values()] == pytest.approx([0.3, 0.1, 100], 1e-5)
+    assert [each.value for each in result.estimates.values()] == pytest.approx(
+        [0.3, 0.1, 100], 1e-5
+    )
 
 
 def test_the_nigerian_example_takes_the_published_file():

@@ -23,18 +23,24 @@ LAWS = {
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)
-@given(st.sampled_from(list(LAWS)), st.integers(0, 10**5), st.floats(1e-3, 1e5), st.floats(0.1, 1e3))
+@given(
+    st.sampled_from(list(LAWS)), st.integers(0, 10**5), st.floats(1e-3, 1e5), st.floats(0.1, 1e3)
+)
 def test_noise_has_the_density_and_variance_that_scipy_gives(noise, count, mean, spread):
     law = LAWS[noise](mean, spread)
     expected = law.logpdf(count) if noise == "normal" else law.logpmf(count)
-    assert log_likelihood(noise, count, np.array(mean), spread) == pytest.approx(expected, abs=1e-6, rel=1e-8)
+    assert log_likelihood(noise, count, np.array(mean), spread) == pytest.approx(
+        expected, abs=1e-6, rel=1e-8
+    )
     assert variance(noise, np.array(mean), spread) == pytest.approx(law.var())
 
 
 @pytest.mark.parametrize("noise", LAWS)
 def test_draws_of_noise_have_its_distribution(noise):
     draws, at = draw(noise, np.full(20_000, 8.0), 3, np.random.default_rng(0)), np.arange(20)
-    assert (draws[:, None] <= at).mean(axis=0) == pytest.approx(LAWS[noise](8, 3).cdf(at), abs=0.012)
+    assert (draws[:, None] <= at).mean(axis=0) == pytest.approx(
+        LAWS[noise](8, 3).cdf(at), abs=0.012
+    )
 
 
 @pytest.mark.parametrize("memory", [0, 0.8])

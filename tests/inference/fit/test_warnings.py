@@ -70,7 +70,7 @@ def test_runs_that_fail_are_impossible_and_counted():
     result = run("fit", BLOW_UP, **growing)
     assert result.estimates["a"].value == pytest.approx(0.05, rel=1e-6)
     assert "grows without bound" in warnings_of(result)["failed_runs"]
-    with pytest.raises(ComputeError, match="none of .* runs .* grows without bound"):
+    with pytest.raises(ComputeError, match=r"none of .* runs .* grows without bound"):
         run("fit", BLOW_UP, **growing | {"estimate": {"a": [1, 5]}, "starts": 2})
 
 

@@ -4,7 +4,7 @@ RUN python -m venv /opt/rnought
 WORKDIR /src
 COPY requirements.lock ./
 RUN /opt/rnought/bin/pip install -r requirements.lock
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md LICENSE ./
 COPY api api
 COPY migrations migrations
 COPY services services

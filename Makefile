@@ -25,6 +25,9 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.load
 	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.analysis
+	$(BIN)/python -m benchmarks.strata
+	$(BIN)/python -m benchmarks.stochastic
+	$(BIN)/python -m benchmarks.calibration
 
 # Pin the newest versions that pyproject.toml allows.
 lock:

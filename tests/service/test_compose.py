@@ -35,7 +35,7 @@ def test_the_commands_and_variables_of_the_compose_file_run_a_sweep(tmp_path, po
     postgres.execute(f"CREATE DATABASE {name} OWNER {user}")
     # The local server trusts whoever connects, so it would not notice a wrong password.
     assert make_url(settings["database_url"]).password == account["POSTGRES_PASSWORD"]
-    socket_folder = make_url(postgres.server.get_uri()).query["host"]
+    socket_folder = postgres.folder
     assert "@postgres:5432/" in settings["database_url"]
     settings["database_url"] = (
         settings["database_url"].replace("postgres:5432", "") + f"?host={socket_folder}"

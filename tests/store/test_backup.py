@@ -20,7 +20,7 @@ def copy_of(database, url, folder, request):
             connection.execute("VACUUM INTO ?", [str(folder / "backup.sqlite")])
         return f"sqlite:///{folder}/backup.sqlite"
     postgres = request.getfixturevalue("postgres")
-    tools, empty, dump = postgres.server.bin_path, postgres.new_database(), folder / "backup.dump"
+    tools, empty, dump = postgres.programs, postgres.new_database(), folder / "backup.dump"
     subprocess.run([tools / "pg_dump", "--format=custom", f"--file={dump}", url], check=True)
     subprocess.run([tools / "pg_restore", f"--dbname={empty}", dump], check=True)
     return empty

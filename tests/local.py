@@ -30,3 +30,28 @@ def refusal(kind, model, **fields):
 
 def warnings_of(result):
     return {each.code: each.message for each in result.warnings}
+
+
+# X halves every day, but for an error in the last row.
+DECAY_TABLE = "date;X\n01.02.2026;100\n02.02.2026;50\n03.02.2026;25\n04.02.2026;12,51\n"
+DECAY_FIT = {
+    "kind": "fit",
+    "model": DECAY,
+    "time": {"start_date": "2026-02-01"},
+    "observe": [{"column": "X", "as": "X", "noise": "normal"}],
+    "estimate": {"k": {"from": 0.1, "to": 2}},
+}
+
+# The eigenvalues of the matrix are 3 and -1, and R0 is the first.
+MIXING_TABLE = "age,young,old\nyoung,1,4\nold,1,1\n"
+MIXING = {
+    "compartments": {"S": 1000, "I": 0},
+    "flows": [
+        {"from": "S", "to": "I", "rate": "S*contacts(I/(S + I))"},
+        {"from": "I", "to": "S", "rate": "I"},
+    ],
+    "strata": {
+        "dimensions": {"age": ["young", "old"]},
+        "mixing": {"contacts": {"matrix": {"file": "contacts.csv"}, "rows": "susceptible"}},
+    },
+}

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import rnought
-from tests.local import BLOW_UP, DECAY
+from tests.local import BLOW_UP, DECAY, DECAY_FIT, DECAY_TABLE, MIXING, MIXING_TABLE
 
 
 def test_a_model_loads_from_a_name_a_mapping_text_or_a_file(tmp_path):
@@ -107,3 +107,21 @@ def test_the_library_loads_no_server_or_database():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"celery", "fastapi", "sqlalchemy"} & set(loaded.stdout.split())
+
+
+def test_a_file_is_read_with_options_and_fitted_as_a_frame(tmp_path):
+    (path := tmp_path / "decay.csv").write_text(DECAY_TABLE)
+    with pytest.raises(rnought.InputError, match="did you mean 'date_order'"):
+        rnought.read_dataset(path, date_ordr="dmy")
+    table = rnought.read_dataset(path, date_order="dmy")
+    assert table.row(3) == (date(2026, 2, 4), 12.51)
+    fields = {name: DECAY_FIT[name] for name in ("observe", "estimate", "time")}
+    estimate = rnought.load(DECAY).fit(table, **fields).estimates["k"]
+    assert estimate.value == pytest.approx(np.log(2), rel=1e-3)
+
+
+def test_a_model_finds_its_matrix_beside_its_file(tmp_path):
+    (tmp_path / "contacts.csv").write_text(MIXING_TABLE)
+    (tmp_path / "model.json").write_text(json.dumps(MIXING))
+    model = rnought.load(tmp_path / "model.json")
+    assert model.analyse(sections=["r0"]).r0.value == pytest.approx(3)

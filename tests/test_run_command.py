@@ -8,9 +8,11 @@ from typer.testing import CliRunner
 
 from rnought.jobs.registry import KINDS
 from rnought_api.cli import app
-from tests.local import BLOW_UP, DECAY
+from tests.local import BLOW_UP, DECAY, DECAY_FIT, DECAY_TABLE, MIXING, MIXING_TABLE
+from tests.public_data import public_data
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+DATA = {"nigeria.yaml": "nigeria_ncdc-covid19-dailyupdates.csv"}
 SIMULATION = {"kind": "simulation", "model": DECAY, "time": {"end": 10}}
 
 
@@ -22,7 +24,8 @@ def command(request, *options):
     "path", sorted(EXAMPLES.rglob("*.yaml")), ids=lambda path: str(path.relative_to(EXAMPLES))
 )
 def test_every_example_runs_and_is_summarised(path):
-    outcome = CliRunner().invoke(app, ["run", str(path)], catch_exceptions=False)
+    data = ["--data", str(public_data("series") / DATA[path.name])] if path.name in DATA else []
+    outcome = CliRunner().invoke(app, ["run", str(path), *data], catch_exceptions=False)
     assert outcome.exit_code == 0, outcome.stderr
     assert outcome.stdout.strip()
 
@@ -61,6 +64,37 @@ def test_the_model_may_be_a_file_beside_the_request(tmp_path):
     (tmp_path / "decay.json").write_text(json.dumps(DECAY))
     (tmp_path / "job.yaml").write_text("{kind: simulation, model: decay.json, time: {end: 10}}")
     assert "36.7879" in CliRunner().invoke(app, ["run", str(tmp_path / "job.yaml")]).stdout
+
+
+def test_tables_are_found_beside_the_document_that_names_them(tmp_path):
+    (tmp_path / "models").mkdir()
+    (tmp_path / "models/contacts.csv").write_text(MIXING_TABLE)
+    (tmp_path / "models/mixing.json").write_text(json.dumps(MIXING))
+    (job := tmp_path / "job.yaml").write_text(
+        "{kind: analysis, model: models/mixing.json, sections: [r0]}"
+    )
+    outcome = CliRunner().invoke(app, ["run", str(job), "--json"])
+    assert json.loads(outcome.stdout)["r0"]["value"] == pytest.approx(3)
+
+
+def test_a_data_file_replaces_the_table_and_keeps_how_it_is_read(tmp_path):
+    (path := tmp_path / "decay.csv").write_text(DECAY_TABLE)
+    request = DECAY_FIT | {"data": {"dataset": "another", "read": {"date_order": "dmy"}}}
+    result = json.loads(command(request, "--data", path, "--json").stdout)
+    assert result["estimates"]["k"]["value"] == pytest.approx(math.log(2), rel=1e-3)
+
+
+def test_a_folder_of_requests_makes_one_report_and_all_their_plots(tmp_path):
+    for name in ("first", "second"):
+        (tmp_path / f"{name}.json").write_text(json.dumps(SIMULATION))
+    report, plots = tmp_path / "out.html", tmp_path / "plots"
+    arguments = ["run", str(tmp_path), "--report", str(report), "--plots", str(plots)]
+    assert CliRunner().invoke(app, arguments).exit_code == 0
+    names = [each.name for each in plots.glob("*.svg")]
+    assert sum("first" in each for each in names) == sum("second" in each for each in names) > 0
+    assert report.read_text().count("36.79") >= 2
+    refused = CliRunner().invoke(app, ["run", str(tmp_path), "--json"])
+    assert "--json: takes one request, and there are 2" in refused.stderr
 
 
 def test_a_table_never_replaces_the_request(tmp_path):

@@ -42,6 +42,4 @@ def read_request_file(path: Path, data: Path | None) -> Any:
     if isinstance(table, dict) and data:
         kept = {key: value for key, value in table.items() if key not in _SOURCES}
         request["data"] = kept | {"file": str(data)}
-    elif isinstance(table, dict) and isinstance(file := table.get("file"), str):
-        request["data"] = table | {"file": str(path.parent / Path(file).expanduser())}
     return request

@@ -11,7 +11,7 @@ from rnought.errors import ComputeError, InputError, RnoughtError, ServiceError
 if TYPE_CHECKING:
     from rnought.client.client import Client
     from rnought.jobs.kind import Result
-    from rnought.library.calls import load, run
+    from rnought.library.calls import load, read_dataset, run
     from rnought.library.epidemic_model import EpidemicModel
     from rnought.library.warning import RnoughtWarning
 
@@ -25,6 +25,7 @@ __all__ = [
     "RnoughtWarning",
     "ServiceError",
     "load",
+    "read_dataset",
     "run",
 ]
 
@@ -34,6 +35,7 @@ _HOMES = {
     "Result": "jobs.kind",
     "RnoughtWarning": "library.warning",
     "load": "library.calls",
+    "read_dataset": "library.calls",
     "run": "library.calls",
 }
 

@@ -1,5 +1,6 @@
 """The classes of requests and results, for type checkers and for building requests."""
 
+from rnought.client.dataset import Dataset
 from rnought.client.job import Job
 from rnought.client.schedule import Schedule
 from rnought.jobs.kinds.analysis import AnalysisRequest, AnalysisResult
@@ -21,6 +22,7 @@ __all__ = [
     "CheckResult",
     "ContinuationRequest",
     "ContinuationResult",
+    "Dataset",
     "FitRequest",
     "FitResult",
     "ForecastRequest",

@@ -6,6 +6,7 @@ import secrets
 import socket
 
 import httpx
+import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
@@ -13,7 +14,7 @@ import rnought
 from rnought import progress
 from rnought.jobs.typed_results import typed_result
 from rnought.types import SimulationRequest, SweepResult
-from tests.local import BLOW_UP, DECAY
+from tests.local import BLOW_UP, DECAY, DECAY_FIT, DECAY_TABLE, MIXING, MIXING_TABLE
 from tests.service.examples import ENDLESS, SIMULATION, sweep
 from tests.service.receivers import receiving, reply
 
@@ -80,6 +81,40 @@ def test_a_part_of_a_table_is_fetched_alone(client):
     job = client.submit(sweep(5)).wait()
     part = client.job(job.id).table("runs", ["beta", "r0"], offset=3, limit=1)
     assert part.rows() == [pytest.approx((0.65, 6.5))]
+
+
+def test_an_upload_is_read_with_its_options_and_found_by_name(client, tmp_path):
+    (path := tmp_path / "decay.csv").write_text(DECAY_TABLE)
+    with pytest.raises(rnought.InputError, match="date_order"):
+        client.upload(b"date,x\n01/02/2026,1\n03/04/2026,2\n08/04/2026,5\n")
+    name = "cases-" + secrets.token_hex(4)
+    first = client.upload(path, name, date_order="dmy")
+    assert_frame_equal(first.table(), rnought.read_dataset(path, date_order="dmy"))
+    second = client.upload(first.table().filter(pl.col("X") < 30), name)
+    assert_frame_equal(client.dataset(name).table(), first.table().tail(2))
+    assert [each.id for each in client.datasets(name)] == [second.id, first.id]
+    second.delete()
+    assert client.dataset(name).id == first.id
+
+
+@pytest.mark.filterwarnings("ignore::rnought.RnoughtWarning")
+def test_a_fit_takes_an_upload_or_a_file_on_this_machine(client, tmp_path):
+    (path := tmp_path / "decay.csv").write_text(DECAY_TABLE)
+    read = {"date_order": "dmy"}
+    for data in (client.upload(path, **read), {"file": path, "read": read}):
+        result = client.run(DECAY_FIT | {"data": data})
+        assert result.estimates["k"].value == pytest.approx(math.log(2), rel=1e-3)
+
+
+def test_a_matrix_in_a_file_travels_with_its_model(client, tmp_path):
+    (tmp_path / "contacts.csv").write_text(MIXING_TABLE)
+    (path := tmp_path / "model.json").write_text(json.dumps(MIXING))
+    stored = client.load(client.store(path))
+    assert stored.document["strata"]["mixing"]["contacts"]["matrix"] == [[1, 4], [1, 1]]
+    (path := tmp_path / "job.json").write_text(
+        json.dumps({"kind": "analysis", "model": MIXING, "sections": ["r0"]})
+    )
+    assert client.run(path).r0.value == pytest.approx(3)
 
 
 def test_a_refusal_is_the_input_error_of_the_library(client):

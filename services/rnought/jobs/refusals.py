@@ -1,10 +1,13 @@
 """Well-formed requests that the state of the service rules out."""
 
 import re
+from typing import TYPE_CHECKING
 
 from rnought.errors import RnoughtError, shorten
-from rnought.settings import Limits
 from rnought.store.records import Backlog
+
+if TYPE_CHECKING:  # It brings SQLAlchemy, which the library does without.
+    from rnought.settings import Limits
 
 
 class RefusalError(RnoughtError):
@@ -39,7 +42,7 @@ class LimitError(RefusalError):
         self.seconds = seconds
 
 
-def queue_full(backlog: Backlog, limits: Limits) -> LimitError | None:
+def queue_full(backlog: Backlog, limits: "Limits") -> LimitError | None:
     """The error for a backlog that is past a limit, to be raised by the caller."""
     if backlog.jobs > limits.queued_jobs:
         limit = f"{limits.queued_jobs:,} unfinished jobs"

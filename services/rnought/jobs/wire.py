@@ -1,10 +1,11 @@
-"""Jobs and schedules as the gateway writes them and the client reads them."""
+"""Jobs, schedules and datasets as the gateway writes them and the client reads them."""
 
 from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from rnought.data.summary import TableSummary
 from rnought.store.records import Failure, Status
 
 NewSecret = Annotated[
@@ -64,3 +65,12 @@ class ScheduleFields(BaseModel):
     """The latest, newest first. `jobs_url` lists them all."""
     jobs_url: str
     webhook_secret: NewSecret = None
+
+
+class DatasetFields(TableSummary):
+    """An uploaded table, and how its file was read."""
+
+    id: str
+    name: str | None
+    created_at: datetime
+    url: str

@@ -10,6 +10,7 @@ from pydantic_core import to_jsonable_python
 
 from rnought.data.spec import DataSpec
 from rnought.errors import refuse, within
+from rnought.jobs.wire import DatasetFields
 from rnought.model.files import is_document_path, read_document, read_file
 from rnought.model.schema import validate
 
@@ -44,7 +45,9 @@ def as_data(value: object) -> Any:
 
 
 def _table(data: object) -> object:
-    """The `data` of a request, which may also be a data frame or a path, or hold one."""
+    """The `data` of a request, which may also be a data frame, a path or a dataset."""
+    if isinstance(data, DatasetFields):
+        return {"dataset": data.id}
     if isinstance(data, Mapping) and data.get("columns") is None:
         return data
     with within("data"):

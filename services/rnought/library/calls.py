@@ -1,19 +1,28 @@
-"""`rnought.load` and `rnought.run`."""
+"""`rnought.load`, `rnought.run` and `rnought.read_dataset`."""
 
+import os
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from rnought.data.options import ReadOptions
+from rnought.data.reading.files import read_data_file
 from rnought.jobs.kind import Result
 from rnought.jobs.local import run_locally
 from rnought.jobs.registry import resolve_model
+from rnought.jobs.sources import load_with_tables
 from rnought.library.arguments import Source, is_name, model_data, read
 from rnought.library.epidemic_model import EpidemicModel
 from rnought.library.warning import warn
-from rnought.model.building import load_document
+from rnought.model.schema import validate
 from rnought.report.presenting import presented
 
 
 def load(source: Source) -> EpidemicModel:
     """A model from a catalogue name, a JSON, YAML or SBML file, such text, a block of equations
     that gives its own values, or a mapping."""
-    model = resolve_model(str(source)) if is_name(source) else load_document(model_data(source))
+    model = resolve_model(str(source)) if is_name(source) else load_with_tables(model_data(source))
     return EpidemicModel(model, run)
 
 
@@ -23,3 +32,10 @@ def run(request: Source) -> Result:
     result = presented(run_locally(data), data)
     warn(result.warnings)
     return result
+
+
+def read_dataset(path: str | os.PathLike[str], **options: Any) -> pl.DataFrame:
+    """The table in a CSV, TSV, JSON, xlsx or Parquet file, read as an upload would be."""
+    table = read_data_file(Path(path), validate(ReadOptions, options))
+    warn(table.notices)
+    return table.frame

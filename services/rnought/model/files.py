@@ -1,7 +1,8 @@
 """Documents on disk. The service never reads any: only the library and the command do."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 from rnought.errors import refuse
 from rnought.model import limits
@@ -24,8 +25,29 @@ def read_document(content: bytes | str) -> object:
 
 
 def read_file(path: Path) -> object:
-    """The data of a JSON, YAML or SBML file."""
-    return read_document(read_bytes(path))
+    """The data of a JSON, YAML or SBML file. The paths of its tables start at its own folder."""
+    data = read_document(read_bytes(path))
+    for table in {id(each): each for each in table_files(data)}.values():  # YAML has aliases
+        if not table["file"].startswith("~"):
+            table["file"] = str(path.parent / table["file"])
+    return data
+
+
+def table_files(data: object) -> Iterator[dict[str, Any]]:
+    """The mappings of an unchecked request or model that name a `file`."""
+    strata = _at(_at(data, "model") or data, "strata")
+    mixing, movement = _at(strata, "mixing"), _at(strata, "movement")
+    uses = [
+        *(mixing.values() if isinstance(mixing, dict) else ()),
+        *(movement if isinstance(movement, list) else ()),
+    ]
+    for table in (_at(data, "data"), *(_at(each, "matrix") for each in uses)):
+        if isinstance(_at(table, "file"), str):
+            yield table
+
+
+def _at(data: object, key: str) -> Any:
+    return data.get(key) if isinstance(data, dict) else None
 
 
 def read_bytes(path: Path) -> bytes:

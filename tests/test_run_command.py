@@ -92,7 +92,7 @@ def test_a_folder_of_requests_makes_one_report_and_all_their_plots(tmp_path):
     assert CliRunner().invoke(app, arguments).exit_code == 0
     names = [each.name for each in plots.glob("*.svg")]
     assert sum("first" in each for each in names) == sum("second" in each for each in names) > 0
-    assert report.read_text().count("36.79") >= 2
+    assert report.read_text().count("36.7879") >= 2
     refused = CliRunner().invoke(app, ["run", str(tmp_path), "--json"])
     assert "--json: takes one request, and there are 2" in refused.stderr
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.engine.calculus import Dependence
+from rnought.engine.calculus import Dependence, Derivative
 from rnought.model.functions import (
     Choice,
     Comparison,
@@ -24,20 +24,7 @@ _JUST_ABOVE_ZERO = sympy.Rational(1, 10**100)
 
 def derivative(expression: Expr, symbol: Symbol) -> Expr:
     """As sympy's `diff`, but several times quicker, and `x^p` gives `p*x^(p - 1)`, defined at 0."""
-    if expression.is_Atom or symbol not in expression.free_symbols:
-        return sympy.S.One if expression == symbol else sympy.S.Zero
-    parts = expression.args
-    if expression.is_Add:
-        return sympy.Add(*(derivative(part, symbol) for part in parts))
-    if expression.is_Mul:
-        slopes = ((index, derivative(part, symbol)) for index, part in enumerate(parts))
-        return sympy.Add(
-            *(sympy.Mul(*parts[:i], slope, *parts[i + 1 :]) for i, slope in slopes if slope != 0)
-        )
-    if expression.is_Pow and symbol not in expression.exp.free_symbols:
-        base, power = parts
-        return power * base ** (power - 1) * derivative(base, symbol)
-    return expression.diff(symbol)
+    return Derivative({symbol: sympy.S.One})(expression)
 
 
 def jacobian(expressions: Sequence[Expr], symbols: Sequence[Symbol]) -> sympy.ImmutableMatrix:

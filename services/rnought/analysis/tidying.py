@@ -23,10 +23,12 @@ def tidied(expression: Expr) -> Expr:
     return _signed(expression) if expression.is_Mul else expression
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=65536)
 def size(expression: Expr) -> int:
-    """The number of names and numbers; far quicker than counting operations."""
-    return sum(map(size, expression.args)) or 1
+    """The names and numbers that it takes to write; quick even if parts are repeated."""
+    if expression.is_Pow and expression.exp == -1:
+        return size(expression.base)
+    return sum(map(size, expression.args)) if expression.args else int(expression != -1)
 
 
 def _collapsed(total: Expr) -> Expr:

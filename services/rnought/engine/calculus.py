@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 import sympy
 from sympy import Add, Expr, Mul, Symbol
 
-from rnought.model.functions import Choice, Magnitude
+from rnought.model.functions import Choice, Kinked, Magnitude
 
 ZERO = sympy.S.Zero
 
@@ -35,12 +35,10 @@ class Dependence:
 
 
 class Derivative:
-    """The rate of change of an expression, given those of its symbols (forward mode).
-
-    The only kink that may depend on these symbols is in the branches of a `Choice`.
-    """
+    """The rate of change of an expression, given those of its symbols (forward mode)."""
 
     def __init__(self, rates: Mapping[Symbol, Expr]) -> None:
+        self._rates = rates
         self._moves = Dependence(rates.keys())
         self._known: dict[Expr, Expr] = dict(rates)
 
@@ -54,8 +52,10 @@ class Derivative:
     def _differentiate(self, node: Expr) -> Expr:
         if isinstance(node, Choice):
             return Choice(node.args[0], self(node.args[1]), self(node.args[2]))
+        if isinstance(node, Kinked):
+            return Add(*(node.diff(symbol) * rate for symbol, rate in self._rates.items()))
         moving = [index for index, part in enumerate(node.args) if self._moves(part)]
-        return Add(*(_partial(node, index) * self(node.args[index]) for index in moving))
+        return Add(*(_partial(node, index, self(node.args[index])) for index in moving))
 
 
 class Rounding:
@@ -107,13 +107,13 @@ class Rounding:
         return Add(Magnitude(node), *inherited)
 
 
-def _partial(node: Expr, index: int) -> Expr:
-    """The derivative of a smooth node with respect to one of its arguments."""
+def _partial(node: Expr, index: int, slope: Expr = sympy.S.One) -> Expr:
+    """The rate of change of a smooth node, if one of its arguments has this slope."""
     if node.is_Add:
-        return sympy.S.One
+        return slope
     if node.is_Mul:
-        return Mul(*node.args[:index], *node.args[index + 1 :])
+        return Mul(*node.args[:index], slope, *node.args[index + 1 :])
     if node.is_Pow:
         base, exponent = node.args
-        return node * sympy.log(base) if index else exponent * base ** (exponent - 1)
-    return node.fdiff()
+        return (node * sympy.log(base) if index else exponent * base ** (exponent - 1)) * slope
+    return node.fdiff() * slope

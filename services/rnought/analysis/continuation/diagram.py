@@ -15,11 +15,11 @@ from rnought.analysis.continuation.curve import Curve
 from rnought.analysis.continuation.interval import Interval
 from rnought.analysis.continuation.tracing import End, trace
 from rnought.analysis.equilibria.critical import with_value
-from rnought.analysis.equilibria.hiding import size
 from rnought.analysis.equilibria.precise import rounded
 from rnought.analysis.equilibria.solving import Equilibrium, solve
 from rnought.analysis.equilibria.system import System
 from rnought.analysis.study import Study
+from rnought.analysis.tidying import size
 from rnought.errors import InapplicableError, Notice
 
 # Shares of the range, coarse to fine. None is round, since round values are often special.

@@ -14,13 +14,14 @@ from rnought.analysis.equilibria.centre_manifold import CentreManifold, centre_m
 from rnought.analysis.equilibria.closed_form import has_values, upright
 from rnought.analysis.equilibria.derivation import Pairs, quadratic_root
 from rnought.analysis.equilibria.elimination import coefficients
-from rnought.analysis.equilibria.hiding import Hidden, root_degree, size, tidy
+from rnought.analysis.equilibria.hiding import Hidden, root_degree, tidy
 from rnought.analysis.equilibria.precise import evaluator, high_precision
 from rnought.analysis.equilibria.system import system_of
 from rnought.analysis.formula import Formula
 from rnought.analysis.linear import add, solve_linear
 from rnought.analysis.rational import Field, Fraction, factored, shortest
 from rnought.analysis.study import Study
+from rnought.analysis.tidying import size
 
 _LARGEST_DETERMINANT = 4
 _LARGEST_TO_FACTOR = 400

@@ -10,12 +10,13 @@ from sympy.polys.matrices import DomainMatrix
 from rnought.analysis.budget import symbolic
 from rnought.analysis.calculus import emptied, jacobian
 from rnought.analysis.equilibria.derivation import Pairs
-from rnought.analysis.equilibria.hiding import Hidden, size, tidy
+from rnought.analysis.equilibria.hiding import Hidden, tidy
 from rnought.analysis.equilibria.precise import Point
 from rnought.analysis.equilibria.stability import Entries
 from rnought.analysis.equilibria.system import System
 from rnought.analysis.linear import add
 from rnought.analysis.rational import shortest
+from rnought.analysis.tidying import size
 from rnought.model.core import Structure
 from rnought.model.functions import Kinked
 

@@ -10,10 +10,11 @@ from sympy import Expr, Symbol
 from rnought.analysis.calculus import emptied
 from rnought.analysis.equilibria.derivation import ClosedForm, derive
 from rnought.analysis.equilibria.forces import with_forces
-from rnought.analysis.equilibria.hiding import by_shape, size
+from rnought.analysis.equilibria.hiding import by_shape
 from rnought.analysis.equilibria.precise import Point, evaluator, high_precision, rounded
 from rnought.analysis.equilibria.system import Face, System, is_defined
 from rnought.analysis.siphons import largest_siphon, transfers_of
+from rnought.analysis.tidying import size
 from rnought.model.terms import monomials_of
 
 _MOST_FORCES = 4

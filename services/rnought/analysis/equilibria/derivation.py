@@ -9,9 +9,10 @@ from sympy import Expr, Symbol
 from rnought.analysis.budget import symbolic
 from rnought.analysis.calculus import jacobian
 from rnought.analysis.equilibria.elimination import Chain, Elimination, coefficients
-from rnought.analysis.equilibria.hiding import Hidden, by_shape, size, tidy
+from rnought.analysis.equilibria.hiding import Hidden, by_shape, tidy
 from rnought.analysis.linear import add, solve_linear
 from rnought.analysis.rational import Field, Fraction, factored
+from rnought.analysis.tidying import size
 
 Pairs = tuple[tuple[Symbol, Expr], ...]
 

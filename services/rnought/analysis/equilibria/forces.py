@@ -8,8 +8,9 @@ from functools import lru_cache
 import sympy
 from sympy import Expr, Symbol
 
-from rnought.analysis.equilibria.hiding import by_shape, size
+from rnought.analysis.equilibria.hiding import by_shape
 from rnought.analysis.rational import factored, is_zero
+from rnought.analysis.tidying import size
 from rnought.model.core import Structure
 from rnought.model.terms import terms_of
 

@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from rnought.analysis.rational import shortest
+from rnought.analysis.tidying import size
 from rnought.model.terms import is_negative
 
 _LARGEST_TO_OPEN = 60
@@ -75,11 +76,3 @@ def root_degree(product: Expr) -> int:
 def tidy(expression: Expr) -> Expr:
     """The shortest form of a small expression; a large one as it stands."""
     return shortest(expression) if 1 < size(expression) <= _LARGEST_TO_OPEN else expression
-
-
-@lru_cache(maxsize=65536)
-def size(expression: Expr) -> int:
-    """The names and numbers that it takes to write; quick even if parts are repeated."""
-    if expression.is_Pow and expression.exp == -1:
-        return size(expression.base)
-    return sum(map(size, expression.args)) if expression.args else int(expression != -1)

@@ -11,7 +11,6 @@ from sympy import Expr, Symbol
 
 from rnought.analysis.equilibria.characteristic import block_coefficients, jacobian_at
 from rnought.analysis.equilibria.closed_form import has_values
-from rnought.analysis.equilibria.hiding import size
 from rnought.analysis.equilibria.hurwitz import all_hold, conditions
 from rnought.analysis.equilibria.notation import MOST_IN_SYMBOLS, Notation
 from rnought.analysis.equilibria.precise import high_precision, reported, rounded
@@ -26,6 +25,7 @@ from rnought.analysis.equilibria.results import (
 from rnought.analysis.equilibria.solving import Equilibrium
 from rnought.analysis.equilibria.stability import Block, Entries, Linearisation, reduced
 from rnought.analysis.equilibria.system import System
+from rnought.analysis.tidying import size
 from rnought.model.printing import to_latex
 
 _MOST_COMPARTMENTS = 60  # for a Jacobian or a polynomial to be given

@@ -10,10 +10,11 @@ from sympy import Expr, Symbol
 
 from rnought.analysis.budget import symbolic
 from rnought.analysis.calculus import derivative
-from rnought.analysis.equilibria.hiding import root_degree, size
+from rnought.analysis.equilibria.hiding import root_degree
 from rnought.analysis.equilibria.results import Written
 from rnought.analysis.rational import factored
 from rnought.analysis.study import Study
+from rnought.analysis.tidying import size
 from rnought.errors import InapplicableError
 from rnought.model import spelling
 from rnought.model.printing import to_latex, to_text

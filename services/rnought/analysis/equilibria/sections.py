@@ -10,7 +10,6 @@ from sympy import Expr, Symbol
 from rnought.analysis.equilibria.bifurcation import Bifurcation, bifurcation, entry
 from rnought.analysis.equilibria.derivation import quadratic_root
 from rnought.analysis.equilibria.endemic import EndemicState, endemic_states
-from rnought.analysis.equilibria.hiding import size
 from rnought.analysis.equilibria.local import LocalReport
 from rnought.analysis.equilibria.notation import LONGEST, MOST_IN_SYMBOLS, Notation
 from rnought.analysis.equilibria.precise import reported
@@ -26,6 +25,7 @@ from rnought.analysis.equilibria.results import (
 from rnought.analysis.equilibria.stability import Spectrum, linearise
 from rnought.analysis.equilibria.system import system_of
 from rnought.analysis.study import Study
+from rnought.analysis.tidying import size
 from rnought.errors import Notice
 from rnought.model.numeric import Array
 from rnought.model.printing import to_latex, to_text

@@ -77,6 +77,12 @@ LITERATURE = {
         "I' = −(μ₀ + (μ₁ − μ₀)b/(b + I))I, R' = (μ₀ + (μ₁ − μ₀)b/(b + I))I",
         "I_to_R: (μ₀ + (μ₁ − μ₀)b/(b + I))I",
     ),
+    "numbers in a bracket": (
+        "S I",
+        "gamma",
+        "S' = −0.003SI, I' = (0.003S − 0.1)I − γI",
+        "S_to_I: 0.003SI; out_of_I: (0.1 + γ)I",
+    ),
     "three outcomes and a running total": (
         "C S I R H D",
         "beta gamma p q",

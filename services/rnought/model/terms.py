@@ -1,6 +1,6 @@
 """An expression as a sum of products, the way a modeller would multiply it out."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 from math import prod
 
@@ -13,12 +13,12 @@ _MOST_TERMS = 512
 
 def terms_of(expression: Expr, compartments: Collection[Symbol]) -> list[Expr]:
     """The terms, with denominators, functions and complements kept whole."""
-    return _distribute(expression, lambda total: is_complement(total, compartments))
+    return _distribute(expression, compartments)
 
 
 def monomials_of(expression: Expr) -> dict[Expr, Expr]:
     """Each product and its numeric coefficient, with complements multiplied out as well."""
-    total = sympy.Add(*_distribute(expression, lambda _: False))
+    total = sympy.Add(*_distribute(expression, None))
     return dict(term.as_coeff_Mul()[::-1] for term in sympy.Add.make_args(total) if term != 0)
 
 
@@ -50,25 +50,31 @@ def _full_count(expression: Expr) -> int:
     return prod(map(_full_count, expression.args)) if expression.is_Mul else 1
 
 
-def _distribute(expression: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
+def _distribute(expression: Expr, compartments: Collection[Symbol] | None) -> list[Expr]:
+    """With None for the compartments, no complement is kept whole."""
     if expression.is_Add:
-        return [term for each in expression.args for term in _distribute(each, keep)]
+        return [term for each in expression.args for term in _distribute(each, compartments)]
     is_plain = expression.is_Mul and all(each.is_Atom for each in expression.args)
     if is_plain or _full_count(expression) > _MOST_TERMS:
         return [expression]
-    factors = [_factor_terms(each, keep) for each in sympy.Mul.make_args(expression)]
+    factors = [_factor_terms(each, compartments) for each in sympy.Mul.make_args(expression)]
     return [_product(each) for each in product(*factors) if 0 not in each]
 
 
-def _factor_terms(factor: Expr, keep: Callable[[Expr], bool]) -> list[Expr]:
+def _factor_terms(factor: Expr, compartments: Collection[Symbol] | None) -> list[Expr]:
     if factor.is_Pow and factor.base.is_Add and factor.exp.is_Integer:
         content, base = factor.base.primitive()  # so that 1/(2*N) is a multiple of 1/N
         return [content**factor.exp * base**factor.exp]
-    if not factor.is_Add or keep(factor):
+    if not factor.is_Add:
         return [factor]
-    if keep(-factor) and len(factor.free_symbols) == 1:  # `p - 1`, but not `R0*S - 1`
-        return [sympy.Mul(-1, -factor, evaluate=False)]
-    return _distribute(factor, keep)
+    if compartments is not None:
+        if is_complement(factor, compartments):
+            return [factor]
+        symbols = factor.free_symbols  # `p - 1` is turned round, but not `R0*p - 1` or `3*S - 1`
+        is_share = len(symbols) == 1 and symbols.isdisjoint(compartments)
+        if is_share and is_complement(-factor, compartments):
+            return [sympy.Mul(-1, -factor, evaluate=False)]
+    return _distribute(factor, compartments)
 
 
 def _product(factors: Sequence[Expr]) -> Expr:

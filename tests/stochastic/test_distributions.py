@@ -65,6 +65,9 @@ def test_extinction_over_time_is_that_of_a_birth_and_death_process():
     growth = np.exp(0.2 * table["t"].to_numpy())
     exact = 0.1 * (growth - 1) / (0.3 * growth - 0.1)
     assert table["probability"].to_numpy() == pytest.approx(exact, abs=0.015)
+    runs, found = result.table("replicates"), result.extinction
+    is_open = ~runs["extinct"] & (runs["infections"] < found.major_outbreak)
+    assert found.undecided.count == is_open.sum() > 6000
 
 
 @pytest.mark.parametrize("mean", [0.8, 19, 21, 400])
@@ -102,17 +105,28 @@ def test_leaps_keep_the_variance_at_an_equilibrium():
     assert_moments(at(replicated(BIRTH_DEATH, 8, 8000, **values), 8)["X"], 1e6, 1e6)
 
 
-def test_leaps_are_stable_where_a_rate_is_steep():
-    """The stationary distribution follows from detailed balance."""
+@pytest.mark.parametrize(("r0", "end"), [(50, 0.12), (50, 1), (1000, 0.02)])
+def test_leaps_are_stable_where_a_rate_is_steep(r0, end):
+    """The start has no drift to warn of it. The distribution follows from detailed balance."""
+    rest = 100_000 - 100_000 // r0
     model = {
-        "compartments": {"I": 98_000},
-        "flows": [{"to": "I", "rate": "50*I*(1 - I/1e5)"}, {"from": "I", "rate": "I"}],
+        "compartments": {"I": rest},
+        "parameters": {"b": r0},
+        "flows": [{"to": "I", "rate": "b*I*(1 - I/1e5)"}, {"from": "I", "rate": "I"}],
     }
-    sizes = np.arange(97_000, 99_000)
-    births = 50 * (sizes - 1) * (1 - (sizes - 1) / 1e5)
+    sizes = np.arange(97_000, 100_000)
+    births = r0 * (sizes - 1) * (1 - (sizes - 1) / 1e5)
     masses = special.softmax(np.cumsum(np.log(births / sizes)))
     mean = masses @ sizes
-    assert_moments(at(replicated(model, 2, 1000), 2)["I"], mean, masses @ (sizes - mean) ** 2)
+    assert_moments(at(replicated(model, end, 500), end)["I"], mean, masses @ (sizes - mean) ** 2)
+
+
+def test_leaps_do_not_pass_a_switch_that_only_chance_reaches():
+    """A random walk below a wall is the absolute value of a free one."""
+    flows = [{"to": "X", "rate": "if(X < 1e5, 1e5, 0)"}, {"from": "X", "rate": "if(X > 0, 1e5, 0)"}]
+    gap = 10**5 - at(replicated({"compartments": {"X": 1e5}, "flows": flows}, 1, 300), 1)["X"]
+    assert gap.min() >= 0
+    assert_moments(gap, *stats.halfnorm.stats(scale=math.sqrt(2e5)))
 
 
 def test_leaps_agree_with_exact_jumps_through_an_outbreak():

@@ -20,7 +20,7 @@ def test_an_event_that_moves_a_share_keeps_the_mean_and_the_sum():
     assert_moments(end["Y"], 25.25, 0.25 * 0.75)
 
 
-@pytest.mark.parametrize(("size", "overshoot"), [(100, 0), (10**8, 200)])
+@pytest.mark.parametrize(("size", "overshoot"), [(100, 0), (10**8, 20)])
 def test_a_state_event_fires_where_its_condition_turns(size, overshoot):
     events = [{"when": f"X <= {size // 2}", "set": {"k": 0}}]
     left = at(replicated(DECAY, 100, 50, initial={"X": size}, events=events), 100)["X"]

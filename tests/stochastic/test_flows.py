@@ -5,7 +5,7 @@ import pytest
 from rnought.engine.stochastic import checks, running
 from rnought.errors import ComputeError
 from tests.local import BLOW_UP, DECAY, refusal, run, warnings_of
-from tests.stochastic.runs import ARRIVALS, EXACT, STOCHASTIC, at, replicated
+from tests.stochastic.runs import ARRIVALS, EXACT, STOCHASTIC, assert_moments, at, replicated
 
 TIME = {"end": 10}
 
@@ -66,10 +66,16 @@ def test_an_event_may_not_leave_a_negative_count():
     assert (error.code, "'X'" in error.message, "'cull'" in error.message) == ("not_a_count", 1, 1)
 
 
-@pytest.mark.parametrize("initial", [{"S": 0.99, "I": 0.01}, {"S": 99.9, "I": 0.1}])
-def test_a_model_in_fractions_is_refused(initial):
+@pytest.mark.parametrize(("susceptible", "infected"), [(0.99, 0.01), (99.9, 0.1), (1, 0)])
+def test_a_model_in_fractions_is_refused(susceptible, infected):
+    initial = {"S": susceptible, "I": infected}
     fault = refusal("simulation", "sir", time=TIME, solver=STOCHASTIC, initial=initial)
     assert (fault.code, fault.pointer) == ("not_counts", "/initial")
+
+
+def test_a_rate_with_an_equation_of_its_own_is_not_rounded():
+    model = {"compartments": {"X": 100, "k": 0.3}, "equations": "X' = -k X, k' = -k/50"}
+    assert "k is 0.3" in refusal("simulation", model, time=TIME, solver=STOCHASTIC).message
 
 
 def test_a_running_total_in_equations_rises_with_the_flows_that_it_counts():
@@ -111,6 +117,18 @@ def test_the_pieces_of_a_reaction_jump_together(size):
     table = replicated(DECAY | {"flows": flows}, 100, 10, step=10, initial={"X": size}).table()
     assert (3 * table["X"] + 2 * table["Y"] == 3 * size).all()
     assert table["X"].min() == 1
+
+
+def test_shares_of_a_reaction_are_chances_for_each_individual():
+    """X -> 0.8 Y + 0.2 Z, as SBML's import writes it."""
+    flows = [
+        {"name": "r", "from": "X", "to": "Y", "rate": "0.8*k*X"},
+        {"name": "r__2", "from": "X", "to": "Z", "rate": "0.2*k*X"},
+    ]
+    model = DECAY | {"compartments": {"X": 101, "Y": 0, "Z": 0}, "flows": flows}
+    result = replicated(model, 300, 500)
+    assert_moments(at(result, 300)["Y"], 101 * 0.8, 101 * 0.8 * 0.2)
+    assert "independent_flows" in warnings_of(result)
 
 
 @pytest.mark.parametrize(

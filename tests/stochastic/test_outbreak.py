@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from rnought.analysis.outbreak import _Branching, _survival
-from tests.local import run
+from tests.local import run, warnings_of
 from tests.stochastic.runs import replicated
 
 
@@ -81,6 +81,43 @@ def test_a_strain_that_cannot_spread_has_no_chance_beside_one_that_can():
 def test_a_start_far_from_the_disease_free_state_is_noted():
     assert outbreak("sir").note is None
     assert "not near" in outbreak("seirs", initial={"S": 100, "R": 5000}).note
+
+
+def test_stages_of_infection_have_the_negative_binomial_root():
+    model = {
+        "compartments": {"S": 10**6, "A": 2, "B": 0, "C": 0},
+        "equations": "S' = -2e-7 S (A + B + C), A' = 2e-7 S (A + B + C) - 0.3 A,"
+        "B' = 0.3 (A - B), C' = 0.3 (B - C)",
+    }
+    dies = brentq(lambda q: (1 + 2 * (1 - q) / 3) ** -3 - q, 0, 0.99)
+    assert outbreak(model).probability == pytest.approx(1 - dies**2, rel=1e-5)
+
+
+def test_a_virion_is_used_up_by_its_infection_if_the_flows_say_so():
+    rows = flows(("T", "I", "3e-6*T*V"), ("I", None, "I"), (None, "V", "10*I"), ("V", None, "3*V"))
+    rows[0]["name"] = "entry"
+
+    def model(name):
+        loss = {"name": name, "from": "V", "rate": "3e-6*T*V"}
+        return {"compartments": {"T": 10**6, "I": 0, "V": 1}, "flows": [*rows, loss]}
+
+    assert "'entry__2'" in outbreak(model("loss")).note
+    assert "'entry__2'" in warnings_of(replicated(model("loss"), 1, 1))["twin_flows"]
+    found = outbreak(model("entry__2"))  # Half of the virions infect, and a cell makes ten.
+    assert (found.probability, found.note) == (pytest.approx(0.5 * (1 - 1 / 5)), None)
+
+
+def test_hosts_and_vectors_in_fractions_are_noted():
+    equations = "x' = 0.6 y (1 - x) - 0.05 x, y' = 0.06 x (1 - y) - 0.1 y"
+    found = outbreak({"compartments": {"x": 0.01, "y": 0}, "equations": equations})
+    assert found.probability is None
+    assert "differ in size" in found.note
+    assert "differ in size" not in outbreak("sir", initial={"S": 0.99, "I": 0.01}).note
+
+
+def test_a_flow_that_saturates_at_a_few_cases_is_noted():
+    rows = flows(("S", "I", "3e-5*S*I/(1 + I/2)"), ("I", None, "0.1*I"))
+    assert "'S_to_I'" in outbreak({"compartments": {"S": 10**4, "I": 1}, "flows": rows}).note
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

@@ -5,16 +5,19 @@ leaves some offspring in that individual's place. The chances that a line dies o
 fixed point of the offspring's generating functions (Allen and van den Driessche 2013).
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from sympy import Symbol
 
 from rnought.analysis.calculus import slopes_when_empty
+from rnought.analysis.counts import populations, why_not_counts
 from rnought.analysis.graphs import blocks, reachable
 from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
-from rnought.engine.stochastic.reactions import network_of
+from rnought.engine.stochastic.reactions import Reaction, network_of, twins_remark
 from rnought.errors import InapplicableError, shorten
 from rnought.model.numeric import Array
 
@@ -22,13 +25,16 @@ _ROUNDING = 1e-12
 _NEWTON_STEPS = 200
 # The most by which a susceptible compartment may start away from rest with no remark.
 _NEAR_REST = 0.05
+# Likewise for a rate to be off proportion at so many cases of each type.
+_NEAR_LINEAR, _FEW = 0.1, 2.0
+_HARDLY_ANY, _NO_SLOPE = 1e-9, 1e-3
 
 
 class OutbreakSection(ResultPart):
     """The chance that a few cases, at the disease-free state, start a major outbreak."""
 
     probability: float | None
-    """From the initial cases; null if there is not even one, as in a model in fractions."""
+    """From the initial cases; null if there is none, or the model is in fractions."""
     from_one_case: dict[str, float]
     """From a single case in each infected compartment."""
     note: str | None = None
@@ -52,23 +58,68 @@ class _Branching:
 
 def outbreak_section(study: Study) -> OutbreakSection:
     """The chances are 0 unless R0 is above 1."""
-    infected = study.infection.infected
+    infected, initial = study.infection.infected, study.model.initial_state()
     chances = _survival(_branching(study)) if study.r0 > 1 else np.zeros(len(infected))
-    start = dict(zip(study.structure.compartments, study.model.initial_state(), strict=True))
-    rest = dict(zip(study.structure.compartments, study.before_infection, strict=True))
-    cases = np.array([start[each] for each in infected])
-    probability, note = float(1 - np.prod((1 - chances) ** cases)), None
-    if any(abs(start[x] - rest[x]) > _NEAR_REST * rest[x] for x in study.infection.susceptible):
-        note = (
+    cases = initial[_rows(study, infected)]
+    if reason := why_not_counts(study.structure, initial):
+        probability, notes = None, list(_doubts_about_shares(study, reason))
+    elif cases.any():
+        probability, notes = float(1 - np.prod((1 - chances) ** cases)), list(_doubts(study))
+    else:
+        probability, notes = None, ["the initial state has no case", *_doubts(study)]
+    notes += filter(None, [twins_remark(study.structure)])
+    return OutbreakSection(
+        probability=probability,
+        from_one_case={x.name: float(p) for x, p in zip(infected, chances, strict=True)},
+        note="; ".join(notes) or None,
+    )
+
+
+def _doubts_about_shares(study: Study, reason: str) -> Iterator[str]:
+    yield f"the initial state is not in individuals: {reason}"
+    infected = set(study.infection.infected)
+    if sum(not infected.isdisjoint(each) for each in populations(study.structure)) > 1:
+        yield (
+            "the chances from one case are wrong if the compartments are shares of populations "
+            "that differ in size, such as hosts and vectors"
+        )
+
+
+def _doubts(study: Study) -> Iterator[str]:
+    at_risk = _rows(study, study.infection.susceptible)
+    start, rest = study.model.initial_state()[at_risk], study.before_infection[at_risk]
+    if (np.abs(start - rest) > _NEAR_REST * rest).any():
+        yield (
             "the chances are those at the disease-free state; the initial state is not near it, "
             "so stochastic runs from there may differ"
         )
-    is_whole = cases.sum() > 1 - 1e-9
-    return OutbreakSection(
-        probability=probability if is_whole else None,
-        from_one_case={x.name: float(p) for x, p in zip(infected, chances, strict=True)},
-        note=note if is_whole else "the initial state has less than one case",
-    )
+    if name := _saturating(study):
+        yield (
+            f"the chances take each case to act alone, but the flow '{shorten(name)}' is not in "
+            "proportion to the cases even when they are few, so stochastic runs may differ"
+        )
+
+
+def _saturating(study: Study) -> str | None:
+    """The name of a flow whose rate, with a few cases of each type, is not what its slopes say."""
+    reactions, states = _reactions(study), np.tile(study.before_infection, (2, 1))
+    states[:, _rows(study, study.infection.infected)] = [[_FEW], [_FEW * _HARDLY_ANY]]
+    actual, linear = (study.evaluate([x.rate for x in reactions], each) for each in states)
+    linear = linear / _HARDLY_ANY
+    # A rate of the second order, as of reinfection, has no slope to be compared with.
+    is_off = (linear > _NO_SLOPE * actual) & (np.abs(actual - linear) > _NEAR_LINEAR * linear)
+    return reactions[is_off.argmax()].name if is_off.any() else None
+
+
+def _rows(study: Study, compartments: Sequence[Symbol]) -> list[int]:
+    return [study.structure.compartments.index(each) for each in compartments]
+
+
+def _reactions(study: Study) -> list[Reaction]:
+    """Those that change the number of infected of any type."""
+    infected = set(study.infection.infected)
+    reactions = network_of(study.structure).reactions
+    return [each for each in reactions if not infected.isdisjoint(dict(each.changes))]
 
 
 def _branching(study: Study) -> _Branching:
@@ -76,8 +127,7 @@ def _branching(study: Study) -> _Branching:
     everyone = frozenset(types)
     slopes = [
         (reaction, types[cause], slope)
-        for reaction in network_of(study.structure).reactions
-        if any(each in types for each, _ in reaction.changes)
+        for reaction in _reactions(study)
         for cause, slope in slopes_when_empty(reaction.rate, everyone).items()
         if slope != 0
     ]

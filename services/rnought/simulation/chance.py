@@ -9,12 +9,13 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr
 
+from rnought.analysis.counts import why_not_counts
 from rnought.analysis.infection import find_infection
 from rnought.engine.interface import Outcome, Reading, Runs, Solver
 from rnought.engine.stochastic.checks import check_flows, check_settings, require_compiler
 from rnought.engine.stochastic.failures import NOT_A_JUMP
 from rnought.engine.stochastic.program import WHOLE
-from rnought.engine.stochastic.reactions import network_of, summands
+from rnought.engine.stochastic.reactions import network_of, summands, twins_remark
 from rnought.engine.stochastic.running import run_jumps
 from rnought.errors import Notice, refuse, shorten
 from rnought.model.core import Flow, Model, Structure
@@ -25,9 +26,6 @@ from rnought.simulation.flows import named_flows
 from rnought.simulation.grid import TimeSpec
 from rnought.simulation.metrics import Metric
 from rnought.simulation.series import Series, SeriesReader
-
-# Values that are not whole and sum to no more than this are shares, as of hosts and of vectors.
-_SHARES = 3.0
 
 _ROUNDED = Notice(
     code="rounded_initial",
@@ -40,13 +38,16 @@ class CountingReader(SeriesReader):
     """Reads `new(flow)` and `total(flow)` as counts of jumps."""
 
     def flow(self, written: str) -> Expr:
+        return self.summed(named_flows(self.model, written))
+
+    def summed(self, flows: Sequence[Flow]) -> Expr:
         structure = self.model.structure
         tallies = network_of(structure).tallies
         places = {id(flow): index for index, flow in enumerate(structure.flows)}
         return sympy.Add(
             *(
                 tallies[index]
-                for flow in named_flows(self.model, written)
+                for flow in flows
                 for index in ([places[id(flow)]] if id(flow) in places else _parts(structure, flow))
             )
         )
@@ -97,7 +98,7 @@ class ChanceExperiment(Experiment):
         """Refuse what cannot be run from any of these states, of shape (runs, compartments)."""
         require_compiler()
         model = self.model
-        if all(reasons := [_not_counts(model, each) for each in initial]):
+        if all(reasons := [why_not_counts(model.structure, each) for each in initial]):
             message = f"a stochastic run counts individuals, but {reasons[0]}; give whole numbers"
             raise refuse("not_counts", f"{message}, and rates that suit them", "initial")
         check_flows(model, model.parameter_vector, model.initial_state(), self._span.ends)
@@ -128,6 +129,8 @@ class ChanceExperiment(Experiment):
                 "a share of another flow's jumps, its mean is right but its variance may not be"
             )
             yield Notice(code="independent_flows", message=message)
+        if remark := twins_remark(model.structure):
+            yield Notice(code="twin_flows", message=remark)
         moving = {TIME, *(each for each, schedule in model.schedules.items() if schedule.linear)}
         for metric in self._reductions:
             series = metric.series
@@ -158,17 +161,6 @@ def experiment_for(
 
 def _is_broken(values: Array) -> NDArray[np.bool_]:
     return np.abs(values - np.round(values)) > WHOLE
-
-
-def _not_counts(model: Model, initial: Array) -> str | None:
-    """Why rounding would not do for a state."""
-    if initial.sum() <= _SHARES and (initial != np.round(initial)).any():
-        return f"the compartments sum to {initial.sum():g}, as in a model in fractions"
-    if infection := find_infection(model.structure):
-        cases = sum(initial[model.structure.compartments.index(x)] for x in infection.infected)
-        if 0 < cases < 1 - WHOLE:
-            return f"it would start with {cases:g} infected"
-    return None
 
 
 def _listed(names: Sequence[str]) -> str:

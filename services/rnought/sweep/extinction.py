@@ -34,6 +34,8 @@ class Extinction(BaseModel):
     """Extinct at the end, with no major outbreak. For an SIR from one case it is near 1/R0."""
     by_end: Share
     """Extinct at the end, whatever came before. In a closed population it tends to 1."""
+    undecided: Share
+    """Neither extinct at the end nor a major outbreak yet. A later end may add these to `early`."""
     major_outbreak: int
     """The number of new infections from which an outbreak counts as major."""
 

@@ -50,6 +50,7 @@ class Counts(BaseModel):
     tally: Tally
     extinct: list[int] = []
     early: int = 0
+    undecided: int = 0
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Replicates:
         """Its rows of each table. Under `quantiles` there is a sketch for `gather`."""
         frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
         tallies, sketches = [], bands.Gatherer()
-        extinct, early = np.zeros(len(self._experiment.times), dtype=int), 0
+        extinct, early, undecided = np.zeros(len(self._experiment.times), dtype=int), 0, 0
         for batch in self._batches(index):
             observed = self._observe(batch)
             tallies.append(Tally.of(observed, batch.start))
@@ -117,7 +118,8 @@ class Replicates:
             if self._infection:
                 empty, infections = observed.series[_INFECTED] == 0, observed.metrics[_INFECTIONS]
                 extinct += empty.sum(axis=0)
-                early += int((empty[:, -1] & (infections < self._major)).sum())
+                has_ended = empty[infections < self._major, -1]
+                early, undecided = early + has_ended.sum(), undecided + (~has_ended).sum()
                 columns |= {"extinct": empty[:, -1], "infections": infections.astype(np.int64)}
             metrics = {name: observed.metrics[name] for name in self.spec.metrics}
             if kept := range(batch.start, min(batch.stop, self._kept)):
@@ -129,7 +131,9 @@ class Replicates:
         if self._banded:
             fits = self.count * self._band_cells <= bands.EXACT_VALUES
             found[QUANTILES] = tables.from_sketch(sketches.whole() if fits else sketches.compact())
-        return found, Counts(tally=Tally.total(tallies), extinct=extinct.tolist(), early=early)
+        return found, Counts(
+            tally=Tally.total(tallies), extinct=extinct.tolist(), early=early, undecided=undecided
+        )
 
     def gather(
         self, counts: Sequence[Counts], sketches: Iterable[pl.DataFrame]
@@ -149,6 +153,7 @@ class Replicates:
             compartments=[each.name for each in self._infection.infected],
             early=share(sum(each.early for each in counts), self.count),
             by_end=share(int(extinct[-1]), self.count),
+            undecided=share(sum(each.undecided for each in counts), self.count),
             major_outbreak=self._major,
         )
         return found, extinction, notices

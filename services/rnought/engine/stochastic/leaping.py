@@ -11,7 +11,7 @@ would bias the run.
 import math
 from collections.abc import Callable
 
-from rnought.engine.kernel.value import TRUTH, Value, Variable
+from rnought.engine.kernel.value import REAL, TRUTH, Operand, Value, Variable
 from rnought.engine.stochastic.direct import chosen, fire, update_rates
 from rnought.engine.stochastic.draws import exponential, uniform, whole_part
 from rnought.engine.stochastic.failures import LARGEST_COUNT, Cause
@@ -28,6 +28,8 @@ PATIENCE = 64
 # In units of the tolerance: the most by which chance may move a compartment in a leap, the most
 # that may leave it, and the most by which its drift may change.
 _NOISE, _OUTFLOW, _BEND = 2.0, 4.0, 2.0
+# Steep rates are also tried at a few ends that lie so many standard deviations off the drift.
+_TRIALS, _REACH = 4, 3.0
 # A change in a rate is of no account if it comes to fewer jumps than this.
 _NEGLIGIBLE = 1e-4
 
@@ -90,42 +92,69 @@ def _longest(memory: Memory) -> Value:
 
 
 def _strain(memory: Memory, length: Value) -> Value:
-    """How much would change along the drift of such a leap, as a share of what may.
+    """How much would change in such a leap, as a share of what may.
 
-    The rates at its end are left in `ahead`.
+    The rates at the end of its drift are left in `ahead`.
     """
     code, tolerance = memory.code, memory.tolerance.value
     strain = Variable(code.constant(0.0))
+    if memory.process.is_steep:
+        # Chance may move all compartments up, all down, or each its own way.
+        with code.count(0, _TRIALS) as trial:
+            upward = (trial < 2).choose(trial.convert("sitofp", REAL), 0.5)
 
-    def offer(change: Value, allowed: Value) -> None:
-        ratio = abs(change) / allowed
-        strain.value = ratio.finite().choose(ratio, math.inf).at_least(strain.value)
+            def scatter(row: Value) -> Value:
+                reach = _REACH * _deviation(memory, row, length)
+                return (uniform(memory) < upward).choose(reach, -reach)
 
-    with code.count(0, memory.states + 1) as row:
-        memory.trial[row], memory.bend[row] = memory.state[row] + length * memory.drift[row], 0.0
-    memory.clock.value = end = memory.time.value + length
-    memory.call("rates", memory.trial, memory.ahead)
-    turns = conditions_change(memory, end, memory.trial)
+            allowance = _REACH * _OUTFLOW * tolerance
+            _try_end(memory, length, strain, scatter, allowance, allowance)
+    _try_end(memory, length, strain, lambda _: 0.0, tolerance, _BEND * tolerance)
     if memory.process.is_timed:
         memory.duration.value = length
         memory.call("bounds")
-        turns |= memory.unsettled.value > 0.0
+        _raise(strain, 2.0 * memory.unsettled.value)
+        with code.count(0, memory.reactions) as reaction:
+            allowed = tolerance * abs(memory.rates[reaction]) + _NEGLIGIBLE / length
+            _raise(strain, (memory.upper[reaction] - memory.lower[reaction]) / allowed)
+    return strain.value
+
+
+def _try_end(
+    memory: Memory,
+    length: Value,
+    strain: Variable,
+    scatter: Callable[[Value], Operand],
+    in_rates: Value,
+    in_drifts: Value,
+) -> None:
+    """Raise the strain to that of ending so far off the drift, with such changes allowed."""
+    code = memory.code
+    with code.count(0, memory.states + 1) as row:
+        memory.trial[row] = memory.state[row] + length * memory.drift[row] + scatter(row)
+        memory.bend[row] = 0.0
+    memory.clock.value = end = memory.time.value + length
+    memory.call("rates", memory.trial, memory.ahead)
+    _raise(strain, conditions_change(memory, end, memory.trial).choose(2.0, 0.0))
     with code.count(0, memory.reactions) as reaction:
         rate = memory.rates[reaction]
-        allowed = tolerance * abs(rate) + _NEGLIGIBLE / length
         growth = memory.ahead[reaction] - rate
-        offer(growth, allowed)
-        if memory.process.is_timed:
-            offer(memory.upper[reaction] - memory.lower[reaction], allowed)
+        _raise(strain, growth / (in_rates * abs(rate) + _NEGLIGIBLE / length))
         for row, change in memory.changes_of(reaction):
             memory.bend[row] += growth * change * (1.0 - memory.critical[reaction])
     # Near an equilibrium no rate changes much, and only this keeps the leaps stable.
     with code.count(0, memory.states) as row:
-        moved = length * abs(memory.drift[row]) + code.intrinsic(
-            "sqrt", length * memory.spread[row]
-        )
-        offer(length * memory.bend[row] * memory.acting[row], _BEND * tolerance * moved + 1.0)
-    return turns.choose(strain.value.at_least(2.0), strain.value)
+        moved = length * abs(memory.drift[row]) + _deviation(memory, row, length)
+        _raise(strain, length * memory.bend[row] * memory.acting[row] / (in_drifts * moved + 1.0))
+
+
+def _deviation(memory: Memory, row: Value, length: Value) -> Value:
+    """The standard deviation of a compartment's change in a leap."""
+    return memory.code.intrinsic("sqrt", length * memory.spread[row])
+
+
+def _raise(strain: Variable, ratio: Value) -> None:
+    strain.value = ratio.finite().choose(abs(ratio), math.inf).at_least(strain.value)
 
 
 def _next_critical(memory: Memory, rare: Value, length: Value) -> tuple[Value, Value]:

@@ -13,6 +13,7 @@ from rnought.engine.stochastic.reactions import Reaction, is_tally, network_of
 from rnought.engine.system import Jump, System, prepare
 from rnought.model.core import Model, Structure
 from rnought.model.functions import TIME
+from rnought.model.terms import is_negative
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,12 @@ class Process:
         return any(map(Dependence([TIME]), self._drivers))
 
     @cached_property
+    def is_steep(self) -> bool:
+        """Whether a rate or a condition may change by a far larger share than any compartment."""
+        varies = Dependence(self.system.states)
+        return any(varies(each) and _amplifies(each) for each in subexpressions(self._drivers))
+
+    @cached_property
     def acting(self) -> set[Symbol]:
         """The compartments whose size has a bearing on what happens next."""
         read = set().union(*(each.free_symbols for each in self._drivers))
@@ -65,6 +72,12 @@ class Process:
     @property
     def _drivers(self) -> list[Expr]:
         return [*(each.rate for each in self.reactions), *(each.when for each in self.watching)]
+
+
+def _amplifies(node: Expr) -> bool:
+    if node.is_Add:
+        return any(map(is_negative, node.args))
+    return node.exp not in (-1, 2) if node.is_Pow else bool(node.is_Function)
 
 
 def kept_as(probe: Probe) -> Reading:

@@ -16,9 +16,11 @@ import sympy
 from sympy import Expr, Symbol
 
 from rnought.engine.calculus import subexpressions
+from rnought.errors import shorten
 from rnought.model.core import Flow, Structure
 from rnought.model.functions import Kinked
 from rnought.model.numeric import array_function
+from rnought.model.terms import terms_of
 
 _FIRED = "#fired"
 _PIECE = re.compile(r"__\d+$")
@@ -101,6 +103,27 @@ def network_of(structure: Structure) -> Network:
     return Network(reactions, tuple(tallies), tuple(dict.fromkeys(apart)))
 
 
+@lru_cache(maxsize=128)
+def twins_remark(structure: Structure) -> str | None:
+    """Names a loss that looks like part of a meeting, as of the virion that infects a cell."""
+    states = set(structure.compartments)
+    meetings = [x for x in network_of(structure).reactions if len(x.rate.free_symbols & states) > 1]
+    for loss in (each for each in meetings if len(each.changes) == len(each.sources) == 1):
+        terms, (lost,) = set(terms_of(loss.rate, states)), loss.sources
+        for move in meetings:
+            if len(move.changes) < 2 or not move.sources or lost in dict(move.changes):
+                continue
+            if move.rate.free_symbols <= loss.rate.free_symbols and terms.issuperset(
+                terms_of(move.rate, states)
+            ):
+                name, other = shorten(move.name), shorten(lost.name)
+                return (
+                    f"{other} loses what the flow '{name}' moves, in jumps of its own. If each of "
+                    f"that flow's jumps uses up one {other}, write that loss as a flow '{name}__2'"
+                )
+    return None
+
+
 def summands(total: Expr, rates: Mapping[int, Expr], states: set[Symbol]) -> list[int]:
     """The keys of some of the rates that add up to `total`; none if there are no such.
 
@@ -144,8 +167,20 @@ def _split_reactions(flows: Sequence[Flow]) -> tuple[dict[int, dict[int, int]], 
         numbers, laws = zip(*(flows[i].rate.as_content_primitive() for i in group), strict=True)
         unit = sympy.gcd_list(numbers) if all(x.is_Integer for x in numbers) else min(numbers)
         multiples = [each / unit for each in numbers]
-        if len(set(laws)) == 1 and all(each.is_Integer for each in multiples):
+        sources = [flows[index].source for index in group]
+        is_choice = not unit.is_Integer and _takes_too_many(laws[0], sources, multiples)
+        if len(set(laws)) == 1 and all(each.is_Integer for each in multiples) and not is_choice:
             shares |= {i: {group[0]: int(n)} for i, n in zip(group, multiples, strict=True)}
         else:
             doubtful.append(name)
     return shares, doubtful
+
+
+def _takes_too_many(law: Expr, sources: Sequence[Symbol | None], counts: Sequence[Expr]) -> bool:
+    """Several of a compartment at a rate for each one: `I -> 0.8 R + 0.2 D` is not `5 I -> …`."""
+    factors = sympy.Mul.make_args(sympy.numer(law))
+    return any(
+        [factor for factor in factors if factor.has(source)] == [source]
+        and sum(n for x, n in zip(sources, counts, strict=True) if x == source) > 1
+        for source in set(sources) - {None}
+    )

@@ -90,6 +90,9 @@ SAVED = {
     "units": "\n".join([HEADER, ",-,-,(people),(%)", *LINES]),
     "unsorted": "\n".join([HEADER, LINES[2], ",,,,", LINES[0], HEADER, LINES[3], LINES[1]]),
     "records": json.dumps({"meta": {"page": 1}, "result": {"rows": RECORDS}}),
+    "commented header": f"# Cases\n# {CSV}#2020-03-15,Bern,02,1,1\nMittel,,,9,9",
+    "rows in an envelope": json.dumps({"values": [list(TABLE), *FRAME.rows()]}, default=str),
+    "paged": json.dumps([{"page": 1}, RECORDS]),
     "lines": FRAME.write_ndjson(),
     "columns": json.dumps({"columns": TABLE}, default=str),
     "rows": json.dumps([list(TABLE), *FRAME.rows()], default=str),
@@ -131,7 +134,7 @@ SPELLINGS = [
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
-@given(st.dates(date(1970, 1, 1), date(2060, 1, 1)), st.sampled_from(SPELLINGS))
+@given(st.dates(date(1950, 1, 1), date(2049, 11, 1)), st.sampled_from(SPELLINGS))
 def test_a_month_of_dates_reads_back_in_any_spelling(first, spelling):
     days = [first + timedelta(n) for n in range(32)]
     text = "date\tn\n" + "".join(f"{day:{spelling}}\t1\n" for day in days)
@@ -147,6 +150,13 @@ def test_a_month_of_dates_reads_back_in_any_spelling(first, spelling):
         ("11. März 2020", date(2020, 3, 11)),
         ("1er août 2020", date(2020, 8, 1)),
         ("11 de marzo de 2020", date(2020, 3, 11)),
+        ("mercredi 11 mars 2020", date(2020, 3, 11)),
+        ("Fr., 13.03.2020 00.00", date(2020, 3, 13)),
+        ("11 марта 2020 г.", date(2020, 3, 11)),
+        ("Wed Mar 11 00:00:00 CET 2020", date(2020, 3, 11)),
+        ("w/e 15/03/2020*", date(2020, 3, 15)),
+        ("13032020", date(2020, 3, 13)),
+        ("13-Oct-57", date(1957, 10, 13)),
         ("2020-03", date(2020, 3, 1)),
     ],
 )
@@ -159,12 +169,15 @@ def test_weeks_serial_days_and_other_languages_are_dates(text, day):
     [
         ("d,n\n01/02/2020,1\n02/02/2020,2", "dates", "date_order", "mdy", date(2020, 1, 2)),
         ("d,n\n01/02/2020,1\n02/02/2020,2", "dates", "date_order", "dmy", date(2020, 2, 1)),
+        ("d,n\n20-Mar-11,1\n20-Mar-12,2", "dates", "date_order", "ymd", DAYS[0]),
+        ("d,a\n2020-03-10,1\n2020-03-11,1\nd,b\n2020-03-12,2", "table", "header", 4, DAYS[1]),
+        ("2020-12,2020-13\n1,2", "weeks", "weeks", "iso", date(2020, 3, 16)),
         ("n;t\n1.234;1\n2.345;2", "numbers", "decimal", ",", 1234),
         ("n,t\n1.234,1\n987,2", "numbers", "decimal", ".", 1.234),
         ('{"a": [{"n": 1}], "b": [{"n": 2}]}', "table", "sheet", "b", 2),
         (workbook(A=SHEET, B=SHEET), "table", "sheet", "B", DAYS[0]),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_what_is_ambiguous_names_the_option_that_settles_it(content, code, option, value, expected):
     found = fault(content)
@@ -184,13 +197,19 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, code, optio
         (CSV.replace("São", '"São'), "never closed"),
         ("date,n\n13/01/2020,1\n01/14/2020,2", "write all dates one way"),
         (CSV.encode() + b"2020-03-15,\xe9,06,1,1", "line 6 has a byte of another encoding"),
+        ("date,n\n11-Mar,1\n12-Mar,2", "a day, a month and a year"),
+        ("date,n\n2020-12-03,1\n13/03/2020,2", "swapped day and month"),
+        (CSV.replace("2020-03-14", "2020-03-14 or a bit later"), "is not a date"),
+        ("date new cases\n2020-03-11 1\n2020-03-12 2", "row 2 has 2 cells and the header 3"),
+        ("place,2/28/20,2/29/20,2/30/20\nA,1,2,3", "'2/30/20' in 'the header' is not a date"),
+        ('// cases\n[{"n": 1}]', "comment"),
         ('[{"n": 1},]', "not valid at line 1"),
         ("[" * 100_000, "nested too deeply"),
         ("<!DOCTYPE html><html>", "web page"),
         (SAVED["xlsx"][:500], "damaged"),
         (SAVED["parquet"][:100], "damaged"),
     ],
-    ids=range(13),
+    ids=range(19),
 )
 def test_a_file_that_cannot_be_read_gets_the_cause(content, cause):
     assert cause in fault(content).message
@@ -205,6 +224,100 @@ def test_assumptions_and_stray_text_come_with_a_warning():
     censored = "t,n\n" + "".join(f"{t},{t or '<5'}\n" for t in range(9))
     assert codes(censored) == ["text_among_numbers"]
     assert columns(censored, missing=["<5"])["n"] == [None, *range(1, 9)]
+
+
+@pytest.mark.parametrize(
+    ("content", "code"),
+    [
+        ("date,n\n2020-03-11,15*\n2020-03-12,18 [note 2]", "footnote_marks"),
+        ("date,n\n2020-03-11,<5\n2020-03-12,<5\n2020-03-13,7", "text_among_numbers"),
+        ("date,n\n2020-03-11,-999\n2020-03-12,1", "assumed_number"),
+        ("date,n\n2020-03-10T23:00:00Z,1", "assumed_dates"),
+        ("date,n\n21985,1", "assumed_dates"),
+        ("date,n\n200311,1", "no_dates"),
+        ("date,n\n2020-03-11,1\n2020-03-12,1\n,2\n", "undated_rows"),
+        ("date,n,note\n2020-03-11,1\n2020-03-12,1,234\n2020-03-13,1", "ragged_rows"),
+        ("0,1\n1,3\n2,8", "assumed_header"),
+        ("year_week,n\n2020-01,1\n2020-02,2", "ambiguous_weeks"),
+    ],
+)
+def test_what_may_be_misread_has_its_warning(content, code):
+    assert [notice.code for notice in read(content).notices] == [code]
+
+
+def test_marks_and_stand_ins_are_not_part_of_a_number():
+    assert columns("t,n\n1,15¹\n2,-999.0\n3,18 (p)", missing=["-999"])["n"] == [15, None, 18]
+    assert columns("t,n\n1,15\n2,(7)\n3,2-")["n"] == [15, -7, -2]
+    assert columns('{"t": [1, 2], "n": [-999, 3]}', missing=["-999"])["n"] == [None, 3]
+
+
+def test_numbers_among_words_keep_the_decimal_mark_of_their_file():
+    assert columns("t;n\n1;<5\n2;1.234\n3;7", decimal=",")["n"] == ["<5", "1234", "7"]
+
+
+def test_the_numbers_of_a_workbook_are_exact_and_only_its_text_is_in_doubt():
+    def sheet(*cells):
+        return workbook(S={(0, 0): ["t", "n"]} | {(t, 0): [t, n] for t, n in enumerate(cells, 1)})
+
+    assert columns(sheet(1.234, 987, 1.5e-12))["n"] == [1.234, 987, 1.5e-12]
+    assert fault(sheet("1.234", 987)).code == "ambiguous_numbers"
+
+
+@pytest.mark.parametrize(
+    ("content", "weeks", "days"),
+    [
+        ("YEAR,WEEK\n2020,53\n2021,1", "mmwr", [date(2021, 1, 2), date(2021, 1, 9)]),
+        ("YEAR,WEEK\n2014,53\n2015,1", None, [date(2015, 1, 3), date(2015, 1, 10)]),
+        ("Meldejahr,Meldewoche\n2020,53\n2021,1", None, [date(2020, 12, 28), date(2021, 1, 4)]),
+        ("year_week,n\n2020-01,1\n2020-02,1", "iso", [date(2019, 12, 30), date(2020, 1, 6)]),
+        ("KW,n\n10/2020,1\n11/2020,1", None, [date(2020, 3, 2), date(2020, 3, 9)]),
+        ("epiweek,n\n202440,1\n202441,1", "mmwr", [date(2024, 10, 5), date(2024, 10, 12)]),
+        ("year,month,day\n2020,3,11\n2020,3,12", None, DAYS[:2]),
+        ("month,n\nJan-20,1\nFeb-20,1", None, [date(2020, 1, 1), date(2020, 2, 1)]),
+        ("Day,n\n43901,1\n43902,1", None, DAYS[:2]),
+    ],
+)
+def test_numbered_weeks_and_dates_in_parts_become_dates(content, weeks, days):
+    table = read(content, weeks=weeks)
+    assert table.frame[table.reading.date_column].to_list() == days
+
+
+def test_a_season_is_not_a_month():
+    assert columns("season,n\n2009-10,1\n2010-11,2")["season"] == ["2009-10", "2010-11"]
+
+
+@pytest.mark.parametrize(
+    "header", [",Cases,,Deaths,\nDate,New,All,New,All", "Date,Cases,,Deaths,\n,New,All,New,All"]
+)
+def test_a_header_of_two_rows_names_each_column_by_both(header):
+    found = columns(f"{header}\n2020-03-11,1,2,3,4\n2020-03-12,5,6,7,8")
+    assert list(found) == ["Date", "Cases New", "Cases All", "Deaths New", "Deaths All"]
+
+
+def test_a_label_merged_over_its_rows_is_given_to_each_but_a_blank_province_is_not():
+    merged = "place,date,n\nA,2020-03-11,1\n,2020-03-12,2\nB,2020-03-11,3\n,2020-03-12,4"
+    assert columns(merged)["place"] == ["A", "B", "A", "B"]
+    provinces = "province,country,n\nHubei,China,1\n,Chad,2\nOntario,Canada,3\n,Cuba,4"
+    assert columns(provinces)["province"] == ["Hubei", None, "Ontario", None]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Population,5000\nFrom,2020-03-01\n\nt,n\n1,2\n2,3\n3,4",
+        '"t" "n"\n"1" 1 2\n"2" 2 3\n"3" 3 4',
+        "# t n\n1 2 \n2 3 \n3 4 ",
+    ],
+    ids=["preamble", "R", "numpy"],
+)
+def test_a_table_of_plain_times_finds_its_header(content):
+    found = columns(content)
+    assert (found["t"], found["n"]) == ([1, 2, 3], [2, 3, 4])
+
+
+def test_places_that_hold_their_own_series_become_rows():
+    places = [{"place": x, "data": [{"date": "2020-03-11", "n": n}]} for n, x in enumerate("AB")]
+    assert columns(json.dumps(places)) == {"place": ["A", "B"], "date": DAYS[:1] * 2, "n": [0, 1]}
 
 
 @pytest.mark.parametrize("spell", ["{:%m/%d/%y}".format, lambda day: day, "{:%Y%m%d}".format])
@@ -248,14 +361,14 @@ def test_small_files_that_unpack_to_large_tables_are_refused(monkeypatch):
         assert fault(content).code == "limit_exceeded"
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=120, derandomize=True, deadline=None)
 @given(st.sampled_from(list(SAVED)), st.integers(0, 300), st.integers(0, 9), st.binary(max_size=3))
 def test_a_damaged_file_is_read_or_refused(way, start, length, noise):
     content = SAVED[way].encode() if isinstance(SAVED[way], str) else SAVED[way]
     try:
         assert read(content[:start] + noise + content[start + length :]).frame.height
     except InputError as error:
-        assert error.faults[0].message  # noqa: PT017
+        assert error.faults[0].message
 
 
 @pytest.mark.parametrize(

@@ -127,6 +127,16 @@ def test_a_fault_names_its_place_and_cause(options, pointer, cause):
     assert refusal.value.faults[0].pointer == pointer
 
 
+def test_where_finds_namibia_in_a_file_of_its_own():
+    columns = {"t": [1, 2], "country": ["NA", "NA"], "value": [3, 4]}
+    assert numbers(observe(columns, where={"country": "NA"})) == [3, 4]
+
+
+def test_only_the_chosen_column_needs_to_be_dates():
+    columns = {"date": ["01/02/2020"] * 2, "onset": ["2020-01-01", "2020-01-02"], "value": [3, 4]}
+    assert str(observe(columns, date="onset").dates[0]) == "2020-01-01"
+
+
 def test_a_data_frame_is_data():
     frame = pl.DataFrame({"day": [FIRST, FIRST + timedelta(1)], "value": [1.0, float("nan")]})
     assert numbers(observations(validate(DataSpec, frame), ["value"])) == [1, None]

@@ -6,8 +6,10 @@ from rnought.data import limits
 from rnought.data.options import ReadOptions
 from rnought.data.reading.cells import Findings, distinct, is_missing
 from rnought.data.reading.columns import main_dates, typed
+from rnought.data.reading.dates import is_date
 from rnought.data.reading.json_tables import from_columns
 from rnought.data.reading.numbers import are_numbers, decimal_marks, read_numbers
+from rnought.data.reading.weeks import ADVICE, names_weeks
 from rnought.data.selection import column_named, folded, listed, select_rows
 from rnought.data.spec import DataSpec
 from rnought.errors import InputError, refuse, shorten, within
@@ -22,12 +24,20 @@ def as_frame(spec: DataSpec) -> pl.DataFrame:
     if frame.is_empty():
         raise refuse("no_rows", "there are no rows", "columns")
     try:
-        frame = typed(frame, ReadOptions(), Findings(), ".")
+        frame = typed(frame, ReadOptions(date_column=_chosen_dates(frame, spec)), Findings(), ".")
     except InputError as error:
         message = error.faults[0].message.partition("; give ")[0]
         advice = "; write dates as YYYY-MM-DD and numbers as such, or upload the table"
         raise refuse(error.code, message + advice, "columns") from None
     return select_rows(frame, spec.where)
+
+
+def _chosen_dates(frame: pl.DataFrame, spec: DataSpec) -> str | None:
+    """The column that `date` names, unless it has plain times. No other then needs to be dates."""
+    name = next((old for old, new in spec.rename.items() if new == spec.date), spec.date)
+    if name is None or name not in frame.columns or frame[name].dtype != pl.String:
+        return None
+    return name if any(map(is_date, frame[name].drop_nulls().head(1))) else None
 
 
 def with_rows(spec: DataSpec, frame: pl.DataFrame, dates: str | None) -> DataSpec:
@@ -48,6 +58,8 @@ def time_column(frame: pl.DataFrame, name: str | None) -> pl.Series:
     name = name or main_dates(frame) or next(plain, None)
     if name is None:
         message = f"none of {listed(frame.columns)} holds dates; name the column of dates or times"
+        if any(map(names_weeks, frame.columns)):
+            message += f". For numbered weeks with their years, {ADVICE} when the file is read"
         raise refuse("missing_field", message, "date")
     with within("date"):
         column = frame[column_named(frame.columns, name)]
@@ -62,7 +74,8 @@ def numbers_of(column: pl.Series, wanted: str = "numbers") -> pl.Series:
     others = distinct(texts.filter(~are_numbers(texts)))
     if strays := [text for text in others if not is_missing(text)]:
         message = f"'{shorten(column.name)}' should hold {wanted}, but has {listed(strays)}"
-        raise refuse("invalid_value", message)
+        advice = "; when a file is read, the option 'missing' lists what stands for no value"
+        raise refuse("invalid_value", message + (advice if wanted == "numbers" else ""))
     texts = texts.set(texts.is_in(others).fill_null(False), None) if others else texts
     marks = decimal_marks({column.name: texts.drop_nulls()}, None, ".", Findings())
     return read_numbers(texts, marks.get(column.name, "."))[0].cast(pl.Float64)

@@ -22,6 +22,8 @@ class ReadOptions(Strict):
     """The decimal mark. The other of the two then separates thousands."""
     date_order: DateOrder | None = None
     """Whether 01/02/03 starts with the day, the month or the year."""
+    weeks: Literal["iso", "mmwr"] | None = None
+    """The calendar of numbered weeks: from Monday to Sunday, or the CDC's, Sunday to Saturday."""
     date_column: str | None = Field(None, max_length=200)
     """A column to be read as dates, although neither its name nor its cells say so."""
     header: int | None = Field(None, ge=0, le=1_000_000)

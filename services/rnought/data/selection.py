@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import polars as pl
 
+from rnought.data.reading.cells import is_missing
 from rnought.errors import refuse, shorten, suggestion, within
 
 _SHOWN = 12
@@ -18,8 +19,8 @@ def listed(names: Iterable[object]) -> str:
 
 
 def folded(text: str) -> str:
-    """Text without the differences that a reader overlooks: case and spacing."""
-    return " ".join(text.casefold().split())
+    """Text without the differences that a reader overlooks: case, spacing and curly apostrophes."""
+    return " ".join(text.casefold().replace("’", "'").split())
 
 
 def column_named(names: Sequence[str], name: str) -> str:
@@ -50,6 +51,8 @@ def _matches(present: Sequence[object], value: object, is_narrowed: bool) -> lis
     key = _key(value)
     if found := found or [each for each in present if _key(each) == key]:
         return found
+    if list(present) == [None] and isinstance(value, str) and is_missing(value):
+        return [None]  # a column with nothing but `NA`, for Namibia, is read as empty
     known = ["" if each is None else str(each) for each in present]
     rows = "none of the rows selected so far" if is_narrowed else "no row"
     message = f"{rows} has {listed([value])} (there are {listed(known)})"

@@ -15,6 +15,7 @@ _MISSING = re.compile(
     r"|<na>|\\n|[-–—.?*:…]+|\[[xz]\]|#(?:value!|div/0!|ref!|num!|null!|name\?|nv)|[-+]?inf",
     re.IGNORECASE,
 )
+FOOTNOTE = r"(?: ?(?:[*†‡§¹²³⁴⁵⁶⁷⁸⁹]|\[[\w ]{1,12}\]|\((?:[a-zA-Z]|provisional)\)))+$"
 
 
 @dataclass
@@ -36,6 +37,18 @@ class Findings:
 def is_missing(text: str) -> bool:
     """Whether it stands for no value, among numbers or dates. As a label, `NA` is Namibia."""
     return not text or _MISSING.fullmatch(text) is not None
+
+
+def unmarked(text: str) -> str:
+    """A short cell without the marks of footnotes, as in `15*` or `15 [note 2]`."""
+    return re.sub(FOOTNOTE, "", text) if len(text) <= 60 else text
+
+
+def spelled(number: float) -> str:
+    """A number that a file holds as such, in text that cannot be taken for thousands."""
+    if number.is_integer() and abs(number) < 2**53:
+        return str(int(number))
+    return re.sub(r"(?<=\.\d{3})$", "0", repr(number))
 
 
 def distinct(column: pl.Series) -> list[str]:

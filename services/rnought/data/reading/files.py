@@ -1,5 +1,6 @@
 """Any file as a table. Its content decides its format, never its name."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from rnought.data.reading.json_tables import chosen_table, read_json
 from rnought.data.reading.layout import find_table
 from rnought.data.reading.text import decode, split_rows
 from rnought.data.reading.wide import lengthened
-from rnought.errors import Notice
+from rnought.errors import Notice, shorten
 
 _NO_OPTIONS = ReadOptions()
 
@@ -50,6 +51,8 @@ def read_table(content: bytes, options: ReadOptions = _NO_OPTIONS) -> Table:
     facts["date_format"] = facts.pop("header_dates", facts["date_format"])
     if dates := facts["date_column"]:
         frame = frame.sort(frame[dates], nulls_last=True, maintain_order=True)
+        if undated := frame[dates].null_count():
+            findings.warn("undated_rows", f"{undated:,} of the rows have no '{shorten(dates)}'")
     return Table(frame, Reading(**facts), tuple(findings.notices))
 
 
@@ -76,6 +79,8 @@ def _cells(
         return packed.read_parquet(content), "."
     text = decode(content, options.encoding, findings)
     start = text[:1000].lstrip()
+    if re.match(r"(?:```|//|/\*|#).*\s+(?:\[\s*)?{\s*\"", start):
+        raise unreadable("the JSON has a comment or a code fence in its first line; take it out")
     if start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in '[{]"'):
         findings.facts["format"] = "json"
         return read_json(text, options, findings), "."
@@ -84,6 +89,6 @@ def _cells(
     findings.facts["format"] = "csv"
     rows = split_rows(text, options, findings)
     if len(rows) == 1:
-        advice = "curl -d @FILE drops line breaks; use --data-binary @FILE"
-        raise unreadable(f"the file has just one line ({advice})")
+        advice = "if it was sent with curl -d, which drops line breaks, use --data-binary @FILE"
+        raise unreadable(f"the file has just one line, and so no rows of data; {advice}")
     return find_table(rows, options, findings), "." if findings.facts["separator"] == "," else None

@@ -3,16 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import polars as pl
 
 from rnought.data.options import ReadOptions
 from rnought.data.reading.cells import Findings, check_size, is_missing, unreadable
 from rnought.data.reading.columns import names_dates
-from rnought.data.reading.dates import is_date
+from rnought.data.reading.dates import is_date, is_numbered_day
+from rnought.data.reading.merged import filled_down, joined_header
 from rnought.data.reading.numbers import is_number
-from rnought.errors import shorten
+from rnought.errors import refuse, shorten
 
 Row = Sequence[str]
 Numbered = tuple[int, Row]
@@ -27,22 +28,34 @@ def find_table(rows: Sequence[Row], options: ReadOptions, findings: Findings) ->
     filled = [(number, row) for number, row in enumerate(rows, 1) if any(row)]
     if not filled:
         raise unreadable("the file is empty")
-    plain = [each for each in filled if not each[1][0].startswith("# ")] or filled
-    dates = _date_index(plain)
+    plain = [each for each in filled if not _is_comment(each[1])] or filled
+    dates = _date_index([each for each in plain if each[0] > (options.header or 0)])
     at = _header_row(plain[:_TOP], dates) if options.header is None else options.header
     if at > len(rows):
         raise unreadable(f"the file has only {len(rows):,} rows", "header")
-    header = rows[at - 1] if at else []
-    body = [(number, row) for number, row in plain if number > at and row != header]
-    body = _without_notes(body, header) if dates is None else _dated(body, dates)
-    kept = {number for number, _ in body} | {at}
+    if options.header is None and (not at or all(map(_is_small_number, rows[at - 1]))):
+        at = _commented_header(rows, plain[0]) or at
+    header, used = joined_header(rows, at) if at else ([], set())
+    copies = [rows[number - 1] for number in used]
+    body = [(number, row) for number, row in plain if number > at and row not in copies]
+    if dates is None:
+        body = _without_notes(body, header)
+    else:
+        body = _dated(_first_table(body, header, dates, options), dates)
+    kept = {number for number, _ in body} | used
     skipped = [(number, row) for number, row in filled if number not in kept][:20]
     findings.add("skipped", [f"row {n}: {shorten(' '.join(filter(None, r)))}" for n, r in skipped])
     findings.facts["header"] = at or None
     if not body:
         raise unreadable("the file has no rows of data under a header")
+    if options.header is None and header and all(map(_is_small_number, header)):
+        message = f"row {at} holds only numbers, and is taken for the names of the columns"
+        findings.warn("assumed_header", f"{message}; if it is data, give header=0")
+    return filled_down(_frame(_fitted(header, body, findings), body), findings)
+
+
+def _frame(header: Row, body: Sequence[Numbered]) -> pl.DataFrame:
     check_size(len(body), max(len(header), *(len(row) for _, row in body)))
-    _refuse_ragged(body, header)
     cells = list(zip_longest(*(row for _, row in body), fillvalue=""))
     pairs = [
         (name, own or ()) for name, own in zip_longest(header, cells) if name or any(own or ())
@@ -73,6 +86,20 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
+def _is_small_number(cell: str) -> bool:
+    return is_number(cell) and not is_numbered_day(cell)
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0].startswith("# ") or (row[0].startswith("#") and is_date(row[0][1:]))
+
+
+def _commented_header(rows: Sequence[Row], first: Numbered) -> int:
+    """numpy and gnuplot write the header as a comment, just above the data."""
+    number, row = first
+    return number - 1 if number > 1 and len(rows[number - 2]) == len(row) > 1 else 0
+
+
 def _date_index(rows: Sequence[Numbered]) -> int | None:
     """The first column that mostly holds dates."""
     sample = [row for _, row in rows[:60] if any(map(_is_value, row[:50]))]
@@ -88,6 +115,7 @@ def _cell(row: Row, index: int) -> str:
 
 def _header_row(rows: Sequence[Numbered], dates: int | None) -> int:
     """Of the rows before the data begin, the one with the most names; 0 if there is none."""
+    rows = _after_preamble(rows) if dates is None else rows
     sizes = Counter(_size(row) for _, row in rows if any(map(_is_value, row[:50])))
     usual = max(sizes, key=lambda size: (sizes[size], size), default=_size(rows[0][1]))
     wide = [(number, row) for number, row in rows if 2 * _size(row) >= usual]
@@ -109,6 +137,40 @@ def _header_row(rows: Sequence[Numbered], dates: int | None) -> int:
     return max(above, key=merit)[0] if above else 0
 
 
+def _after_preamble(rows: Sequence[Numbered]) -> Sequence[Numbered]:
+    """Rows such as `Population,5000` may stand above an empty row and a longer table."""
+    for index, ((before, _), (number, row)) in enumerate(pairwise(rows[: len(rows) // 2 + 1]), 1):
+        is_header = _size(row) > 1 and not any(map(is_number, row))
+        is_wide = _size(row) >= _size(rows[-1][1])
+        has_data = any(any(map(_is_value, each[1:])) for _, each in rows[index + 1 : index + 3])
+        if number > before + 1 and is_header and is_wide and has_data:
+            return rows[index:]
+    return rows
+
+
+def _first_table(
+    body: list[Numbered], header: Row, dates: int, options: ReadOptions
+) -> list[Numbered]:
+    """Another header in the midst of the rows would put its numbers under the wrong names."""
+    name, has_begun = _cell(header, dates).casefold(), False
+    for index, ((number, row), (_, after)) in enumerate(pairwise(body)):
+        cell = _cell(row, dates)
+        if is_date(cell):
+            has_begun = True
+        elif has_begun and _size(row) > 1 and is_date(_cell(after, dates)):
+            is_header = (cell.casefold() == name and name) or names_dates(cell)
+            if is_header and not any(map(is_number, row)) and _names(row) != _names(header):
+                if options.header is not None:
+                    return body[:index]
+                message = f"row {number} starts a second table, with other columns; give the "
+                raise refuse("ambiguous_table", f"{message}row of one as 'header'", "header")
+    return body
+
+
+def _names(row: Row) -> list[str]:
+    return [cell.casefold() for cell in row if cell]
+
+
 def _without_notes(body: list[Numbered], header: Row) -> list[Numbered]:
     """A table with no dates loses the units above its numbers, and totals and notes below."""
     while len(body) > 1 and _is_note(body[-1][1], header):
@@ -126,10 +188,24 @@ def _dated(body: list[Numbered], index: int) -> list[Numbered]:
         if is_date(cell):
             return True
         is_total = any(map(_TOTAL.fullmatch, row[: index + 1]))
-        is_note = len(cell.split()) > 3 or row[0].endswith(":")
+        words = cell.split()
+        is_note = (len(words) > 3 and not is_date(words[0])) or row[0].endswith(":")
         return not (is_total or is_note) and any(map(is_number, row))
 
-    return [(number, row) for number, row in body if is_data(row)]
+    kept = [(number, row) for number, row in body if is_data(row)]
+    while len(kept) > 1 and _is_footer(kept[-1], kept[-2], index):
+        kept.pop()
+    return kept
+
+
+def _is_footer(last: Numbered, before: Numbered, index: int) -> bool:
+    """An average or a total in any language, or a note that is set apart and starts with a date."""
+    (number, row), cell = last, _cell(last[1], index)
+    if cell and not any(map(str.isdigit, cell)):
+        return True
+    has_words = any(x and not (is_missing(x) or _is_value(x)) for x in row[index + 1 :])
+    is_apart = number > before[0] + 1 and any(map(is_number, before[1]))
+    return is_apart and has_words and not any(map(is_number, row))
 
 
 def _is_note(row: Row, header: Row) -> bool:
@@ -138,12 +214,24 @@ def _is_note(row: Row, header: Row) -> bool:
     return 2 * _size(row) <= _size(header) + 1 and not any(map(is_number, row))
 
 
-def _refuse_ragged(body: Sequence[Numbered], header: Row) -> None:
-    """An unquoted `1,234` shifts every cell after it."""
+def _fitted(header: Row, body: Sequence[Numbered], findings: Findings) -> Row:
+    """The header for rows of these lengths. An unquoted `1,234` shifts every cell after it."""
+    lengths = Counter(len(row) for _, row in body)
+    is_numbered = [row[0] for _, row in body[:2]] == ["1", "2"]
+    if set(lengths) == {len(header) + 1} and is_numbered and any(row[-1] for _, row in body):
+        return ["", *header]  # R names no column of row numbers
+    is_spaced = findings.facts.get("separator") == " "
+    usual = lengths.most_common(1)[0][0]
     for number, row in body:
-        if header and any(row[len(header) :]):
+        if header and (any(row[len(header) :]) or (is_spaced and len(row) < len(header))):
             message = (
                 f"row {number} has {len(row)} cells and the header {len(header)}; put quotes "
                 "around cells that hold the separator, or give the option 'separator' or 'header'"
             )
             raise unreadable(message)
+    named = min(usual, max((at for at, name in enumerate(header, 1) if name), default=usual))
+    if odd := [n for n, row in body if len(row) < named or (row[usual:] and any(row[named:]))]:
+        message = f"most rows have {usual} cells, but not row {odd[0]}"
+        message += f" and {len(odd) - 1:,} more" if odd[1:] else ""
+        findings.warn("ragged_rows", f"{message}; check that no cell has slipped to another column")
+    return header

@@ -9,12 +9,13 @@ import polars as pl
 
 from rnought.data import limits
 from rnought.data.options import ReadOptions
-from rnought.data.reading.cells import Findings, check_bytes, check_size, unreadable
+from rnought.data.reading.cells import Findings, check_bytes, check_size, spelled, unreadable
 from rnought.data.reading.json_tables import chosen_table
 from rnought.data.reading.layout import unique_names
 from rnought.data.reading.numbers import is_number, tidied
 
 _ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)([0-9]{1,10})["']""")
+_NUMBER_AS_TEXT = re.compile(rb"[<:]t(?: [^<>]{0,40})?>([-+.0-9eE]+)<")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -70,8 +71,21 @@ def read_workbook(
     tables = [name for name, frame in frames.items() if _has_numbers(frame)] or list(frames)
     name = chosen_table(tables or book.sheet_names, options.sheet)
     findings.facts["sheet"] = name
-    rows = frames[name].iter_rows() if name in frames else ()
-    return [[(cell or "").strip() for cell in row] for row in rows]
+    if name not in frames:
+        return []
+    typed = {text.decode() for part in parts.values() for text in _NUMBER_AS_TEXT.findall(part)}
+    exact = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
+    return [
+        [_cell(text or "", number, typed) for text, number in zip(*rows, strict=True)]
+        for rows in zip(frames[name].iter_rows(), exact.iter_rows(), strict=True)
+    ]
+
+
+def _cell(text: str, number: float | None, typed: set[str]) -> str:
+    """As text, a sheet's numbers come rounded to nine decimals, and look like those `typed` in."""
+    if number is None or text in typed or not is_number(text):
+        return text.strip()
+    return spelled(number)
 
 
 def _extent(part: bytes) -> int:

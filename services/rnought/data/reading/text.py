@@ -103,6 +103,9 @@ def split_rows(text: str, options: ReadOptions, findings: Findings) -> list[list
         raise unreadable(f"the file is not a table ({error}); is a quote left open?") from None
     if text.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1]:
         raise unreadable(f"a quote that opens in row {len(rows)} is never closed")
+    if separator == " ":  # neither a comment's mark nor a space at the end of a line is a cell
+        rows = [row[:-1] if row[-1:] == [""] else row for row in rows]
+        rows = [[" ".join(row[:2]), *row[2:]] if row[:1] == ["#"] else row for row in rows]
     return [[], *rows[1:]] if hint else rows
 
 

@@ -1,23 +1,19 @@
 """Datasets as clients see them."""
 
-from datetime import datetime
 from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
 from rnought.data.summary import TableSummary
+from rnought.jobs.wire import DatasetFields
 from rnought.store.datasets import DatasetRecord
 from rnought_api.job_views import utc
 from rnought_api.problems import FieldError
 
 
-class Dataset(TableSummary):
+class Dataset(DatasetFields):
     """An uploaded table, and how its file was read."""
 
-    id: str
-    name: str | None
-    created_at: datetime
-    url: str
     columns: dict[str, list[Any]] | None = Field(
         None,
         description="The table, with ISO dates. It comes with `?format=json`.",

@@ -108,6 +108,6 @@ IdempotencyKey = Annotated[
         min_length=1,
         max_length=255,
         pattern="^[ -~]*$",
-        description="The same key and body give the same job or schedule, while that is kept.",
+        description="The same key and body give the same job, schedule or dataset, while kept.",
     ),
 ]

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from rnought.errors import InputError, Notice
-from rnought.model.building import load_document
+from rnought.jobs.sources import FindTable, load_with_tables
 from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
 from rnought.model.document import ModelDocument
@@ -82,10 +82,10 @@ class Validation(BaseModel):
     flows: list[Flow] | None = None
 
     @classmethod
-    def of(cls, data: object, notices: Sequence[Notice] = ()) -> Self:
+    def of(cls, data: object, notices: Sequence[Notice], find: FindTable) -> Self:
         """Check a document, which may have warnings from its import."""
         try:
-            model = load_document(data)
+            model = load_with_tables(data, find)
         except InputError as error:
             return cls.refusing(error)
         names = (symbol.name for symbol in model.structure.compartments)

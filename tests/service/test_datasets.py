@@ -117,6 +117,19 @@ def test_a_key_can_store_only_so_much(client):
     assert client.post("/v1/datasets", json=SERIES).status_code == 201
 
 
+def test_an_upload_that_is_tried_again_is_kept_once_and_takes_no_name_back(gateway, client):
+    def send(content, name="ward", **headers):
+        headers["Idempotency-Key"] = "monday"
+        return client.post("/v1/datasets", content=content, params={"name": name}, headers=headers)
+
+    first, later = send(decay(0.2)).json(), upload(client, decay(0.4), name="ward")
+    assert send(decay(0.2)).json() == first
+    assert gateway.listed("/v1/datasets") == [later["id"], first["id"]]
+    for other in (send(decay(0.3)), send(decay(0.2), name="home")):
+        assert code(other) == (409, "idempotency_conflict")
+    assert send(decay(0.3), **gateway.new_key()).json()["id"] != first["id"]
+
+
 def test_a_job_keeps_its_rows_and_a_schedule_follows_the_name(gateway, client):
     first, request = upload(client, decay(0.2), name="ward")["id"], fit(dataset="ward")
     job = gateway.create("jobs", request)

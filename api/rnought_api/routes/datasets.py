@@ -10,7 +10,7 @@ from rnought.errors import InputError
 from rnought.jobs import stored_datasets
 from rnought_api.access.keys import CurrentCaller
 from rnought_api.dataset_views import Dataset, DatasetPage, DatasetValidation
-from rnought_api.inputs import Cursor, PageSize
+from rnought_api.inputs import Cursor, IdempotencyKey, PageSize
 from rnought_api.openapi import DATASET_BODY
 from rnought_api.problems import FieldError
 from rnought_api.routes.tables import FILE_RESPONSES, download
@@ -30,6 +30,7 @@ async def upload_dataset(
     request: Request,
     response: Response,
     options: Options,
+    key: IdempotencyKey = None,
 ) -> Dataset:
     """Store a CSV, TSV, JSON, xlsx or Parquet file, sent as the body or in a form."""
     upload = await read_upload(request, options, service.settings.upload_bytes)
@@ -37,7 +38,7 @@ async def upload_dataset(
     def store() -> Dataset:
         table = read_table(upload.content, upload.options)
         kept = stored_datasets.store_dataset(
-            service.database, table, upload.options.name, caller.owner, service.settings
+            service.database, table, upload.options.name, caller.owner, service.settings, key
         )
         return Dataset.from_record(kept)
 

@@ -8,6 +8,7 @@ from fastapi.responses import JSONResponse
 
 from rnought.errors import InputError, Notice
 from rnought.jobs import stored_models
+from rnought.jobs.stored_datasets import uploaded_tables
 from rnought.model.document import ModelDocument
 from rnought.model.sbml.exporting import MEDIA_TYPE, write_sbml
 from rnought.model.sbml.importing import read_sbml
@@ -55,10 +56,11 @@ async def store_model(
 
 
 @router.post("/validate", openapi_extra=_MODEL_OR_SBML)
-async def validate_model(service: CurrentService, body: Body) -> Validation:
+async def validate_model(service: CurrentService, caller: CurrentCaller, body: Body) -> Validation:
     """Check a model and store nothing. The status is 200 whether or not it is valid."""
+    find = uploaded_tables(service.database, caller.owner)
     try:
-        return await service.checking(lambda: Validation.of(*_read_model_body(body)))
+        return await service.checking(lambda: Validation.of(*_read_model_body(body), find))
     except InputError as error:
         return Validation.refusing(error)
 

@@ -4,6 +4,7 @@ import json
 import re
 import secrets
 from functools import partial
+from hashlib import sha256
 from io import BytesIO
 
 import polars as pl
@@ -12,7 +13,7 @@ from rnought.data.reading.files import Table
 from rnought.data.summary import TableSummary
 from rnought.errors import refuse, shorten, suggestion
 from rnought.jobs.paging import numbered_page
-from rnought.jobs.refusals import LimitError, NotFoundError, is_id
+from rnought.jobs.refusals import ConflictError, LimitError, NotFoundError, is_id
 from rnought.jobs.sources import FindTable, Found, Source
 from rnought.settings import Limits
 from rnought.store import datasets
@@ -30,17 +31,31 @@ def check_name(name: str | None) -> None:
 
 
 def store_dataset(
-    database: Database, table: Table, name: str | None, owner: str, limits: Limits
+    database: Database,
+    table: Table,
+    name: str | None,
+    owner: str,
+    limits: Limits,
+    idempotency_key: str | None = None,
 ) -> DatasetRecord:
-    """Keep a table. From now on its name stands for it."""
+    """Keep a table. From now on its name stands for it.
+
+    An idempotency key decides the id, so that a second try finds the first one's dataset.
+    """
     table.frame.write_parquet(file := BytesIO())
     summary = TableSummary.of(table).model_dump(mode="json")
     size = file.tell() + len(json.dumps(summary))
-    dataset = NewDataset(secrets.token_hex(12), owner, name, summary, file.getvalue(), size)
+    dataset_id = sha256(f"dataset\n{owner}\n{idempotency_key or secrets.token_hex()}".encode())
+    dataset = NewDataset(dataset_id.hexdigest()[:24], owner, name, summary, file.getvalue(), size)
     kept = datasets.add(database, dataset, int(limits.stored_datasets_mb * 1e6))
     if kept is None:
         limit = f"{limits.stored_datasets_mb:,g} MB of datasets for each key"
         raise LimitError("too_many_datasets", f"the limit is {limit}; delete some first")
+    if idempotency_key and not (
+        kept.name == name and read_rows(database, kept).equals(table.frame)
+    ):
+        message = f"this Idempotency-Key was used for a different dataset, which is {kept.id}"
+        raise ConflictError("idempotency_conflict", message)
     return kept
 
 

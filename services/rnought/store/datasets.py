@@ -37,11 +37,16 @@ class DatasetRecord:
 
 
 def add(database: Database, dataset: NewDataset, most_bytes: int) -> DatasetRecord | None:
-    """Keep a dataset, unless its owner's would then take more than `most_bytes`."""
+    """Keep a dataset, unless its owner's would then take more than `most_bytes`.
+
+    If one has its id already, that one is returned.
+    """
     used = select(func.coalesce(func.sum(datasets.c.size), 0)).filter_by(owner=dataset.owner)
     statement = insert(datasets).values(created_at=Now()).returning(*_RECORD.selected_columns)
     with database.writing() as connection:
         lock_owner(connection, dataset.owner)
+        if earlier := connection.execute(_RECORD.filter_by(id=dataset.id)).first():
+            return DatasetRecord(*earlier)
         if connection.execute(used).scalar_one() + dataset.size > most_bytes:
             return None
         return DatasetRecord(*connection.execute(statement, vars(dataset)).one())

@@ -11,9 +11,9 @@ from rnought.model.document import EventSpec, Expression, ParameterValue
 from rnought.model.events import add_events, check_events
 from rnought.model.parser import Reader
 from rnought.model.scope import Role
+from rnought.model.strata.amounts import repeated_amounts
 from rnought.model.strata.expansion import Expansion
 from rnought.model.strata.stratified import spread_events, spread_settings, spread_values
-from rnought.model.strata.warnings import repeated_amounts
 from rnought.model.values import Settings, check_initial, read_settings
 
 

@@ -5,23 +5,20 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Symbol
 
 from rnought.analysis.infection import find_infection
 from rnought.errors import refuse, shorten, suggestion
 from rnought.model.core import Flow, Model
 from rnought.model.recovery import flow_name
 from rnought.model.scope import Role
+from rnought.model.strata.dimensions import Stratum
+from rnought.model.strata.names import Names
 from rnought.model.strata.scope import split_levels
 
 INFECTION = "infection"
 
 _ARROW = re.compile("->|→")
-
-
-def flow_rate(model: Model, written: str) -> Expr:
-    """The summed rate of the `named_flows`."""
-    return sympy.Add(*(flow.rate for flow in named_flows(model, written)))
 
 
 def named_flows(model: Model, written: str) -> list[Flow]:
@@ -50,14 +47,18 @@ def _named(model: Model, name: str) -> list[Flow]:
     return []
 
 
+def stratum_of(flow: Flow, names: Names) -> Stratum:
+    """A flow is at the levels that it leaves, or else at those that it enters."""
+    return names.part(flow.target).stratum | names.part(flow.source).stratum
+
+
 def _at_levels(model: Model, written: str) -> list[Flow]:
-    """`infection[child]`. A flow is at the levels that it leaves, or else at those it enters."""
+    """Such as `infection[child]`."""
     name, levels = split_levels(written)
     if model.strata is None or levels is None or not (flows := _named(model, name)):
         return []
     names = model.strata.layout.names
-    wanted = names.read_levels(levels)
-    strata = [names.part(x.target).stratum | names.part(x.source).stratum for x in flows]
+    wanted, strata = names.read_levels(levels), [stratum_of(each, names) for each in flows]
     for dimension in wanted:
         if not all(dimension in each for each in strata):
             message = f"the flow '{shorten(name)}' is not split by {dimension.name}"

@@ -6,21 +6,24 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from rnought.analysis.effective import current_matrices, effective_formula
 from rnought.analysis.infection import NO_INFECTION, find_infection
 from rnought.analysis.next_generation import spectral_radius
 from rnought.engine.interface import Probe, Reading
 from rnought.errors import Notice, refuse, shorten, within
-from rnought.model.core import Model, Structure
+from rnought.model.core import Flow, Model, Structure
 from rnought.model.numeric import Array, array_function
 from rnought.model.parser import Reader
 from rnought.model.scope import Scope
 from rnought.model.strata.expansion import Expansion
-from rnought.simulation.flows import INFECTION, flow_rate
+from rnought.model.strata.layout import Layout
+from rnought.simulation.flows import INFECTION, named_flows, stratum_of
 
 Readings = Mapping[Probe, Array]
+Tallies = dict[Symbol, list[Flow]]  # by the name that stands for their `new(...)`
 
 RT = "rt"
 
@@ -93,40 +96,45 @@ class SeriesReader:
         """A name that the model declares is its own, even `rt` or `new`."""
         declared = self.model.language
         with within(*place):
-            plain, increments = self._set_flows_aside(text)
+            plain, flows = self._set_flows_aside(text)
             plain = self._spell_rt(plain)
             _check_not_a_flow(self.model, text.strip())
         wants_rt = RT in plain and RT not in declared.roles
-        added = [*map(str, increments), *[RT] * wants_rt]
+        added = [*map(str, flows), *[RT] * wants_rt]
         reader = Reader(declared.with_definitions(added) if added else declared)
         expression = reader.read(plain, *place)
         if self.model.strata is not None:
             with within(*place):
-                expression = Expansion(self.model.strata.layout).value(expression, {})
+                expression, flows = _over_strata(expression, flows, self.model.strata.layout)
         self.notices += reader.notices
         rt = Symbol(RT) if wants_rt and expression.has(Symbol(RT)) else None
         if rt is not None and find_infection(self.model.structure) is None:
             raise refuse("no_infection", f"there is no rt, as {NO_INFECTION}", *place)
         if rt is not None and (formula := effective_formula(self.model.structure)) is not None:
             expression, rt = expression.xreplace({rt: formula}), None
-        used = {each: rate for each, rate in increments.items() if expression.has(each)}
+        symbols = expression.free_symbols
+        used = {x: self.summed(each) for x, each in flows.items() if x in symbols}
         return Series(text, expression, used, rt)
 
     def flow(self, written: str) -> Expr:
-        """What is summed over time for `new` and `total`."""
-        return flow_rate(self.model, written)
+        """What is summed over time for `total`."""
+        return self.summed(named_flows(self.model, written))
 
-    def _set_flows_aside(self, text: str) -> tuple[str, dict[Symbol, Expr]]:
+    def summed(self, flows: Sequence[Flow]) -> Expr:
+        """The rate at which these flows move people."""
+        return Add(*(each.rate for each in flows))
+
+    def _set_flows_aside(self, text: str) -> tuple[str, Tallies]:
         """Each `new(flow)` becomes a name of the same length, so errors keep their columns."""
-        increments: dict[Symbol, Expr] = {}
+        flows: Tallies = {}
         names = _unused_names(self.model.language, text)
 
         def stand_in(match: re.Match[str]) -> str:
             name = next(names)
-            increments[Symbol(name)] = self.flow(match[1])
+            flows[Symbol(name)] = named_flows(self.model, match[1])
             return f"({name})".ljust(len(match[0]))
 
-        return text if "new" in self.model.language.roles else _NEW.sub(stand_in, text), increments
+        return text if "new" in self.model.language.roles else _NEW.sub(stand_in, text), flows
 
     def _spell_rt(self, text: str) -> str:
         """`Rt` would be read as R times t."""
@@ -134,6 +142,27 @@ class SeriesReader:
         if RT in declared.roles:
             return text
         return _RT.sub(lambda x: x[0] if declared.matches(x[0]) else RT.ljust(len(x[0])), text)
+
+
+def _over_strata(expression: Expr, flows: Tallies, layout: Layout) -> tuple[Expr, Tallies]:
+    """`p*new(infection)` with p by age needs each age's infections; else one sum of them does."""
+    if not expression.has(AppliedUndef, *layout.varying):
+        return Expansion(layout).value(expression, {}), flows
+    names = layout.names
+    strata = {x: [stratum_of(flow, names) for flow in each] for x, each in flows.items()}
+    dimensions = {
+        x: [dimension for dimension in names.dimensions if all(dimension in at for at in each)]
+        for x, each in strata.items()
+    }
+    expansion = Expansion(layout, dimensions)
+    return expansion.value(expression, {}), {
+        symbol: [
+            flow
+            for flow, at in zip(flows[part.whole], strata[part.whole], strict=True)
+            if part.stratum.items() <= at.items()
+        ]
+        for symbol, part in expansion.tallied.items()
+    }
 
 
 def _check_not_a_flow(model: Model, name: str) -> None:

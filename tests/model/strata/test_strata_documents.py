@@ -110,6 +110,45 @@ def test_a_total_times_a_proportion_by_level_is_not_repeated_unnoticed():
     assert split.initial_state()[:3] == pytest.approx([270, 240, 210])
 
 
+@pytest.mark.parametrize(
+    ("rate", "named"),
+    [
+        ("beta*S*contacts(I/K)", "K"),
+        ("beta*S/K*contacts(I)", "K"),
+        ("beta*S*contacts(I/3000)", "3000"),
+        ("beta*(K - I - R)*contacts(I/N)", "K"),
+        ("beta*S*contacts(I/N)*(1 - R/K)", "K"),
+        ("beta*min(S, 200)*contacts(I/N)", "200"),
+        ("if(I > K/10, 0, beta)*S*contacts(I/N)", "K"),
+        ("beta*S*contacts(I/max(N, 1))", None),
+        ("beta*S*contacts(I/N)*sum(S)/K", None),
+        ("beta*S*contacts(I/N)/K", None),
+        ("beta*S*contacts(I)", None),
+    ],
+)
+def test_a_whole_population_s_number_beside_one_stratum_s_people_is_warned_of(rate, named):
+    def doubted(**strata):
+        fields = {"parameters": {"beta": 0.03, "gamma": 0.1, "K": 3000}}
+        found = load_document(sir(rate, fields=fields, **strata)).warnings
+        return [x.message.split()[1] for x in found if x.code == "repeated_amount"]
+
+    assert doubted() == ([named] if named else [])
+    if named == "K":
+        assert doubted(split=["K"]) == []
+
+
+def test_a_sum_counts_people_once_where_only_some_compartments_are_split():
+    def strains(rate):
+        dimensions = {"strain": {"levels": ["a", "b"], "compartments": ["I"]}}
+        return load_document(sir(rate, dimensions=dimensions))
+
+    assert "write sum_strain(…)" in strains("beta*S*I/N").warnings[0].message
+    model = strains("beta*S*I/sum(N)")
+    beta, s, a, b, r = sympy.symbols("beta S I_a I_b R")
+    assert model.structure.flows[0].rate == beta * s * a / (s + a + b + r)
+    assert model.warnings == ()
+
+
 def inlined(frame, levels=AGES):
     document = sir(dimensions={"age": levels}, mixing={"contacts": {"matrix": {"dataset": "d"}}})
     found = with_tables(

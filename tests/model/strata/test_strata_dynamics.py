@@ -157,6 +157,11 @@ def test_r0_with_ageing_and_no_births_is_that_of_the_initial_ages():
     assert "initial size" in warnings_of(result)["no_disease_free_state"]
 
 
+def test_an_empty_stratum_takes_no_part():
+    model = sir("beta*S*contacts(I/max(N, 1))", initial={"S": [100, 200, 0], "I": {"child": 1}})
+    assert r0_of(model) == pytest.approx(radius(0.3 * CONTACTS[:2, :2]))
+
+
 def test_a_host_by_age_meets_vectors_that_are_not_split():
     plain = {
         "compartments": {"S": 990, "I": 10, "U": 5000, "V": 0},

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from sympy import Symbol
 
+from rnought.analysis import sections
 from rnought.model.building import build_model, load_document
 from rnought.model.catalogue import catalogue
 from rnought.model.overrides import override
@@ -54,6 +55,28 @@ def test_series_take_one_stratum_or_the_sum():
     for name in flows[:3]:
         assert_close(rows[name][1:], -np.diff(s[0]))
     assert_close(rows["new(I)"][1:], -np.diff(s.sum(axis=0)))
+
+
+def test_new_cases_may_be_weighted_by_stratum():
+    outputs = ["gamma*new(infection)", "sum(new(infection)/N)", "new(infection)/sum(N)"]
+    rows = table(MODEL, *outputs)
+    new = -np.diff(rows.to_numpy()[:, 1:4].T)
+    for name, weights in zip(outputs, ([0.2, 0.1, 0.05], [1, 1 / 3, 1], [0.2] * 3), strict=True):
+        assert_close(rows[name][1:], weights @ new / (1 if "gamma" in name else 600))
+
+
+def test_a_claim_about_a_name_is_about_the_sum_of_its_strata():
+    claims = {"disease_free.S": 3000, "disease_free.S[adult]": 1800, "sensitivity.gamma": -1}
+    result = run("check", MODEL, claims=[{"quantity": x, "value": y} for x, y in claims.items()])
+    assert [each.verdict for each in result.claims] == ["confirmed"] * 3
+
+
+def test_with_many_strata_the_costly_sections_run_only_when_named(monkeypatch):
+    monkeypatch.setattr(sections, "_MOST_UNASKED", 8)
+    result = run("analysis", MODEL)
+    assert result.r0.value == pytest.approx(by_hand())
+    assert result.skipped["endemic"].code == "not_asked"
+    assert run("analysis", MODEL, sections=["endemic"]).endemic == []
 
 
 def test_sweeps_and_thresholds_vary_one_stratum_or_all():

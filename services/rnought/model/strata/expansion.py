@@ -1,6 +1,6 @@
 """An expression that is written once, as it reads in one stratum or in a sum of them."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from sympy import Add, Expr, Symbol
 from sympy.core.function import AppliedUndef
@@ -11,16 +11,21 @@ from rnought.model.scope import Role
 from rnought.model.strata.builder import Builder, shallow
 from rnought.model.strata.dimensions import Dimension, Stratum, share_of, strata_of
 from rnought.model.strata.layout import Layout
+from rnought.model.strata.names import Part
 
 
 class Expansion:
     """Each subexpression is built once for each stratum that it tells apart, and then shared.
 
     So a prevalence is one object in all forces of infection, and the work follows the couplings.
+    `tallies` are counts that the model does not declare, such as `new(infection)`, with their
+    dimensions.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.names = layout, layout.names
+    def __init__(
+        self, layout: Layout, tallies: Mapping[Symbol, Sequence[Dimension]] | None = None
+    ) -> None:
+        self.layout, self.names, self._tallies = layout, layout.names, tallies or {}
         self._open: dict[Expr, tuple[Dimension, ...]] = {}
         self._built: dict[tuple[Expr, tuple[int, ...]], Expr] = {}
         self._totals: dict[tuple[Expr, frozenset[tuple[Dimension, int]]], Expr] = {}
@@ -28,12 +33,13 @@ class Expansion:
         self._chain: list[Symbol] = []
         self.builder = Builder()
         self.called: set[str] = set()  # the matrices
-        self.unshared: list[tuple[Expr, Place]] = []  # see `note_amount`
+        self.amounts: list[tuple[Expr, Dimension, Place]] = []  # see `note_amount`
+        self.tallied: dict[Symbol, Part] = {}  # the parts of `tallies` that were built
 
     @shallow
     def strata_of(self, node: Expr) -> Iterator[Stratum]:
         """Those that an expression tells apart."""
-        return strata_of(self._dimensions(node))
+        return strata_of(self.dimensions(node))
 
     def member(self, compartment: Symbol, stratum: Stratum) -> Symbol:
         """The compartment in a stratum, unless its name gives a level of its own."""
@@ -48,21 +54,17 @@ class Expansion:
     def amount(self, node: Expr, stratum: Stratum, over: Collection[Dimension]) -> Expr:
         """A number of people. A term that is the same at all levels of `over` is shared out."""
         terms = (
-            share_of(stratum, set(over).difference(self._dimensions(term)))
+            share_of(stratum, set(over).difference(self.dimensions(term)))
             * self._value(term, stratum)
             for term in Add.make_args(node)
         )
         return self.builder.counted(Add(*terms))
 
-    @shallow
     def note_amount(self, node: Expr, over: Collection[Dimension], place: Place) -> None:
-        """Keep the terms that `amount` does not share out, though they count no level's people."""
-        for term in Add.make_args(node):
-            differing = set(over).intersection(self._dimensions(term))
-            if any(self._power(term, each) == 0 for each in differing):
-                self.unshared.append((term, place))
+        """Keep what `amount` is given, to be reviewed once the model's values are known."""
+        self.amounts += [(node, each, place) for each in over]
 
-    def _dimensions(self, node: Expr) -> tuple[Dimension, ...]:
+    def dimensions(self, node: Expr) -> tuple[Dimension, ...]:
         """Those in which the expression differs between levels."""
         if node not in self._open:
             found = set(self._find_dimensions(node))
@@ -75,12 +77,12 @@ class Expansion:
                 ring = " -> ".join(map(str, [*self._chain[self._chain.index(node) :], node]))
                 raise refuse("circular_definition", f"definitions refer to each other: {ring}")
             self._chain.append(node)
-            inner = self._dimensions(meaning)
+            inner = self.dimensions(meaning)
             self._chain.pop()
             return set(inner).difference(self.names.part(node).stratum)
         if node.is_Symbol:
-            return self.names.open_dimensions(node)
-        found = {each for argument in node.args for each in self._dimensions(argument)}
+            return self._tallies.get(node) or self.names.open_dimensions(node)
+        found = {each for argument in node.args for each in self.dimensions(argument)}
         if not isinstance(node, AppliedUndef):
             return found
         if mixing := self.layout.mixing.get(node.name):
@@ -93,12 +95,17 @@ class Expansion:
         return None if found is None else found.expression
 
     def _at(self, node: Expr, stratum: Stratum) -> Expr:
-        key = node, tuple(stratum[each] for each in self._dimensions(node))
+        key = node, tuple(stratum[each] for each in self.dimensions(node))
         if key not in self._built:
             self._built[key] = self._build(node, stratum)
         return self._built[key]
 
     def _build(self, node: Expr, stratum: Stratum) -> Expr:
+        if node in self._tallies:
+            levels = {each: stratum[each] for each in self._tallies[node]}
+            symbol = Symbol("#".join(map(str, [node, *levels.values()])))
+            self.tallied[symbol] = Part(node, levels)
+            return symbol
         if node.is_Symbol:
             part = self.names.part(node)
             stratum = stratum | part.stratum
@@ -118,11 +125,25 @@ class Expansion:
                 for level, weight in weights
                 if weight != 0
             )
-        over = [each for each in self._dimensions(inner) if each in self.layout.sums[node.name]]
-        return self.builder.sum(self._at(inner, stratum | each) for each in strata_of(over))
+        return self._summed(inner, stratum, self.layout.sums[node.name])
+
+    def _summed(self, node: Expr, stratum: Stratum, wanted: Sequence[Dimension]) -> Expr:
+        """Everyone counts once: so does the S of `S + I`, where only I is split."""
+        over = [each for each in self.dimensions(node) if each in wanted]
+        differing = [each for each in node.args if not set(self.dimensions(each)).isdisjoint(over)]
+        if over and node.is_Symbol and (meaning := self._meaning(node)) is not None:
+            return self._summed(meaning, stratum | self.names.part(node).stratum, over)
+        is_people = node.is_Add and all(map(self._holds_people, node.args))
+        if over and (is_people or (node.is_Mul and len(differing) == 1)):
+            return self.builder.rebuilt(node, [self._summed(x, stratum, over) for x in node.args])
+        return self.builder.sum(self._at(node, stratum | each) for each in strata_of(over))
+
+    def _holds_people(self, node: Expr) -> bool:
+        roles = map(self.layout.role, node.free_symbols)
+        return not {Role.COMPARTMENT, Role.DEFINITION}.isdisjoint(roles)
 
     def _value(self, node: Expr, stratum: Stratum) -> Expr:
-        rest = [each for each in self._dimensions(node) if each not in stratum]
+        rest = [each for each in self.dimensions(node) if each not in stratum]
         if not rest:
             return self._at(node, stratum)
         key = node, frozenset(stratum.items())
@@ -134,10 +155,10 @@ class Expansion:
         """A count is summed over the `rest`, and anything else is taken of such sums."""
         if node.is_Symbol and (meaning := self._meaning(node)) is not None:
             return self._value(meaning, stratum | self.names.part(node).stratum)
-        powers = {self._power(node, each) for each in rest}
+        powers = {self.power(node, each) for each in rest}
         if powers == {1}:
             return self.builder.sum(self._at(node, stratum | each) for each in strata_of(rest))
-        differing = [each for each in node.args if not set(self._dimensions(each)).isdisjoint(rest)]
+        differing = [each for each in node.args if not set(self.dimensions(each)).isdisjoint(rest)]
         is_mixed_product = node.is_Mul and len(differing) > 1 and powers != {0}
         if node.is_Symbol or isinstance(node, AppliedUndef) or is_mixed_product:
             what = f"{shorten(to_text(node))} differs by {' and '.join(x.name for x in rest)}"
@@ -145,9 +166,9 @@ class Expansion:
             raise refuse("ambiguous_stratum", f"{what}, and has no one total; {advice}")
         return self.builder.rebuilt(node, [self._value(each, stratum) for each in node.args])
 
-    def _power(self, node: Expr, dimension: Dimension) -> float | None:
+    def power(self, node: Expr, dimension: Dimension) -> float | None:
         """How it grows with a level's people: 1 for a count, 0 for a proportion, or None."""
-        if dimension not in self._dimensions(node):
+        if dimension not in self.dimensions(node):
             return 0
         if (node, dimension) not in self._powers:
             self._powers[node, dimension] = self._find_power(node, dimension)
@@ -156,12 +177,12 @@ class Expansion:
     def _find_power(self, node: Expr, dimension: Dimension) -> float | None:
         if node.is_Symbol:
             if (meaning := self._meaning(node)) is not None:
-                return self._power(meaning, dimension)
-            is_split = self.names.part(node).whole in self.layout.split
+                return self.power(meaning, dimension)
+            is_split = node in self._tallies or self.names.part(node).whole in self.layout.split
             return int(is_split or self.layout.role(node) is Role.COMPARTMENT)
         if isinstance(node, AppliedUndef) and (mixing := self.layout.mixing.get(node.name)):
-            return 0 if mixing.dimension is dimension else self._power(node.args[0], dimension)
-        powers = [self._power(each, dimension) for each in node.args]
+            return 0 if mixing.dimension is dimension else self.power(node.args[0], dimension)
+        powers = [self.power(each, dimension) for each in node.args]
         known = [each for each in powers if each is not None]
         if len(known) < len(powers):
             return None

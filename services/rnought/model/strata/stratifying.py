@@ -15,13 +15,14 @@ from rnought.model.document import ScheduleSpec
 from rnought.model.dynamics import derivatives_of
 from rnought.model.parser import Reader
 from rnought.model.scope import Role, Scope
+from rnought.model.strata.amounts import repeated_amounts
 from rnought.model.strata.expansion import Expansion, without_strata
 from rnought.model.strata.flows import stratified_flows
 from rnought.model.strata.layout import Layout
 from rnought.model.strata.levels import read_given
 from rnought.model.strata.scope import StratifiedScope
 from rnought.model.strata.stratified import Strata, members_of, spread_events, spread_values
-from rnought.model.strata.warnings import isolated_levels, repeated_amounts, unused_matrices
+from rnought.model.strata.warnings import isolated_levels, unused_matrices
 from rnought.model.values import Settings, read_setting
 
 

@@ -1,46 +1,15 @@
 """Warnings about strata that are valid but may not be what their author meant."""
 
-import math
 from collections.abc import Iterator
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 
-from rnought.errors import Notice, located, refuse, shorten
-from rnought.model.core import Model, Structure
-from rnought.model.printing import to_text
+from rnought.errors import Notice
+from rnought.model.core import Structure
 from rnought.model.strata.dimensions import Dimension
 from rnought.model.strata.expansion import Expansion
 from rnought.model.strata.layout import Layout
-
-
-def repeated_amounts(model: Model, expansion: Expansion) -> Iterator[Notice]:
-    """In `(1 - p)*Lambda` with p by age, every age gets all of Lambda.
-
-    With a number in its place there is no doubt that a total was meant, and that is refused.
-    """
-    layout = expansion.layout
-    for term, place in expansion.unshared:
-        varying = {x for x in term.free_symbols if x in layout.varying}
-        if not varying or not all(_is_proportion(x, model, layout) for x in varying):
-            continue
-        message = (
-            f"{shorten(to_text(term))} differs between strata, so each gets all of it and not its "
-            "share; if it holds a number for the whole population, "
-        )
-        if abs(term.as_coeff_Mul()[0]) > 1:
-            advice = "make that a parameter and list it in 'strata.split'"
-            raise refuse("repeated_amount", message + advice, *place)
-        if term.free_symbols - varying:
-            advice = "list that parameter in 'strata.split'"
-            yield Notice(code="repeated_amount", message=located(place, message + advice))
-
-
-def _is_proportion(whole: Symbol, model: Model, layout: Layout) -> bool:
-    """Values that add up to 1, or to the parameter's own, share something out already."""
-    values = [model.values[each] for each in layout.names.members(whole)]
-    wholes = (1, model.template.values[whole])
-    return max(values) <= 1 and not any(math.isclose(sum(values), each) for each in wholes)
 
 
 def unused_matrices(layout: Layout, expansion: Expansion) -> Iterator[Notice]:

@@ -41,6 +41,14 @@ SECTIONS: tuple[SectionName, ...] = get_args(SectionName)
 # Each symbolic step has a shorter budget of its own, and falls back on numbers.
 SECTION_SECONDS = 30.0
 
+# Their work grows much faster than the number of strata.
+_COSTLY: tuple[SectionName, ...] = ("endemic", "bifurcation", "properties")
+_MOST_UNASKED = 100  # compartments of a stratified model
+_UNASKED = Notice(
+    code="not_asked",
+    message=f"with strata and over {_MOST_UNASKED} compartments, they run if 'sections' names them",
+)
+
 
 class Sections(ResultPart):
     """A section is null if it was not asked for, or if `skipped` gives the reason."""
@@ -60,9 +68,12 @@ class Sections(ResultPart):
 
 
 def analyse(
-    study: Study, wanted: Collection[SectionName] = SECTIONS, parameter: Symbol | None = None
+    study: Study, wanted: Collection[SectionName] | None = None, parameter: Symbol | None = None
 ) -> Sections:
-    """The wanted sections, with the bifurcation against `parameter`. Warnings go to the study."""
+    """The wanted sections, with the bifurcation against `parameter`. Warnings go to the study.
+
+    By default all are wanted, but for the costly ones of a model with many strata.
+    """
     writers: Mapping[SectionName, Callable[[], object]] = {
         "infected": lambda: [each.name for each in study.infection.infected],
         "r0": lambda: r0_section(study),
@@ -76,8 +87,11 @@ def analyse(
     if study.model.events:
         message = "the analysis is of the equations alone, without the model's events"
         study.warn(Notice(code="events_ignored", message=message))
+    is_large = wanted is None and len(study.structure.origins) > _MOST_UNASKED
     found: dict[str, Any] = {
-        name: attempt(SECTION_SECONDS, writers[name]) for name in SECTIONS if name in wanted
+        name: _UNASKED if is_large and name in _COSTLY else attempt(SECTION_SECONDS, writers[name])
+        for name in SECTIONS
+        if wanted is None or name in wanted
     }
     skipped = {name: found.pop(name) for name in list(found) if isinstance(found[name], Notice)}
     for reason in dict.fromkeys(skipped.values()):

@@ -72,8 +72,7 @@ class ClaimReader:
                 )
             )
         with within("quantity"):
-            scope = study.model.scope
-            quantity = read_quantity(claim.quantity, scope, self._parameter, self._measure)
+            quantity = read_quantity(claim.quantity, study.model, self._parameter, self._measure)
         if claim.value is not None:
             with within("value"):
                 test = read_value(claim.value, quantity.sort)

@@ -1,6 +1,6 @@
 """What the model says about each quantity that can be claimed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -55,29 +55,32 @@ def r0(study: Study) -> list[Observation]:
     return [_at_rest(study, study.r0, lambda: r0_expression(study))]
 
 
-def disease_free(compartment: Symbol, study: Study) -> list[Observation]:
-    """One compartment of the disease-free state."""
-    value = study.disease_free[study.structure.compartments.index(compartment)]
-    return [_at_rest(study, value, lambda: _rest(study).get(compartment))]
+def disease_free(compartments: Sequence[Symbol], study: Study) -> list[Observation]:
+    """The sum of some compartments of the disease-free state."""
+    value = study.disease_free[list(map(study.structure.compartments.index, compartments))].sum()
+    return [_at_rest(study, value, lambda: _sum(map(_rest(study).get, compartments)))]
 
 
-def sensitivity(parameter: Symbol, study: Study) -> list[Observation]:
-    """The normalised index of R0."""
-    index = sensitivity_indices(study)[parameter]
-    floor = _BY_DIFFERENCES if index.expression is None else _ROUNDING
-    return [_at_rest(study, index.value, lambda: index.expression, floor=floor)]
+def sensitivity(parameters: Sequence[Symbol], study: Study) -> list[Observation]:
+    """The normalised index of R0, as these parameters change together."""
+    indices = list(map(sensitivity_indices(study).__getitem__, parameters))
+    value, formula = _sum(x.value for x in indices), _sum(x.expression for x in indices)
+    floor = _BY_DIFFERENCES if formula is None else _ROUNDING
+    return [_at_rest(study, value, lambda: formula, floor=floor)]
 
 
-def endemic(compartment: Symbol, study: Study) -> list[Observation]:
-    """One compartment, in each endemic state."""
-    position = study.structure.compartments.index(compartment)
+def endemic(compartments: Sequence[Symbol], study: Study) -> list[Observation]:
+    """The sum of some compartments, in each endemic state."""
+    positions = list(map(study.structure.compartments.index, compartments))
 
     def observed(found: EndemicState) -> Observation:
         def meanings() -> Meanings:
             return found.expressions or {}
 
-        value = found.state[position]
-        return Observation(value, study, found.state, lambda: meanings().get(compartment), meanings)
+        def formula() -> Expr | None:
+            return _sum(map(meanings().get, compartments))
+
+        return Observation(found.state[positions].sum(), study, found.state, formula, meanings)
 
     return [observed(each) for each in endemic_states(study).states] + _perhaps_more(study)
 
@@ -139,10 +142,10 @@ def centre_manifold(
     return [Observation(value, critical, state, lambda: found.expressions.get(name), meanings)]
 
 
-def equation(compartment: Symbol, study: Study) -> list[Observation]:
-    """The derivative, at a state of no special kind that changes with the parameters."""
+def equation(compartments: Sequence[Symbol], study: Study) -> list[Observation]:
+    """Of their sum, at a state of no special kind that changes with the parameters."""
     study.require_autonomous()
-    model, derivative = study.model, study.structure.equations[compartment]
+    model, derivative = study.model, _sum(map(study.structure.equations.get, compartments))
     draws = np.random.default_rng(model.parameter_vector.view(np.uint64)).uniform(
         size=len(model.initial)
     )
@@ -165,6 +168,12 @@ def metric(measure: Measure, text: str, study: Study) -> list[Observation]:
     """Of one run from the initial state, which is what compartments in a formula then mean."""
     value = measure(study.model, text)
     return [Observation(value, study, study.model.initial_state(), accuracy=_INTEGRATED)]
+
+
+def _sum(parts: Iterable[Any]) -> Any:
+    """Of numbers or formulas; None if one is unknown."""
+    first, *rest = found = list(parts)
+    return None if any(each is None for each in found) else sum(rest, first)
 
 
 def _at_rest(

@@ -11,7 +11,8 @@ from rnought.analysis.claims import observations
 from rnought.analysis.claims.observations import Measure, Observation
 from rnought.analysis.study import Study
 from rnought.errors import refuse, shorten, suggestion
-from rnought.model.scope import Role, Scope
+from rnought.model.core import Model
+from rnought.model.scope import Role
 
 _PROPERTIES = ("uniqueness", "positivity", "boundedness", "disease_free_global", "endemic_global")
 _OF_A_NAME = {
@@ -45,7 +46,7 @@ def is_metric(text: str) -> bool:
     return "(" in text
 
 
-def read_quantity(text: str, scope: Scope, parameter: Symbol | None, measure: Measure) -> Quantity:
+def read_quantity(text: str, model: Model, parameter: Symbol | None, measure: Measure) -> Quantity:
     """The quantity that the text names; a bifurcation is against `parameter`."""
     name, fixed = text.strip(), _fixed(parameter)
     if name in fixed:
@@ -55,13 +56,19 @@ def read_quantity(text: str, scope: Scope, parameter: Symbol | None, measure: Me
     head, _, last = name.rpartition(".")
     if head in _OF_A_NAME:
         observe, role = _OF_A_NAME[head]
-        return Quantity(Sort.NUMBER, partial(observe, scope.symbol(last, role)))
+        return Quantity(Sort.NUMBER, partial(observe, _covered(model, last, role)))
     if head in _VECTORS:
-        entry = head.removeprefix("bifurcation."), scope.symbol(last, Role.COMPARTMENT)
+        entry = head.removeprefix("bifurcation."), model.scope.symbol(last, Role.COMPARTMENT)
         return Quantity(Sort.NUMBER, partial(observations.centre_manifold, *entry, parameter))
     known = [*fixed, *(f"{each}.{last or 'X'}" for each in (*_OF_A_NAME, *_VECTORS))]
     hint = suggestion(name, known) or "; such as r0, endemic.I, sensitivity.beta or peak(I)"
     raise refuse("unknown_quantity", f"unknown quantity '{shorten(text)}'{hint}")
+
+
+def _covered(model: Model, written: str, role: Role) -> list[Symbol]:
+    """With strata, the quantity of a name is the sum over those that it covers."""
+    symbol = model.language.symbol(written, role)
+    return [symbol] if model.strata is None else list(model.strata.covered(symbol))
 
 
 def _fixed(parameter: Symbol | None) -> Mapping[str, Quantity]:

@@ -46,7 +46,8 @@ def _check(model: Model, request: AnalysisRequest) -> None:
 def _run(base: Model, request: AnalysisRequest) -> tuple[AnalysisResult, Tables]:
     model = request.apply(base)
     study = Study(without_idle_time(model), list(model.warnings))
-    sections = analyse(study, request.sections, request.parameter(model))
+    wanted = request.sections if "sections" in request.model_fields_set else None
+    sections = analyse(study, wanted, request.parameter(model))
     provenance = Provenance(model_hash=model.digest, seed=request.seed)
     result = AnalysisResult(**dict(sections), warnings=study.notices, provenance=provenance)
     return result, {}

@@ -42,14 +42,15 @@ def export_model(
 ) -> None:
     """Write a model as SBML Level 3."""
     from rnought.jobs.registry import resolve_model
-    from rnought.model.building import load_document
+    from rnought.jobs.sources import load_with_tables
     from rnought.model.files import is_document_path, read_file
     from rnought.model.overrides import override
     from rnought.model.sbml.exporting import write_sbml
 
     with reporting(RnoughtError, OSError):
         path = Path(model)
-        found = load_document(read_file(path)) if is_document_path(model) else resolve_model(model)
+        is_file = is_document_path(model)
+        found = load_with_tables(read_file(path)) if is_file else resolve_model(model)
         _deliver(write_sbml(override(found, scenario=scenario)), output, path)
 
 

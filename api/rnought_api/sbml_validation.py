@@ -24,6 +24,7 @@ from rnought_api.terminal.layout import counted, plain, table
 
 _INTERVALS = 100
 _OUTPUTS_AT_ONCE = 50
+_CAVEATS = ("no_disease_free_state", "no_susceptibles", "drifting_coefficient")
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Finding:
     worst_series: str | None = None
     r0: float | None = None
     no_r0: str | None = None
+    caveat: str | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -71,9 +73,7 @@ def examine(path: Path, end: float, *, compare: bool) -> Finding:
         _find_r0(imported, finding)
         ours = _own_run(imported, end)
         if compare:
-            differences = _differences(ours, _peer_run(content, list(imported.series), end))
-            finding.difference = float(differences.max())
-            finding.worst_series = list(imported.series.values())[differences.argmax()]
+            _compare(imported, ours, _peer_run(content, list(imported.series), end), finding)
     except RnoughtError as error:
         finding.error = str(error)
     return finding
@@ -103,6 +103,7 @@ def _find_r0(imported: Imported, finding: Finding) -> None:
             )
     else:
         finding.r0 = result.r0.value
+        finding.caveat = "; ".join(x.message for x in result.warnings if x.code in _CAVEATS) or None
         own = imported.model.warnings
         finding.warnings += [each.message for each in result.warnings if each not in own]
 
@@ -144,6 +145,16 @@ def _peer_run(content: bytes, selections: list[str], end: float) -> Array:
         raise refuse("peer_failed", message) from None
 
 
+def _compare(imported: Imported, ours: Array, theirs: Array, finding: Finding) -> None:
+    """libRoadRunner has no value for a rule that uses COPASI's `rateOf`."""
+    names, differences = list(imported.series.values()), _differences(ours, theirs)
+    for index, name in enumerate(names):
+        if name in imported.document.definitions and np.isnan(theirs[:, index]).all():
+            differences[index] = 0
+            finding.warnings.append(f"libRoadRunner has no value for '{name}' to compare with")
+    finding.difference, finding.worst_series = float(differences.max()), names[differences.argmax()]
+
+
 def _differences(ours: Array, theirs: Array) -> Array:
     """For each series. A value that only one of the two has counts as wholly different."""
     defined, also_defined = np.isfinite(theirs), np.isfinite(ours)
@@ -158,10 +169,10 @@ def _show(findings: Sequence[Finding], tolerance: float) -> None:
         agreement = None if each.difference is None else f"{each.difference:.1e}"
         if each.difference is not None and each.difference > tolerance:
             agreement = f"{agreement} in {each.worst_series}: DIFFERS"
-        remark = "; ".join(filter(None, (each.error, each.no_r0)))
+        remark = "; ".join(filter(None, (each.error, each.no_r0, each.caveat)))
         return [each.file, "ok" if each.imported else "refused", agreement, each.r0, remark]
 
-    headers = ("File", "Import", "Difference", "R0", "Why not")
+    headers = ("File", "Import", "Difference", "R0", "Remark")
     console = Console()
     if not console.is_terminal:
         console.width = 400

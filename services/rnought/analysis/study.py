@@ -98,6 +98,8 @@ class Study:
             raise InapplicableError(self._caveat.notice.code, self._caveat.notice.message)
         if self._caveat:
             self.warn(self._caveat.notice)
+        else:
+            self._warn_of_drift()
         return self._reproduction[0]
 
     @cached_property
@@ -166,6 +168,22 @@ class Study:
             value = self.evaluate([found.written_out(found.compact)])
             return found if _agree(value, self._reproduction[0]) else None
         return found
+
+    def _warn_of_drift(self) -> None:
+        """A coefficient with an equation of its own, such as b' = -k*b, is time in disguise."""
+        compartments, flows = self.structure.compartments, self.structure.flows
+        people = {end for x in flows if x.source and x.target for end in (x.source, x.target)}
+        used = linearised(self.structure).symbols - people
+        ends = zip(compartments, self.model.initial_state(), self.before_infection, strict=True)
+        for each, start, end in ends:
+            if each not in used or np.isclose(start, end, 1e-3, 0):
+                continue
+            if self.structure.equations[each].free_symbols & set(compartments) == {each}:
+                message = (
+                    f"{each} goes from {start:.4g} to {end:.4g} whatever the outbreak does, and R0 "
+                    "is that of the end; 'initial_rt' is the reproduction number at the start"
+                )
+                self.warn(Notice(code="drifting_coefficient", message=message))
 
     def _values_of(self, matrices: Matrices) -> tuple[Array, Array]:
         f, v = np.zeros((2, *matrices.f.shape))

@@ -138,6 +138,14 @@ _FILL = {
 }
 
 
+def marked(kind, meaning):
+    """`q := special(A)`, where an annotation says what `special` is, as COPASI writes it."""
+    lines = ("function special lambda(x, NaN)", "species A 10", "reaction loss: A -> ; 0.3*A")
+    mark = f'<{kind} xmlns="http://sbml.org/annotations/{kind}" definition="urn:x/{meaning}"/>'
+    xml = sbml(*lines, "parameter q", "q := special(A)", level=(2, 4))
+    return xml.replace("<math", f"<annotation>{mark}</annotation><math", 1)
+
+
 def own_run(document, series, end):
     """Shape (21, series). LSODA spares each small model a compilation."""
     time = {"end": end, "step": end / 20}

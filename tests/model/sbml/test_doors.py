@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import rnought
 from rnought_api import sbml_validation
 from rnought_api.cli import app
-from tests.model.sbml.files import sbml
+from tests.model.sbml.files import marked, sbml
 from tests.service.gateway import code, in_process
 
 LINES = (
@@ -63,6 +63,23 @@ def test_an_imported_file_is_the_same_document(folder, name):
 def test_a_scenario_is_exported_with_its_values():
     exported = command("sbml", "export", "sir", "--scenario", "distancing").stdout
     assert rnought.load(exported).parameters["beta"] == 0.15
+
+
+def test_an_export_finds_a_matrix_beside_its_document(tmp_path):
+    document = rnought.load("seir_age").document
+    (mixing,) = document["strata"]["mixing"].values()
+    rows = "\n".join(",".join(map(str, row)) for row in mixing["matrix"])
+    (tmp_path / "contacts.csv").write_text(f"X1,X2,X3\n{rows}")
+    mixing["matrix"] = {"file": "contacts.csv"}
+    (path := tmp_path / "model.json").write_text(json.dumps(document))
+    assert command("sbml", "export", path).stdout == rnought.load("seir_age").to_sbml()
+
+
+def test_validation_names_a_rule_that_libroadrunner_has_no_value_for(tmp_path):
+    (tmp_path / "rate.xml").write_text(marked("symbols", "wiki/Derivative"))
+    outcome = command("sbml", "validate", tmp_path, "--json")
+    assert outcome.exit_code == 0
+    assert "no value for 'q'" in json.loads(outcome.stdout)[0]["warnings"][-1]
 
 
 def test_validation_reports_each_file_and_fails_if_one_does(folder):

@@ -130,6 +130,12 @@ def test_schedules_come_back_as_schedules_and_events_keep_their_order():
     assert [each.name for each in back.events] == [each.name for each in model.events]
 
 
+def test_the_row_at_a_time_that_a_condition_passes_is_the_same_in_libroadrunner():
+    document = SIR | {"events": [{"when": "t > 60", "set": {"R": 0}}]}
+    own = run("simulation", document, time={"end": 100, "step": 5}).table()[["R"]].to_numpy()
+    assert_same(peer_run(write_sbml(load_document(document)), ["R"], 100), own)
+
+
 def test_an_annotation_cannot_override_the_mathematics():
     ramp = SIR | {"parameters": SIR["parameters"] | {"beta": {"linear": [[0, 0.3], [50, 0.1]]}}}
     xml = write_sbml(load_document(ramp))

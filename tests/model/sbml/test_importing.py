@@ -13,7 +13,7 @@ from rnought.model.sbml.importing import read_sbml
 from rnought.model.sbml.text import Writer, choose_names
 from rnought.model.scope import Role, Scope
 from tests.local import run
-from tests.model.sbml.files import agreed, own_run, sbml
+from tests.model.sbml.files import agreed, marked, own_run, sbml
 
 AB = ("species A 10", "species B 1", "parameter k 0.3")
 DECAY = (*AB, "reaction loss: A -> B; k*A")
@@ -57,6 +57,36 @@ def test_rate_rules_become_equations_with_an_r0():
     document = agreed(sbml(*(each.replace("species", "parameter") for each in SIR), *rules))
     assert document["equations"] == {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
     assert r0(document) == pytest.approx(3)
+
+
+def test_a_loss_and_a_gain_with_one_rate_are_one_flow():
+    lines = ("reaction caught: S -> ; b*S*I", "reaction ill: -> E; I*S*b", "species E 0")
+    lines += ("reaction onset: E -> I; E/5", "reaction cure: I -> ; g*I", "R' = g*I - R/50")
+    document = agreed(sbml(*SIR, *lines))
+    ends = [(x.get("name"), x.get("from"), x.get("to")) for x in document["flows"]]
+    assert ends == [
+        ("caught", "S", "E"),
+        ("onset", "E", "I"),
+        ("cure", "I", "R"),
+        (None, "R", None),
+    ]
+    assert r0(document) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("reactants", ["V + S", "S + V"])
+def test_it_is_the_cell_that_is_infected_and_not_the_virus(reactants):
+    lines = ("species V 5000", f"reaction entry: {reactants} -> I; b*S*V")
+    lines += ("reaction burst: I -> 20 V; g*I", "reaction clearance: V -> ; 2*V")
+    assert r0(agreed(sbml(*SIR, *lines))) == pytest.approx(20 * 0.3 / (2 + 0.3))
+
+
+@pytest.mark.parametrize(("end", "warned"), [(0.00005, True), (0.0003, False)])
+def test_r0_warns_of_a_coefficient_that_a_rate_rule_moves(end, warned):
+    lines = ("reaction infection: S -> I; b*S*I", "reaction recovery: I -> R; g*I")
+    document = read_sbml(sbml(*SIR, *lines, f"b' = ({end} - b)/20")).document.to_data()
+    result = run("analysis", document, sections=["r0"])
+    assert (result.r0.value, result.r0.initial_rt) == pytest.approx((end * 10_000, 2.97))
+    assert ("drifting_coefficient" in [each.code for each in result.warnings]) == warned
 
 
 CASES = {
@@ -148,6 +178,41 @@ CASES = {
         "event instant: time == 7 && A > 0; k = 0.6",
         "event never: time == 8 && A < 0; k = 0",
     ),
+    "a row at the time of a trigger that is more than a time": (
+        *DECAY,
+        "parameter on 1",
+        "event flagged: time > 2 && on == 1; A = A + 5",
+        "event shifted: 3 < time - 1; A = A + 5",
+        "event window: time >= 6 && time < 8; B = 0",
+    ),
+    "just after a time comes after that time": (
+        *DECAY,
+        "event second: time > 2; k = 0.1",
+        "event first: time >= 2; k = 0.9",
+    ),
+    "events just after a time keep their order": (
+        *DECAY,
+        "event second: time > 2; k = 0.1 | Priority=1",
+        "event first: time > 2; k = 0.9; A = 20 | Priority=2",
+    ),
+    "rates of change": (
+        "compartment v 2",
+        "v' = 0.3",
+        "species A 10 | Compartment=v",
+        "species B 1 | HasOnlySubstanceUnits=True",
+        *("parameter k 0.3", "parameter daily", "parameter still", "parameter peak 0"),
+        "reaction loss: A -> 2 B; k*A*v",
+        "reaction out: B -> ; k*B",
+        "daily := rateOf(B) + rateOf(v)",
+        "still := rateOf(k)",
+        "event top: rateOf(B) < 0; peak = time; k = 0.4",
+    ),
+    "infinity for never and for no cap": (
+        *DECAY,
+        *("parameter never inf", "parameter speck 1e-300"),
+        "reaction back: B -> A; min(B, never)/10 + speck",
+        "event late: time > never; A = 0",
+    ),
     "triggers that hold at the start": (
         *DECAY,
         "event waits: A > 5; B = B + 100",
@@ -161,7 +226,7 @@ CASES = {
         "species C 0",
         "reaction loss: A -> C; k*A",
         "event ratio: (B - 1)/C > 0.1; k = 0.1",
-        "event seed: time >= 2.2; B = 1 + floor(49/49)",
+        "event seed: time >= 2.2; B = 1 + floor(49/(48 + 1))",
     ),
     "an event that repeats": (
         *DECAY,
@@ -305,7 +370,7 @@ DOUBLING = [f"function f{n + 1} lambda(x, f{n}(x)*f{n}(x + 1))" for n in range(6
         (["reaction r: A -> ; k | Fast=True"], "unsupported_sbml", "reaction 'r': fast"),
         (["k := floor(time)"], "unsupported_sbml", "parameter 'k': 'floor'"),
         (["k := arctan(A)"], "unsupported_sbml", "'arctan'"),
-        (["k := INF"], "unsupported_sbml", "the number inf"),
+        (["k := NaN"], "unsupported_sbml", "the number NaN"),
         (["event e: time > 1; A = 0 | Priority=B"], "unsupported_sbml", "event 'e': a priority"),
         (["event e: time > 1; A = 1; c = 2"], "unsupported_sbml", "'c' and the concentration"),
         (["k := q"], "invalid_sbml", "parameter 'k': 'q' is not declared"),
@@ -323,9 +388,29 @@ def test_what_cannot_be_represented_is_refused_by_name(lines, code, words):
     assert caught.value.code == code
 
 
-def test_the_rate_of_a_species_is_refused_by_name():
-    with pytest.raises(InputError, match="rateOf"):
-        read_sbml(sbml(*DECAY, "parameter q", "q := rateOf(A)"))
+def test_the_rate_of_what_a_rule_sets_is_refused_by_name():
+    with pytest.raises(InputError, match="rateOf 'k': the rate of 'k', which a formula sets"):
+        read_sbml(sbml(*DECAY, "parameter q", "q := rateOf(k)", "k := A/30"))
+
+
+def test_the_rate_of_a_concentration_takes_in_its_dilution():
+    lines = ("c' = 0.5*c", "parameter q", "q := rateOf(A)")
+    document = read_sbml(sbml(*DECAY, *lines)).document.to_data()
+    amounts, rates = own_run(document, ["A", "q"], 1).T
+    assert rates[0] == pytest.approx(-(0.3 + 0.5) * amounts[0])
+
+
+def test_copasi_marks_a_function_as_a_rate_or_as_a_random_number():
+    document = read_sbml(marked("symbols", "wiki/Derivative")).document.to_data()
+    assert own_run(document, ["q"], 1)[-1, 0] == pytest.approx(-3 * math.exp(-0.3))
+    with pytest.raises(InputError, match="rule for 'q': 'special' draws a random number"):
+        read_sbml(marked("distribution", "distributions/poisson"))
+
+
+def test_a_number_out_of_range_is_told():
+    imported = read_sbml(sbml(*DECAY, "parameter cap inf", "parameter roof inf"))
+    assert imported.document.parameters["cap"] == 1e100
+    assert [each.code for each in imported.notices].count("sbml_number_range") == 1
 
 
 _IDS = ["e", "t_", "pi_", "if", "or", "S", "I", "SI", "dt", "_", "min", "gamma", "gamma_I"]

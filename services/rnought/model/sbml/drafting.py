@@ -10,7 +10,7 @@ from rnought.model.sbml.annotation import Annotation, Entry
 from rnought.model.sbml.formula import ZERO, Formula, named
 from rnought.model.sbml.network import Network, about
 from rnought.model.sbml.operators import unsupported
-from rnought.model.sbml.reactions import Move, derivative, moves_of, rule_moves
+from rnought.model.sbml.reactions import Move, derivative, joined, moves_of, rule_moves
 from rnought.model.sbml.roles import Roles
 from rnought.model.sbml.text import Writer, choose_names, words_in
 from rnought.model.sbml.triggers import Change, changes_of
@@ -22,7 +22,7 @@ class Draft:
     """Everything in ids, until the names are chosen: they depend on the functions in use."""
 
     def __init__(self, network: Network, annotation: Annotation | None) -> None:
-        self.annotation = annotation or Annotation()
+        self.annotation, self.is_ours = annotation or Annotation(), annotation is not None
         self.roles = roles = Roles(network)
         self.notices = roles.notices
         if not roles.compartments:
@@ -40,9 +40,7 @@ class Draft:
         self._take_ramps()
         self.changes = self._take_steps(changes_of(network.events, roles))
         # With no reaction from one species to another, the flows are better found from equations.
-        self.as_equations = annotation is None and not any(
-            x.source and x.target for x in self.moves
-        )
+        self.as_equations = not (self.is_ours or any(x.source and x.target for x in self.moves))
         self.writer = Writer(self._names())
 
     def data(self) -> Data:
@@ -147,7 +145,8 @@ class Draft:
 
     def _flows(self) -> Data:
         by_rule = [each for key, rate in self.rates.items() for each in rule_moves(key, rate)]
-        return {"flows": [self._flow(each) for each in (*self.moves, *by_rule)]}
+        moves = [*self.moves, *by_rule]
+        return {"flows": [self._flow(x) for x in (moves if self.is_ours else joined(moves))]}
 
     def _flow(self, move: Move) -> Data:
         name = self.annotation.names.get(move.name, move.name)

@@ -14,7 +14,7 @@ from rnought.model.sbml import formula as f
 from rnought.model.sbml.annotating import annotation_of
 from rnought.model.sbml.annotation import SECONDS, Annotation
 from rnought.model.sbml.formula import Formula
-from rnought.model.sbml.mathml import formula_of, math_element
+from rnought.model.sbml.mathml import condition_of, formula_of, math_element
 from rnought.model.sbml.screening import ANNOTATION_NAMESPACE
 
 MEDIA_TYPE = "application/sbml+xml"
@@ -50,6 +50,14 @@ def _add(parent: Element, tag: str, math: Formula | None = None, **attributes: A
     if math is not None:
         element.append(math_element(math, as_truth=tag == "trigger"))
     return element
+
+
+def _on_the_dot(trigger: Formula) -> Formula:
+    """Output at time 5 shows what `t > 5` has set. In SBML that takes `time >= 5`."""
+    if trigger.kind in ("and", "or"):
+        return f.apply(trigger.kind, *map(_on_the_dot, trigger.parts))
+    is_after = trigger.kind == "<" and trigger.parts[1].has("time")
+    return f.apply("<=", *trigger.parts) if is_after else trigger
 
 
 class _Export:
@@ -180,7 +188,7 @@ class _Export:
         key, model = self._id(event.name), self.model
         new = {self.ids[x]: formula_of(y, self.folded) for x, y in event.assignments}
         if isinstance(event, StateEvent):
-            self._event(key, formula_of(event.when, self.folded), new)
+            self._event(key, _on_the_dot(condition_of(formula_of(event.when, self.folded))), new)
             return
         # The time is settled at the start, so it must not follow a parameter that then changes.
         moving = {

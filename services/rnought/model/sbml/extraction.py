@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +12,20 @@ from rnought.errors import Fault, InputError, shorten
 from rnought.model.sbml.formula import ONE, Formula, apply, named, number, over
 from rnought.model.sbml.network import Event, Network, Quantity, Reaction, about
 from rnought.model.sbml.operators import MathReader, invalid, unsupported
+from rnought.model.sbml.rates import with_rates
+from rnought.model.sbml.screening import Screened
 
 _MOST_FAULTS = 10
 _ON_METADATA = range(10307, 10312)  # libSBML's errors in metaids, SBO terms and the ids of units
 
 
-def extract(xml: str) -> Network:
+def extract(screened: Screened) -> Network:
     """The model in XML that has been screened."""
-    document = libsbml.readSBMLFromString(xml)
+    document = libsbml.readSBMLFromString(screened.xml)
     _check(document)
-    return _Extraction(document.getModel()).network()
+    extraction = _Extraction(document.getModel(), screened.marks)
+    network = extraction.network()
+    return with_rates(network, extraction.math.rates_read)
 
 
 def _check(document: Any) -> None:
@@ -42,9 +47,9 @@ def _check(document: Any) -> None:
 
 
 class _Extraction:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, marks: Mapping[str, str]) -> None:
         self.model = model
-        self.math = MathReader({x.getId(): x for x in model.getListOfFunctionDefinitions()})
+        self.math = MathReader({x.getId(): x for x in model.getListOfFunctionDefinitions()}, marks)
         self.quantities: dict[str, Quantity] = {}
 
     def network(self) -> Network:

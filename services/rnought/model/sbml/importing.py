@@ -58,7 +58,7 @@ def read_sbml(content: bytes | str) -> Imported:
 
     screened = screen(content)
     try:
-        network = extract(screened.xml)
+        network = extract(screened)
         if annotation := annotations.read_annotation(screened.annotation):
             try:
                 return _annotated(network, screened, annotation)
@@ -91,7 +91,7 @@ def _imported(
     if network.constraints:
         message = "the file's constraints do not change a trajectory, and are not checked"
         notices.append(Notice(code="sbml_left_out", message=message))
-    told = abridged([*notices, *draft.notices])
+    told = abridged(dict.fromkeys([*notices, *draft.notices]))
     own = annotation.fields if annotation else _describing(network, screened)
     head = {key: own[key] for key in annotations.DESCRIBING if own.get(key)}
     if told:
@@ -101,7 +101,9 @@ def _imported(
     series = {
         f"[{key}]" if each.volume else key: draft.writer.names[key]
         for key, each in network.quantities.items()
-        if key in draft.writer.names and (each.kind == "species" or each.rule or each.rate)
+        if key in draft.writer.names
+        and (each.kind == "species" or each.rule or each.rate)
+        and each.kind != "rate"
     }
     return Imported(load_document({**head, "time_unit": unit, **mathematics, **tail}), told, series)
 

@@ -10,7 +10,7 @@ from rnought.model.sbml.formula import Formula
 
 @dataclass(frozen=True)
 class Quantity:
-    """A compartment, a species, a parameter, a stoichiometry or the rate of a reaction.
+    """A compartment, a species, a parameter, a stoichiometry, or the rate of a reaction or an id.
 
     Formulas of a species are in its concentration if it has a `volume`, and else in its amount.
     """

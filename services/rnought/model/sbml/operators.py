@@ -151,10 +151,15 @@ def unsupported(message: str) -> InputError:
 
 
 class MathReader:
-    """Reads the formulas of one file, within one limit on their size in all."""
+    """Reads the formulas of one file, within one limit on their size in all.
 
-    def __init__(self, functions: Mapping[str, Any]) -> None:
+    `rateOf(x)` becomes the name `x'`, and `x` is added to `rates_read`.
+    """
+
+    def __init__(self, functions: Mapping[str, Any], marks: Mapping[str, str]) -> None:
+        self.rates_read: dict[str, None] = {}
         self._functions = functions
+        self._marks = marks
         self._bodies: dict[str, Formula | None] = {}
         self._size = 0
 
@@ -171,8 +176,9 @@ class MathReader:
         parts = [self.read(each, local) for each in _operands(node)]
         if kind == libsbml.AST_FUNCTION:
             return self._call(node.getName(), parts)
-        name = "rateOf" if kind == libsbml.AST_FUNCTION_RATE_OF else node.getName()
-        name = shorten(name or node.getOperatorName() or "unknown")
+        if kind == libsbml.AST_FUNCTION_RATE_OF:
+            return self._rate_of(parts)
+        name = shorten(node.getName() or node.getOperatorName() or "unknown")
         if kind not in _by_type():
             raise unsupported(f"the operator '{name}' is not supported")
         build, least, most = _by_type()[kind]
@@ -187,7 +193,20 @@ class MathReader:
             return number(float(f"{Decimal(repr(node.getMantissa())):f}e{node.getExponent()}"))
         return number(node.getValue())
 
+    def _rate_of(self, arguments: list[Formula]) -> Formula:
+        if [each.kind for each in arguments] != ["name"] or arguments[0].name.endswith("'"):
+            raise invalid("'rateOf' takes one id")
+        if (key := arguments[0].name).startswith("#"):
+            raise unsupported("'rateOf' of the argument of a function is not supported")
+        self.rates_read[key] = None
+        return named(f"{key}'")
+
     def _call(self, name: str, arguments: list[Formula]) -> Formula:
+        mark = self._marks.get(name, "").lower()
+        if mark.endswith("/derivative"):
+            return self._rate_of(arguments)
+        if "distribution" in mark:
+            raise unsupported(f"'{shorten(name)}' draws a random number, which is not supported")
         function = self._functions.get(name)
         if function is None or function.getBody() is None:
             raise invalid(f"the function '{shorten(name or '')}' is not defined")

@@ -1,12 +1,12 @@
 """Reactions and rate rules as flows."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rnought.model.sbml import formula as f
-from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, named, number
+from rnought.model.sbml.formula import ONE, Formula, apply, named, number
 from rnought.model.sbml.network import Reaction, about
 from rnought.model.sbml.operators import invalid
 from rnought.model.sbml.roles import Roles
@@ -31,19 +31,36 @@ class Move:
 def moves_of(reactions: Sequence[Reaction], roles: Roles) -> list[Move]:
     """The flows of all reactions. Summed, they are SBML's equations, whatever the pairing."""
     acting = set().union(*(each.law.names for each in reactions))
+    shed = {key for each in reactions for key in _shed(each, roles)}
     moves: list[Move] = []
     for reaction in reactions:
         with about("reaction", reaction.id):
             for each in _directions(replace(reaction, law=roles.rewritten(reaction.law))):
-                moves += _moves(each, roles, acting)
+                moves += _moves(each, roles, acting, shed)
     return moves
 
 
 def rule_moves(key: str, rate: Formula) -> list[Move]:
     """A rate rule as what is gained and what is lost."""
-    gains, losses = (apply("+", *terms) for terms in f.signed_terms(rate))
-    moves = (Move("", None, key, gains), Move("", key, None, losses))
-    return [each for each in moves if each.rate != ZERO]
+    gains, losses = f.signed_terms(rate)
+    return [*(Move("", None, key, x) for x in gains), *(Move("", key, None, x) for x in losses)]
+
+
+def joined(moves: Sequence[Move]) -> list[Move]:
+    """A loss and a gain are one flow if they alone have that rate, and it reads the loser."""
+    alike = defaultdict(list)
+    for index, each in enumerate(moves):
+        if not (each.source and each.target):
+            alike[frozenset(Counter(f.members("*", each.rate)).items())].append(index)
+    kept = dict(enumerate(moves))
+    for pair in (each for each in alike.values() if len(each) == 2):
+        gain, loss = sorted((moves[index] for index in pair), key=lambda each: not each.target)
+        if gain.target and loss.source in loss.rate.names - {gain.target}:
+            kept[pair[0]] = replace(
+                loss if loss.name else gain, source=loss.source, target=gain.target
+            )
+            del kept[pair[1]]
+    return list(kept.values())
 
 
 def derivative(key: str, moves: Sequence[Move]) -> Formula:
@@ -65,11 +82,24 @@ def _directions(reaction: Reaction) -> list[Reaction]:
     return [replace(reaction, law=ahead), reverse]
 
 
-def _moves(reaction: Reaction, roles: Roles, acting: set[str]) -> list[Move]:
-    moves = []
+def _shed(reaction: Reaction, roles: Roles) -> list[str]:
+    """The products that other species make, as cells make virus, rather than turn into."""
+    makers = roles.reads(reaction.law) & roles.compartments.keys()
+    is_transfer = {key for key, _ in reaction.reactants} - {key for key, _ in reaction.products}
+    return [
+        key
+        for key, count in reaction.products
+        if makers and key not in makers and not (is_transfer and count == ONE)
+    ]
+
+
+def _moves(reaction: Reaction, roles: Roles, acting: set[str], shed: set[str]) -> list[Move]:
+    """In `virus + cell -> infected` it is the cell that moves, and in `N + I -> dead` it is I."""
+    moves, read = [], roles.reads(reaction.law)
     for (factor, size), changes in _changes(reaction, roles).items():
         law = reaction.law if size == ONE else f.without_factor(reaction.law, size)
-        for source, target, count in _with_a_single(list(_paired(changes, acting))):
+        losers = sorted(changes, key=lambda key: (key not in read, key in shed))
+        for source, target, count in _with_a_single(list(_paired(changes, losers, acting))):
             moves.append(Move("", source, target, apply("*", number(float(count)), factor, law)))
     moves.sort(key=lambda each: not (each.source and each.target))
     return [
@@ -107,13 +137,17 @@ def _changes(reaction: Reaction, roles: Roles) -> dict[_Scale, dict[str, Fractio
     return changes
 
 
-def _paired(changes: dict[str, Fraction], acting: set[str]) -> Iterator[_Share]:
-    """Each loss feeds the gains in turn. A running total, which no law reads, comes last."""
+def _paired(changes: dict[str, Fraction], losers: list[str], acting: set[str]) -> Iterator[_Share]:
+    """Each loss feeds the gains in turn. A running total, which no law reads, comes last.
+
+    In `cell -> 20 virus` the cell does not become one of the twenty.
+    """
+    lost = -sum(each for each in changes.values() if each < 0)
     gains = {key: changes[key] for key in sorted(changes, key=lambda key: key not in acting)}
-    for source, change in changes.items():
-        left = -change
+    for source in losers:
+        left = -changes[source]
         for target, gain in gains.items():
-            if (moved := min(left, gain)) > 0:
+            if changes[target] <= lost and (moved := min(left, gain)) > 0:
                 yield source, target, moved
                 gains[target], left = gain - moved, left - moved
         if left > 0:

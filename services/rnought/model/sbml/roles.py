@@ -6,6 +6,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from rnought.errors import Notice, refuse, shorten
+from rnought.model import limits
 from rnought.model.sbml import formula as f
 from rnought.model.sbml.evaluation import OF_NUMBERS, value_of
 from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, named, number
@@ -43,9 +44,7 @@ class Roles:
     def rewritten(self, formula: Formula) -> Formula:
         """The formula in the document's quantities, with only what the language has."""
         if not formula.parts:
-            if not math.isfinite(formula.value):
-                raise unsupported(f"the number {formula.value} is not supported")
-            return self._inlined.get(formula.name, formula)
+            return self._inlined.get(formula.name) or self._within_limits(formula)
         parts = [self.rewritten(each) for each in formula.parts]
         if formula.kind == "delay":
             if self.varies(parts[1]) or self.value(parts[1]) != 0:
@@ -86,6 +85,18 @@ class Roles:
                 found.add(key)
                 pending += self.definitions.get(key, ZERO).names
         return found
+
+    def _within_limits(self, leaf: Formula) -> Formula:
+        """Files say "never" or "no cap" with infinity, and keep such leftovers as 5e-324."""
+        if math.isnan(leaf.value):
+            raise unsupported("the number NaN is not supported")
+        size, largest = abs(leaf.value), limits.LARGEST_NUMBER
+        if size == 0 or 1 / largest <= size <= largest:
+            return leaf
+        nearest = math.copysign(largest, leaf.value) if size > 1 else 0.0
+        message = f"the number {leaf.value:g} is out of range, and is taken as {nearest:g}"
+        self.notices.append(Notice(code="sbml_number_range", message=message))
+        return number(nearest)
 
     def _check_names(self, network: Network) -> set[str]:
         mentioned = set(self.assigned)

@@ -7,6 +7,7 @@ Python's own parser goes first, and libSBML gets only the mathematics.
 import codecs
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -24,6 +25,7 @@ _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([-\w.]{1,40})""")
 _FENCED = re.compile(r"```\w*(\r?\n.*\n)```", re.DOTALL)
 _CITATION = re.compile(r"(?:identifiers\.org/|urn:miriam:)(biomodels\.db|pubmed|doi)[/:](\S+)")
+_MARKS = ("http://sbml.org/annotations/symbols", "http://sbml.org/annotations/distribution")
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 # Python's codecs also include such things as `rot13` and `punycode`.
 _CHARACTER_SETS = ("ascii", "iso", "cp", "mac", "koi8", "gb", "big5", "shift_jis", "euc")
@@ -32,12 +34,16 @@ _BLOCKS = ("p", "div", "br", "li", "tr", "td", "h1", "h2", "h3", "h4", "title")
 
 @dataclass(frozen=True)
 class Screened:
-    """The XML without notes and annotations, and what those of the model itself say."""
+    """The XML without notes and annotations, and what those of the model itself say.
+
+    `marks` has the address of what a function means, where its formula is only a placeholder.
+    """
 
     xml: str
     notes: str
     citations: tuple[str, ...]
     annotation: str
+    marks: Mapping[str, str]
 
 
 def is_xml(content: bytes | str) -> bool:
@@ -98,6 +104,8 @@ class _Walk:
     notes: list[str] = field(default_factory=list)
     citations: dict[str, None] = field(default_factory=dict)
     annotation: list[str] = field(default_factory=list)
+    function: str = ""
+    marks: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.parser = expat.ParserCreate("utf-8", " ")
@@ -116,6 +124,7 @@ class _Walk:
             notes=" ".join("".join(self.notes).split()),
             citations=tuple(self.citations),
             annotation="".join(self.annotation),
+            marks=self.marks,
         )
 
     def _doctype(self, *_: object) -> None:
@@ -138,6 +147,10 @@ class _Walk:
         if is_own and self.path[5] in ("is", "isDescribedBy"):
             cited = _CITATION.search(attributes.get(f"{_RDF} resource", ""))
             self.citations |= {f"{cited[1]}:{cited[2]}": None} if cited else {}
+        if name == "functionDefinition":
+            self.function = attributes.get("id", "")
+        elif namespace in _MARKS and self.path[-3:-1] == ["functionDefinition", "annotation"]:
+            self.marks[self.function] = attributes.get("definition", "")
         if self.aside is None and (name in ("notes", "annotation") or _PACKAGE.match(namespace)):
             self.aside = len(self.path), self.parser.CurrentByteIndex
 

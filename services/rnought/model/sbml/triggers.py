@@ -29,13 +29,14 @@ class Change:
 def changes_of(events: Sequence[Event], roles: Roles) -> list[Change]:
     """The events, the highest priority first."""
     ranked: list[tuple[float, Event, Change]] = []
+    is_strict = any(_tells_instants_apart(each, roles) for each in events)
     for event in events:
         with about("event", event.id):
             if _constant(event.delay, roles) != 0:
                 raise unsupported("a delay other than 0 is not supported")
             if (priority := _constant(event.priority, roles)) is None:
                 raise unsupported("a priority that changes with time is not supported")
-            if change := _change(event, roles):
+            if change := _change(event, roles, is_strict=is_strict):
                 ranked.append((priority, event, change))
             else:
                 message = f"the event '{shorten(event.id)}' can never fire, so it is left out"
@@ -49,7 +50,7 @@ def _constant(formula: Formula | None, roles: Roles) -> float | None:
     return None if roles.varies(formula) else roles.value(formula)
 
 
-def _change(event: Event, roles: Roles) -> Change | None:
+def _change(event: Event, roles: Roles, *, is_strict: bool) -> Change | None:
     trigger, assignments = roles.rewritten(event.trigger), _assignments(event, roles)
     holds = roles.value(trigger) != 0
     if not trigger.names and not trigger.has("time"):
@@ -62,10 +63,12 @@ def _change(event: Event, roles: Roles) -> Change | None:
             return Change(event.id, True, time, _only_if(rest, assignments))
         is_ahead = not holds or (event.fires_at_start and roles.value(time) == 0)
         if relation in (">", ">=") and len(conditions) == 1 and is_ahead:
-            if relation == ">" and _shows(assignments, roles):
+            if relation == ">" and is_strict:
                 late = number(time.value + JUST_AFTER)
                 time = late if time.kind == "number" else apply("+", time, number(JUST_AFTER))
             return Change(event.id, True, time, assignments)
+    if is_strict:
+        trigger = _just_after(trigger, roles)
     if not trigger.has("<", "<=", ">", ">="):
         trigger = apply(">", apply("abs", trigger), ZERO)
     if holds and not event.fires_at_start:
@@ -81,17 +84,35 @@ def _on_time(condition: Formula, roles: Roles) -> tuple[str, Formula]:
             (left, condition.kind, right),
             (right, _MIRRORED[condition.kind], left),
         ):
-            if roles.definitions.get(clock.name, clock) == TIME and not roles.varies(other):
+            if _is_time(clock, roles) and not roles.varies(other):
                 return relation, other
     return "", ZERO
 
 
-def _shows(assignments: Mapping[str, Formula], roles: Roles) -> bool:
-    """Whether a species or a rule jumps, and not only the rates."""
+def _just_after(trigger: Formula, roles: Roles) -> Formula:
+    """Puts off each `>` whose greater side is the time, or a formula of it and parameters."""
+    if trigger.kind in ("and", "or"):
+        return apply(trigger.kind, *(_just_after(each, roles) for each in trigger.parts))
+    if trigger.kind not in ("<", ">"):
+        return trigger
+    clock, other = trigger.parts if trigger.kind == ">" else trigger.parts[::-1]
+    clock = clock.replaced(lambda leaf: TIME if _is_time(leaf, roles) else leaf)
+    if not clock.has("time") or clock.names & roles.compartments.keys():
+        return trigger
+    earlier = f.minus(TIME, number(JUST_AFTER))
+    return apply(">", clock.replaced(lambda leaf: earlier if leaf == TIME else leaf), other)
+
+
+def _is_time(formula: Formula, roles: Roles) -> bool:
+    return roles.definitions.get(formula.name, formula) == TIME
+
+
+def _tells_instants_apart(event: Event, roles: Roles) -> bool:
+    """Whether a species or a rule jumps, or the event may have to come before a `time > T`."""
     read = set().union(*(each.names for each in roles.definitions.values()))
-    return any(
-        key in roles.compartments or key in read or roles.quantities[key].kind == "species"
-        for key in assignments
+    return event.trigger.has(">=", "<=", "==") or any(
+        key in roles.compartments or key in read or roles.quantities[key].kind != "parameter"
+        for key in event.assignments
     )
 
 

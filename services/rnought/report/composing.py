@@ -67,33 +67,44 @@ def write_report(subjects: Sequence[AnySubject], format: ReportFormat) -> str:
 
 def findings_of(subject: AnySubject, most_plots: int | None = None) -> Iterator[Block]:
     """The chapter of its kind, with the warnings first, where they cannot be missed."""
-    chapter = CHAPTERS[subject.request.kind]
+    yield from _opening(subject)
+    yield from _chapter(subject, most_plots)
+
+
+def _opening(subject: AnySubject) -> Iterator[Block]:
+    yield from CHAPTERS[subject.request.kind].summary(subject)
     if warnings := subject.result.warnings:
-        yield Paragraph(
-            "The result comes with " + ("these warnings:" if warnings[1:] else "a warning:")
-        )
+        some = "these warnings" if warnings[1:] else "a warning"
+        yield Paragraph(f"The result comes with {some}:")
         yield Items([[Code(each.code), ": ", each.message] for each in warnings])
+
+
+def _chapter(subject: AnySubject, most_plots: int | None = None) -> Iterator[Block]:
+    chapter = CHAPTERS[subject.request.kind]
     blocks = list(chapter.findings(subject))
     placed = {each.name for each in blocks if isinstance(each, Plot)}
+    room = None if most_plots is None else max(0, most_plots - len(placed))
     yield from blocks
-    yield from [each for each in chapter.plots(subject) if each.name not in placed][:most_plots]
+    yield from [each for each in chapter.plots(subject) if each.name not in placed][:room]
 
 
 def _sections(subjects: Sequence[AnySubject]) -> Iterator[Block]:
-    stated, headings = None, _headings(subjects)
+    stated, headings, is_alone = None, _headings(subjects), len(subjects) == 1
+    if is_alone:
+        yield from _opening(subjects[0])
     for subject, heading in zip(subjects, headings, strict=True):
         if stated is None or stated.digest != subject.base.digest:
-            stated = subject.model if len(subjects) == 1 else subject.base
+            stated = subject.model if is_alone else subject.base
             is_only = all(each.base.digest == stated.digest for each in subjects)
             yield Heading("Model" if is_only else f"Model: {title_of(stated)}", 1)
             yield from model_blocks(stated)
         yield Heading(heading, 1)
         if changes := list(differences(stated, subject.model)):
             yield Paragraph(["Here ", listed(changes), "."])
-        yield from findings_of(subject)
+        yield from _chapter(subject) if is_alone else findings_of(subject)
     yield Heading("Provenance", 1)
     for subject, heading in zip(subjects, headings, strict=True):
-        if len(subjects) > 1:
+        if not is_alone:
             yield Heading(heading)
         yield from provenance_blocks(subject)
 

@@ -34,9 +34,10 @@ class Verdict:
     @property
     def tone(self) -> Literal["good", "bad", "open"]:
         """The word itself says as much to a reader who cannot tell the colours."""
-        if self.word in ("proved", "confirmed", "stable", "holds"):
+        word = self.word.lower()
+        if word in ("proved", "confirmed", "stable", "holds"):
             return "good"
-        return "bad" if self.word in ("refuted", "unstable", "fails") else "open"
+        return "bad" if word in ("refuted", "unstable", "fails") else "open"
 
 
 Inline = str | Math | Code | Verdict

@@ -1,5 +1,6 @@
 """A report as one HTML file, with no script and nothing to fetch."""
 
+import re
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable
@@ -30,6 +31,8 @@ from rnought.report.formulas.mathml import to_mathml
 _STYLE = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
 STYLE_SOURCE = f"'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'"
 POLICY = f"default-src 'none'; style-src {STYLE_SOURCE}; base-uri 'none'; form-action 'none'"
+# A browser would end a line between a formula and its full stop.
+_BEFORE_A_STOP = re.compile(r"<math(?:(?!</math>).)*</math>[.,:;)]+")
 
 
 def to_html(document: Document) -> str:
@@ -57,8 +60,7 @@ def to_html(document: Document) -> str:
 def to_fragment(blocks: Iterable[Block]) -> str:
     """For a notebook, whose own MathJax must leave the text alone."""
     classes = "rnought tex2jax_ignore mathjax_ignore"
-    body = _Writer().blocks(blocks).replace("$", "<span>$</span>")
-    return f'<div class="{classes}"><style>{_STYLE}</style>{body}</div>'
+    return f'<div class="{classes}"><style>{_STYLE}</style>{_Writer().blocks(blocks)}</div>'
 
 
 class _Writer:
@@ -92,7 +94,8 @@ class _Writer:
             case Theorem(title, verdict, statement, grounds):
                 name = f"<b>{self._numbered(block.noun, 'Theorem')}</b> ({_text(title)})"
                 head = f"<p>{name}: {_line(verdict)}. <em>{_line(statement)}</em></p>"
-                return f'<section class="theorem {verdict.tone}">{head}{self.blocks(grounds)}</section>'
+                body = head + self.blocks(grounds)
+                return f'<section class="theorem {verdict.tone}">{body}</section>'
             case Listing(text):
                 return f"<pre>{_text(text)}</pre>"
 
@@ -125,7 +128,7 @@ def _line(line: Line) -> str:
                 written.append(f'<b class="{each.tone}">{_text(word)}</b>')
             case str():
                 written.append(_text(each))
-    return "".join(written)
+    return _BEFORE_A_STOP.sub(r'<span class="held">\g<0></span>', "".join(written))
 
 
 def _text(text: str) -> str:

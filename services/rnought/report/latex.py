@@ -28,7 +28,7 @@ from rnought.report.tex import tex_math, tex_text
 
 _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \usepackage[T1]{{fontenc}}
-\usepackage{{lmodern,textcomp,amsmath,amssymb,array,booktabs,longtable,graphicx,xcolor,pgf}}
+\usepackage{{lmodern,textcomp,amsmath,amssymb,array,booktabs,longtable,graphicx,xcolor,pgf,flafter}}
 \usepackage[margin=22mm]{{geometry}}
 \definecolor{{good}}{{HTML}}{{0072B2}}
 \definecolor{{bad}}{{HTML}}{{B84A00}}
@@ -42,12 +42,16 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\LTpost}}{{8pt}}
 \setlength{{\lineskiplimit}}{{2pt}}
 \setlength{{\lineskip}}{{4pt}}
-\clubpenalty=10000 \widowpenalty=10000 \raggedbottom
+\renewcommand{{\floatpagefraction}}{{0.75}}
+\frenchspacing \clubpenalty=10000 \widowpenalty=10000 \raggedbottom
 \newcounter{{claim}}
 \newcommand{{\rnFormula}}[1]{{{{\par\raggedright\leftskip=2em\hangindent=3em\parskip=4pt #1\par}}}}
 \makeatletter
-\newcommand{{\rnFloat}}[2]{{\par\medskip\begin{{minipage}}{{\linewidth}}\centering
-  \def\@captype{{#1}}#2\end{{minipage}}\par\medskip}}
+\newcommand{{\rnTable}}[1]{{\par\medskip\begin{{minipage}}{{\linewidth}}\centering
+  \def\@captype{{table}}#1\end{{minipage}}\par\medskip}}
+\newcommand{{\rnSection}}{{\par\penalty0 \ifx\@deferlist\@empty\else\clearpage\fi\section}}
+\@beginparpenalty=10000
+\setlength{{\@fptop}}{{0pt}}
 \makeatother
 {pgf.DEFINITIONS}
 """
@@ -76,7 +80,7 @@ def _blocks(blocks: Iterable[Block]) -> str:
 def _block(block: Block) -> str:
     match block:
         case Heading(text, level):
-            return rf"\{'sub' * (level - 1)}section{{{_line(text)}}}"
+            return rf"\{'rnSection' if level == 1 else 'subsection'}{{{_line(text)}}}"
         case Paragraph(text):
             return _line(text)
         case Formulas(lines):
@@ -93,7 +97,8 @@ def _block(block: Block) -> str:
             drawing = draw()
             scale = min(1, _WIDTH / drawing.width, _HEIGHT / drawing.height)
             picture = f"\\scalebox{{{scale:.4f}}}{{%\n{pgf.to_pgf(drawing)}}}"
-            return f"\\rnFloat{{figure}}{{{picture}\\caption{{{_line(caption)}}}}}"
+            body = rf"\centering{picture}\caption{{{_line(caption)}}}"
+            return rf"\begin{{figure}}[!htbp]{body}\end{{figure}}"
         case Theorem(title, verdict, statement, grounds):
             name = rf"\stepcounter{{claim}}\textbf{{{block.noun} \theclaim}} ({tex_text(title)})"
             head = rf"\medskip{name}: {_line(verdict)}. \emph{{{_line(statement)}}}"
@@ -115,11 +120,14 @@ def _table(table: Table) -> str:
         for kind, width, need in zip(table.columns, widths, needs, strict=True)
     )
     head, *body = (" & ".join(map(_line, each, widths)) + r"\\" for each in rows)
-    head, caption = rf"\toprule {head} \midrule", rf"\caption{{{_line(table.caption)}}}"
+    head, caption = (
+        rf"\toprule {head} \midrule" + r"\addlinespace[3pt]" * is_tall,
+        rf"\caption{{{_line(table.caption)}}}",
+    )
     cells = ("\\addlinespace[5pt]\n" if is_tall else "\n").join(body)
     if is_short:
         tabular = f"\\begin{{tabular}}{{{columns}}}\n{head}\n{cells}\n\\bottomrule\\end{{tabular}}"
-        return rf"\rnFloat{{table}}{{{caption}\smallskip {tabular}}}"
+        return rf"\rnTable{{{caption}\smallskip {tabular}}}"
     heads = rf"{caption}\\ {head} \endfirsthead {head} \endhead \bottomrule \endlastfoot"
     return f"\\begin{{longtable}}{{{columns}}}\n{heads}\n{cells}\n\\end{{longtable}}"
 

@@ -38,7 +38,7 @@ def title_of(model: Model) -> str:
 
 def diagram_plot(model: Model) -> Plot:
     """Every job has this plot."""
-    caption = "The compartments and the flows between them. Orange ones carry the infection on."
+    caption = "The compartments and the flows between them. Any in orange pass the infection on."
     return Plot("diagram", "Flow diagram", caption, partial(flow_diagram, model))
 
 
@@ -117,15 +117,21 @@ def _strata(model: Model) -> Iterator[Block]:
 
 def _values(model: Model) -> Iterator[Block]:
     labels = Labels(model)
-    state = dict(zip(model.structure.compartments, model.initial_state(), strict=True))
+    state = dict(zip(map(str, model.structure.compartments), model.initial_state(), strict=True))
+    groups = groups_of(model.structure)
+    is_mixed = len({labels.unit(each[0]) for each in groups.values()}) > 1
     compartments = (
-        [named(name), labels.description(name), figure(sum(state[x] for x in members), 10)]
-        for name, members in groups_of(model.structure).items()
+        [
+            named(name),
+            labels.description(name),
+            figure(sum(state[x] for x in members), 10),
+            labels.unit(members[0]) * is_mixed,
+        ]
+        for name, members in groups.items()
     )
-    caption = f"Compartments and their initial values ({labels.headcount})."
-    yield from table(
-        caption, "lwr", ["Compartment", "Meaning", "Initial value"], compartments, _MOST_NAMES
-    )
+    caption = f"Compartments and their initial values{f' ({labels.headcount()})' * (not is_mixed)}."
+    headers = ["Compartment", "Meaning", "Initial value", "Unit"]
+    yield from table(caption, "lwrl", headers, compartments, _MOST_NAMES)
     parameters = (
         [named(x.name), labels.description(x.name), _value(model, x), labels.unit(x.name)]
         for x in model.structure.parameters

@@ -18,8 +18,21 @@ def figure(value: float | None, digits: int = 6) -> Inline:
 
 
 def percent(share: float | None) -> str:
-    """To a tenth of a point."""
-    return "—" if share is None else f"{share:.1%}"
+    """To a tenth of a point, but never rounded to none or all."""
+    if share is None:
+        return "—"
+    return "<0.1%" if 0 < share < 5e-4 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 run` or `2,000 runs`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def capital(line: Sequence[Inline]) -> list[Inline]:
+    """With a capital letter, unless it starts with a formula."""
+    first, *rest = line
+    return [first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest]
 
 
 def interval(low: float | None, high: float | None, digits: int = 4) -> Line:

@@ -25,7 +25,7 @@ class Picture(str):
 
 
 def presented(result: ResultT, request: object) -> ResultT:
-    """The result of a request given as JSON data. Nothing is read or drawn until it is asked for."""
+    """The result of a request given as JSON data. Nothing is drawn until it is asked for."""
     result._display = _Display(request)
     return result
 

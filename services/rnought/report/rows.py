@@ -11,7 +11,7 @@ from rnought.report.figures.charts import Values
 
 Trace = tuple[Values, Values]
 
-_BLOCK_CELLS = 500_000
+BLOCK_CELLS = 500_000
 _BUCKETS = 300  # a curve keeps the least and the greatest value of each
 
 
@@ -43,16 +43,16 @@ class Rows:
         """All at once, where there are known to be few."""
         return self.fetch(self.span, list(dict.fromkeys(columns or self.columns)))
 
-    def blocks(self, columns: Sequence[str]) -> Iterator[pl.DataFrame]:
-        """All, in order."""
-        length = max(1, _BLOCK_CELLS // len(columns))
-        for index in range(-(-len(self) // length)):
+    def blocks(self, columns: Sequence[str], most: int | None = None) -> Iterator[pl.DataFrame]:
+        """All, in order; or if they are more than `most`, so many, evenly spaced."""
+        length = _block_length(columns)
+        count = -(-len(self) // length)
+        for index in spread(count, most or count).tolist():
             yield self.piece(index, length).read(columns)
 
     def take(self, positions: Values, columns: Sequence[str]) -> pl.DataFrame:
         """The rows at these positions, which must increase."""
-        length = max(1, _BLOCK_CELLS // len(columns))
-        found = []
+        length, found = _block_length(columns), []
         for index in np.unique(positions // length):
             wanted = positions[positions // length == index]
             stretch = replace(self, span=self.span[wanted[0] : wanted[-1] + 1])
@@ -63,7 +63,8 @@ class Rows:
         """Each sum of columns against `x`, in few points that keep its ends and every spike."""
         bucket = max(1, len(self) // _BUCKETS)
         found: dict[str, list[Trace]] = {name: [] for name in sums}
-        for block in self.blocks([x, *(each for columns in sums.values() for each in columns)]):
+        needed = [each for columns in sums.values() for each in columns]
+        for block in self.blocks([x, *needed]) if sums else ():
             along = block[x].to_numpy()
             for name, columns in sums.items():
                 values = np.sum([numbers(block[each]) for each in columns], axis=0)
@@ -83,6 +84,10 @@ def numbers(column: pl.Series) -> Values:
 def spread(count: int, most: int) -> Values:
     """Up to `most` of `count` positions, evenly spaced, with the first and the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def _block_length(columns: Sequence[str]) -> int:
+    return max(1, BLOCK_CELLS // len(columns))
 
 
 def _extremes(values: Values, bucket: int) -> Values:

@@ -8,8 +8,9 @@ from typing import Generic
 from rnought.jobs.kind import RequestT, ResultT
 from rnought.model.core import Model
 from rnought.report.document import Block, Plot
-from rnought.report.labels import Labels
+from rnought.report.labels import Labels, period
 from rnought.report.rows import Rows
+from rnought.simulation.grid import TimeSpec
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,21 @@ class Subject(Generic[RequestT, ResultT]):
     @cached_property
     def labels(self) -> Labels:
         """For axes and legends."""
-        return Labels(self.model)
+        time = getattr(self.request, "time", None)
+        if not isinstance(time, TimeSpec):
+            return Labels(self.model)
+        step = min(time.step, time.end - time.start)
+        return Labels(self.model, period(step, self.model.document.time_unit))
 
 
 @dataclass(frozen=True)
 class Chapter(Generic[RequestT, ResultT]):
-    """`plots` is quick, as it draws nothing. Those that `findings` does not place follow it."""
+    """`plots` is quick, as it draws nothing. Those that `findings` does not place follow it.
+
+    A `summary` leads the chapter, or the whole report if that has no other.
+    """
 
     title: str
     findings: Callable[[Subject[RequestT, ResultT]], Iterable[Block]]
     plots: Callable[[Subject[RequestT, ResultT]], Iterable[Plot]] = lambda _: ()
+    summary: Callable[[Subject[RequestT, ResultT]], Iterable[Block]] = lambda _: ()

@@ -117,7 +117,7 @@ class _Recorder(RendererBase):
         trans: Transform,
         rgbFace: Any = None,
     ) -> None:
-        """Plain dots are one path of short round strokes, a tenth of the size of as many circles."""
+        """Plain dots are one path of short round strokes, which is far smaller than circles."""
         if gc.get_linewidth() or Path.CURVE4 not in np.asarray(marker_path.codes):
             super().draw_markers(gc, marker_path, marker_trans, path, trans, rgbFace)
             return

@@ -32,7 +32,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Band:
-    """The area between two lines."""
+    """The area between two lines. One with a label lies within the earlier ones of its colour."""
 
     x: Values
     low: Values
@@ -76,14 +76,21 @@ class Bars:
 
 
 @dataclass(frozen=True)
-class Surface:
-    """Values of shape (y, x) as colours, with the line on which `r0` is 1."""
+class Field:
+    """Values of shape (y, x)."""
 
     x: Values
     y: Values
     values: Values
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Values as colours, with the line on which `r0` is 1."""
+
+    field: Field
     label: str
-    r0: Values | None = None
+    r0: Field | None = None
 
 
 Mark = Curve | Band | Dots | Rule | Bars | Surface

@@ -26,7 +26,7 @@ def flow_diagram(model: Model) -> Drawing:
     structure = as_written(model)
     groups = groups_of(structure)
     names = list(groups)[:MOST_BOXES]
-    rates = _rates(model, {each: name for name in names for each in groups[name]})
+    rates = _rates(model, {Symbol(each): name for name in names for each in groups[name]})
     inner = [ends for ends in rates if None not in ends]
     for ends in inner[MOST_ARROWS:]:
         del rates[ends]
@@ -45,7 +45,7 @@ def flow_diagram(model: Model) -> Drawing:
     if len(inner) > MOST_ARROWS:
         notes.append(f"The first {MOST_ARROWS} of {len(inner)} arrows between them are shown.")
     infection = find_infection(model.template.structure)
-    infected = set(infection.infected if infection else ())
+    infected = set(map(str, infection.infected if infection else ()))
     nodes = [
         Node(
             lettering.symbol(name),

@@ -93,7 +93,7 @@ class _Sheet:
         reaches, widths = [], [2 * along]
         for label in (node.birth, node.death):
             width = text_width(label or "", RATE_SIZE)
-            room = width + 3 if self.downwards else 12 * bool(label)
+            room = width + 10 if self.downwards else 15 * bool(label)
             reaches.append(across + (0 if label is None else _STUB + room))
             widths.append(0 if self.downwards else width)
         return Extent(max(widths), *reaches)

@@ -13,7 +13,7 @@ import numpy as np
 from rnought.analysis.graphs import reachable
 
 _SWEEPS = 8
-_CLEARANCE = 5.0
+_CLEARANCE = 7.0
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from enum import StrEnum
 
 from rnought.errors import shorten
 from rnought.model.printing import name_parts
-from rnought.report.formulas.notation import TOKEN
+from rnought.report.formulas.notation import TOKEN, ends_in_quotient
 
 
 class Style(StrEnum):
@@ -45,7 +45,7 @@ def symbol(name: str) -> str:
 
 def expression(text: str) -> str:
     """An expression, a series or a metric, token for token."""
-    text, written, end = words(text, 400), [], 0
+    text, written, end = words(text, 400).replace("**", "^"), [], 0
     tokens = list(TOKEN.finditer(text))
     for index, token in enumerate(tokens):
         written.append(text[end : token.start()])
@@ -57,9 +57,12 @@ def expression(text: str) -> str:
             written.append(token[0].replace("_", " ") if is_call else symbol(token[0]))
         elif token[0] == "*":
             is_word = any(len(name_parts(x)[0]) > 1 for x in (before, after) if x[:1].isalpha())
-            written.append("·" if is_word or after[:1].isdigit() else "")
+            is_unclear = after[:1].isdigit() or ends_in_quotient(text[: token.start()])
+            written.append("·" if is_word or is_unclear else "")
         elif before == "^" and token["number"]:
             written[-2:] = [Style.ABOVE, token[0], Style.PLAIN]
+        elif token["number"] and "e" in token[0]:
+            written.append(number(float(token[0]), 6))
         else:
             written.append(_SIGNS.get(token[0], token[0]))
     return "".join(written)

@@ -1,5 +1,7 @@
 """The marks of a panel, painted on matplotlib's axes."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +15,7 @@ from rnought.report.figures.charts import (
     Colour,
     Curve,
     Dots,
+    Field,
     Mark,
     Rule,
     Surface,
@@ -24,12 +27,13 @@ from rnought.report.figures.ticks import Numbers
 
 _SCALE = colormaps["viridis"]
 _LARGEST = 1e150  # past this, the arithmetic of an axis overflows
-_FEWEST_SMOOTH = 8  # values along each axis; with fewer, each run is shown as a cell
+FEWEST_SMOOTH = 8  # values along each axis; with fewer, each run is shown as a cell
 
 
 def paint_marks(axes: Axes, marks: Sequence[Mark]) -> None:
     """A label for the legend gets a space in front, which marks it as ours."""
     bars = [each for each in marks if isinstance(each, Bars)]
+    shades: dict[str, dict[str, float]] = defaultdict(dict)
     for mark in marks:
         key = mark.label and f" {mark.label}"
         match mark:
@@ -38,11 +42,14 @@ def paint_marks(axes: Axes, marks: Sequence[Mark]) -> None:
                     x, _known(y), label=key, c=_colour(colour), ls=dashes, lw=width, alpha=opacity
                 )
             case Band(x, low, high, _, colour, opacity):
-                axes.fill_between(
-                    x, _known(low), _known(high), label=key, fc=colour, alpha=opacity, lw=0
-                )
+                axes.fill_between(x, _known(low), _known(high), fc=colour, alpha=opacity, lw=0)
+                if key and key not in shades[colour]:  # its sample shows the bands below it too
+                    shades[colour][key] = opacity
+                    shade = 1 - math.prod(1 - each for each in shades[colour].values())
+                    axes.fill_between(x[:0], [], [], label=key, fc=colour, alpha=shade, lw=0)
             case Dots(x, y, _, colour, marker, size, hollow):
                 paint: dict[str, Any] = {"mfc": "white", "mew": 1.1} if hollow else {"mew": 0}
+                paint |= {"clip_on": False, "in_layout": False}
                 axes.plot(
                     x, _known(y), marker, label=key, c=_colour(colour), ms=size, zorder=3, **paint
                 )
@@ -87,7 +94,11 @@ def _bars(axes: Axes, bars: Bars, place: int, count: int) -> None:
             axes.plot(ends, [row, row], c=INK, lw=0.7, marker="|", ms=3, mew=0.7)
         side = -1 if value < 0 else 1
         reach.append(side * max(side * each for each in (np.nan_to_num(value), *(ends or ()))))
-        text = "undefined" if np.isnan(value) else number(round(value, 3), 3)
+        text = (
+            "undefined"
+            if np.isnan(value)
+            else number(round(value, 3) or value, 3 if abs(value) >= 5e-4 else 1)
+        )
         align = "right" if side < 0 else "left"
         axes.annotate(
             text,
@@ -105,7 +116,8 @@ def _bars(axes: Axes, bars: Bars, place: int, count: int) -> None:
 
 
 def _surface(axes: Axes, surface: Surface) -> None:
-    x, y, values = surface.x, surface.y, np.ma.masked_invalid(_known(surface.values))
+    x, y = surface.field.x, surface.field.y
+    values = np.ma.masked_invalid(_known(surface.field.values))
     low, high = (values.min(), values.max()) if values.count() else (0, 1)
     if high - low <= 1e-9 * abs(high):
         low, high = low - (0.05 * abs(low) or 1), high + (0.05 * abs(high) or 1)
@@ -113,7 +125,7 @@ def _surface(axes: Axes, surface: Surface) -> None:
     levels[[0, -1]] = min(levels[0], low), max(levels[-1], high)
     axes.set_facecolor("#dddddd")
     shown: Any
-    if min(len(x), len(y)) >= _FEWEST_SMOOTH and values.count():
+    if min(len(x), len(y)) >= FEWEST_SMOOTH and values.count():
         shown = axes.contourf(x, y, values, levels, cmap=_SCALE)
         shown.set(edgecolor="face", linewidth=0.3)  # or a viewer shows the seams
     else:
@@ -125,15 +137,22 @@ def _surface(axes: Axes, surface: Surface) -> None:
     bar.set_label(fitted(surface.label, 8.5, 260))
     bar.outline.set_visible(False)
     bar.minorticks_off()
-    r0 = np.ma.masked_invalid([] if surface.r0 is None else surface.r0)
-    if r0.count() and r0.min() < 1 < r0.max():
-        pieces = axes.contour(x, y, r0, [1], colors="white", linewidths=3.2).allsegs[0]
-        axes.contour(x, y, r0, [1], colors=INK, linewidths=1.3)
-        line = max(pieces, key=len, default=[])
-        if len(line):
-            at = (line[(len(line) - 1) // 2] + line[len(line) // 2]) / 2
-            box = {"boxstyle": "square,pad=0.25", "fc": "white", "ec": INK, "lw": 0.5}
-            axes.text(at[0], at[1], f"{R0} = 1", ha="center", va="center", bbox=box)
+    if surface.r0:
+        _threshold(axes, surface.r0)
+
+
+def _threshold(axes: Axes, r0: Field) -> None:
+    values = np.ma.masked_invalid(r0.values)
+    if not (values.count() and values.min() < 1 < values.max()):
+        return
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    pieces = axes.contour(r0.x, r0.y, values, [1], colors="white", linewidths=3.2).allsegs[0]
+    axes.contour(r0.x, r0.y, values, [1], colors=INK, linewidths=1.3)
+    axes.set(**limits)
+    if len(line := max(pieces, key=len, default=[])):
+        at = (line[(len(line) - 1) // 2] + line[len(line) // 2]) / 2
+        box = {"boxstyle": "square,pad=0.25", "fc": "white", "ec": INK, "lw": 0.5}
+        axes.text(at[0], at[1], f"{R0} = 1", ha="center", va="center", bbox=box)
 
 
 def _edges(middles: Values, scale: str) -> Values:

@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rnought.report.figures.canvas import record
-from rnought.report.figures.charts import Bars, Dots, Panel, Surface
+from rnought.report.figures.charts import Band, Bars, Curve, Dots, Panel, Surface
 from rnought.report.figures.drawing import GREY, Drawing
-from rnought.report.figures.lettering import fitted, text_width, wrapped
-from rnought.report.figures.marks import paint_marks
+from rnought.report.figures.lettering import fitted, number, text_width, wrapped
+from rnought.report.figures.marks import FEWEST_SMOOTH, paint_marks
 from rnought.report.figures.ticks import Numbers, date_ticks
 
 _WIDTH, _SIZE = 468.0, 8.5
-_HEIGHTS = {1: 240.0, 2: 170.0, 3: 132.0}  # of a row, by the number of columns
+_HEIGHTS = {1: 240.0, 2: 170.0, 3: 140.0}  # of a row, by the number of columns
+_TALLEST = 460.0  # of four rows, so that they share a page with some text
 _KEY = 33.0  # the width of a legend's sample and its gaps
 
 
@@ -24,11 +25,7 @@ def draw_panels(panels: Sequence[Panel], share_y: bool, columns: int, note: str)
     """As wide as the text of a page."""
     columns = min(len(panels), columns or (2 if len(panels) in (2, 4) else 3))
     rows = math.ceil(len(panels) / columns)
-    each = _HEIGHTS[columns] if rows == 1 or columns > 1 else 150.0
-    if any(isinstance(mark, Surface) for mark in panels[0].marks):
-        each = 300.0
-    if count := len(panels[0].categories):
-        each = 56 + count * (7 + 7 * sum(isinstance(x, Bars) for x in panels[0].marks))
+    each = _row_height(panels[0], rows, columns)
     keys = [x for x in dict.fromkeys(_key(x) for panel in panels for x in panel.marks) if x]
     legend = _arranged(keys)
 
@@ -47,17 +44,38 @@ def draw_panels(panels: Sequence[Panel], share_y: bool, columns: int, note: str)
             if not below or below[0].x != panel.x:
                 axes.set_xlabel(wrapped(panel.x.label, _SIZE, _WIDTH / columns - 20))
             if not left or left[0].y != panel.y:
-                axes.set_ylabel(wrapped(panel.y.label, _SIZE, each - 15))
+                axes.set_ylabel(wrapped(panel.y.label, _SIZE, each - 30))
             axes.tick_params(labelleft=not (share_y and left))
         for axes, panel in zip(figure.axes, panels, strict=False):  # a colour bar has axes too
             _set_limits(axes, panel)
             _set_ticks(axes, panel, columns)
+        figure.align_ylabels(figure.axes[: len(panels)])
         if keys:
             _legend(figure, legend)
         if note:
             figure.suptitle(fitted(note, _SIZE, _WIDTH), x=0.99, ha="right", size=7.5, c=GREY)
 
     return record(_WIDTH, rows * each + 13 * len(legend[0]) + 14, paint)
+
+
+def _row_height(panel: Panel, rows: int, columns: int) -> float:
+    if any(isinstance(mark, Surface) for mark in panel.marks):
+        return 300.0
+    if names := _categories(panel):
+        bars = 7 + 7 * sum(isinstance(mark, Bars) for mark in panel.marks)
+        return 56 + len(names) * max(bars, 21 * any("\n" in each for each in names))
+    return min(_HEIGHTS[columns] if rows == 1 or columns > 1 else 150.0, _TALLEST / min(rows, 4))
+
+
+def _categories(panel: Panel) -> list[str]:
+    return [wrapped(each, _SIZE, 185) for each in panel.categories]
+
+
+def _is_empty(panel: Panel) -> bool:
+    """Whether it has curves, bands or dots, and not one number in them."""
+    drawn = [x for x in panel.marks if isinstance(x, Curve | Dots | Band)]
+    values = (each.low if isinstance(each, Band) else each.y for each in drawn)
+    return bool(drawn) and not any(np.isfinite(each).any() for each in values)
 
 
 def _key(mark: object) -> str:
@@ -79,11 +97,18 @@ def _set_limits(axes: Axes, panel: Panel) -> None:
     low, high = axes.get_ylim()
     if panel.categories:
         axes.set_ylim(len(panel.categories) - 0.4, -0.6)
-    elif panel.y.from_zero and not panel.y.is_log and -0.06 * high < low < 0.7 * high:
-        axes.set_ylim(-0.012 * high, high)  # a line at 0 stays in sight
+    elif panel.y.from_zero and not panel.y.is_log:
+        if not axes.dataLim.intervaly.any():
+            axes.set_ylim(-0.012, 1)
+        elif axes.dataLim.ymin > -0.012 * high and low < 0.7 * high:
+            axes.set_ylim(-0.012 * high, high)  # a line at 0 stays in sight
 
 
 def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
+    if _is_empty(panel):
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "No values", ha="center", c=GREY, transform=axes.transAxes)
+        return
     is_dated = any(np.asarray(getattr(x, "x", 0)).dtype.kind == "M" for x in panel.marks)
     for axis, given, most in (
         (axes.xaxis, panel.x, 9 - 2 * columns),
@@ -101,13 +126,16 @@ def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
                 ticker.MaxNLocator(most + 1, steps=[1, 2, 5, 10], integer=given.is_whole)
             )
         axis.set_major_formatter(Numbers())
+    for field in (each.field for each in panel.marks if isinstance(each, Surface)):
+        for axis, values in ((axes.xaxis, field.x), (axes.yaxis, field.y)):
+            if len(values) < FEWEST_SMOOTH:
+                axis.set_ticks(values, list(map(number, values)))
+                axis.set_ticks([], minor=True)
     if is_dated:
-        locator, formatter = date_ticks(float(np.ptp(axes.get_xlim())), 11 - 2 * columns)
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(formatter)
-    if panel.categories:
-        names = [fitted(each, _SIZE, 170) for each in panel.categories]
-        axes.set_yticks(range(len(names)), names, fontsize=_SIZE + 0.5)
+        dates = date_ticks(*axes.get_xlim(), {1: 10, 2: 5}.get(columns, 4))
+        axes.set_xticks(list(dates), list(dates.values()))
+    if names := _categories(panel):
+        axes.set_yticks(range(len(names)), names, fontsize=_SIZE)
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
 

@@ -76,6 +76,7 @@ def _shape(shape: Shape) -> Iterator[str]:
 def _text(text: Text) -> str:
     written = "".join(f"{{{_FONTS[style]}{{{tex_text(x)}}}}}" for style, x in runs(text.text))
     size = short(1.08 * text.size)  # Latin Modern is smaller than a screen's fonts
-    font = rf"\sffamily\fontsize{{{size}}}{{{size}}}\selectfont\color[HTML]{{{text.colour[1:].upper()}}}"
+    font = rf"\sffamily\fontsize{{{size}}}{{{size}}}\selectfont"
+    font += rf"\color[HTML]{{{text.colour[1:].upper()}}}"
     place = f"{_ANCHORS[text.anchor]}base,at={_point(*text.at)},rotate={short(text.angle)}"
     return rf"\pgftext[{place}]{{{font}{written}}}"

@@ -21,7 +21,7 @@ def to_svg(drawing: Drawing, title: str) -> str:
         f' width="{width * _PIXELS:.0f}" height="{height * _PIXELS:.0f}" font-family="{_SANS}"'
         ' stroke-linejoin="round">',
         f"<title>{escape(words(title, 300))}</title>",
-        '<rect width="100%" height="100%" fill="#ffffff"/>',
+        '<rect x="-5%" y="-5%" width="110%" height="110%" fill="#ffffff"/>',
     ]
     for clip, marks in groupby(drawing.marks, lambda x: x.clip if isinstance(x, Shape) else None):
         drawn = [_path(x, height) if isinstance(x, Shape) else _text(x, height) for x in marks]

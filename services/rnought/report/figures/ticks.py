@@ -1,21 +1,40 @@
 """The numbers or dates along an axis."""
 
 from collections.abc import Sequence
-from datetime import UTC
-from typing import Any
+from datetime import date
 
-from matplotlib import dates
-from matplotlib.ticker import Formatter, Locator
+import numpy as np
+from matplotlib.ticker import Formatter
 
 from rnought.report.figures.lettering import number
 
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_STEPS = (
+    *(("D", each) for each in (1, 2, 7, 14)),
+    *(("M", each) for each in (1, 2, 3, 6)),
+    *(("Y", each * 10**power) for power in range(4) for each in (1, 2, 5)),
+)
+_A_MONDAY, _FIRST_YEAR = 4, 1970
 
-def date_ticks(days: float, most: int) -> tuple[Locator, Formatter]:
-    """For an axis that spans so many days. Its year stands once, at its end."""
-    locator: Any = dates.AutoDateLocator(UTC, 3, most) if days > 4 else dates.DayLocator(tz=UTC)
-    forms = ["%Y", "%b", *["%d %b"] * 4]
-    at_starts = ["", "%Y", *forms[2:]]
-    return locator, dates.ConciseDateFormatter(locator, UTC, forms, ["", *["%Y"] * 5], at_starts)
+
+def date_ticks(low: float, high: float, most: int) -> dict[float, str]:
+    """Evenly spaced between two days since 1970. A year stands below its first tick."""
+    known = np.array([date.min, date.max], "datetime64[D]").astype(int)
+    first, last = np.clip([np.ceil(low), np.floor(high)], *known).astype("datetime64[D]")
+    for unit, size in _STEPS:
+        kind, shift = f"datetime64[{unit}]", {"D": -_A_MONDAY, "M": 0, "Y": _FIRST_YEAR}[unit]
+        periods = np.arange(first.astype(kind), last.astype(kind) + 1)
+        days = periods[(periods.astype(int) + shift) % size == 0].astype(first.dtype)
+        if len(days := days[days >= first]) <= most:
+            break
+    ticks, year = {}, None
+    for place, day in zip(days.astype(float).tolist(), days.tolist(), strict=True):
+        within = f"{day.day} " * (unit == "D") + _MONTHS[day.month - 1]
+        ticks[place] = (
+            str(day.year) if unit == "Y" else within + f"\n{day.year}" * (day.year != year)
+        )
+        year = day.year
+    return ticks
 
 
 class Numbers(Formatter):

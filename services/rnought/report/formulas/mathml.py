@@ -42,11 +42,16 @@ def _mend(node: ElementTree.Element) -> None:
     elif node.get("mathvariant") == "italic":
         del node.attrib["mathvariant"]
     elif node.tag == "mo" and (text == "/" or text.isalpha()):
-        node.attrib |= {"lspace": "0", "rspace": "0"}
+        node.attrib = {"lspace": "0", "rspace": "0"} | node.attrib
     elif node.tag == "mtable":
         node.set("displaystyle", "true")
     elif node.tag == "mrow":
         _mend_row(node)
+
+
+def _is_function(node: ElementTree.Element) -> bool:
+    text = node.text or ""
+    return node.tag in ("mi", "mo") and len(text) > 1 and text.isalpha() and not node.attrib
 
 
 def _mend_row(row: ElementTree.Element) -> None:
@@ -55,5 +60,8 @@ def _mend_row(row: ElementTree.Element) -> None:
         if "fence" in node.attrib and "minsize" not in node.attrib and not is_tall:
             node.set("stretchy", "false")
     for before, node in pairwise(row):
+        if _is_function(node) and before.tag != "mo":
+            node.tag = "mo"
+            node.attrib = {"lspace": "0.167em", "rspace": "0"}
         if node.text == "−" and (before.text or " ") in "=<>≤≥→(,":
             node.attrib |= {"lspace": "0", "rspace": "0"}

@@ -20,7 +20,12 @@ _BESIDE_WORD = re.compile(
 )
 _SIGNS = {
     **{each: each for each in "+-/=<>()[],'"},
-    **{"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", "->": r"\to", "*": r"\,"},
+    "<=": r"\le",
+    ">=": r"\ge",
+    "!=": r"\ne",
+    "==": "=",
+    "->": r"\to",
+    "*": r"\,",
 }
 
 
@@ -55,7 +60,7 @@ def formula_latex(text: str) -> str:
 
 def line_latex(text: str) -> str:
     """Token for token, so that it may hold relations and primes, and keeps its order."""
-    pieces = []
+    text, pieces = text.replace("**", "^"), []
     for token in TOKEN.finditer(text):
         following = text[token.end() : token.end() + 1]
         if token["name"] and following == "(" and len(token[0]) > 1:
@@ -67,11 +72,16 @@ def line_latex(text: str) -> str:
             pieces.append(f"{{{number_latex(float(token[0]))}}}" if is_power else token[0])
         elif token[0] == "*" and following in ("", " ", ")", ",", "/"):
             pieces.append(r"{}^{*}")
-        elif token[0] == "*" and following.isdigit():
+        elif token[0] == "*" and (following.isdigit() or ends_in_quotient(text[: token.start()])):
             pieces.append(r"\cdot")
         else:
             pieces.append("^" if token[0] == "^" else _SIGNS.get(token[0], ""))
     return _raised(pieces)
+
+
+def ends_in_quotient(text: str) -> bool:
+    """Whether a factor after it needs its sign: without, `a/b*c` would read as `a/(b*c)`."""
+    return re.search(r"/ ?(?:[\w.^]+|\([^()]*\)) ?$", text[-80:]) is not None
 
 
 def _raised(pieces: list[str]) -> str:

@@ -1,5 +1,6 @@
 """An analysis, in the order of a paper's results."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
 
@@ -8,7 +9,7 @@ import numpy as np
 from rnought.analysis.outbreak import OutbreakSection
 from rnought.analysis.reproduction.written import Quantity
 from rnought.jobs.kinds.analysis import AnalysisRequest, AnalysisResult
-from rnought.report.document import Block, Heading, Line, Math, Paragraph, Plot
+from rnought.report.document import Block, Heading, Line, Math, Paragraph, Plot, Verdict
 from rnought.report.figures import lettering
 from rnought.report.figures.charts import Axis, Bars, Dots, Panel, Rule, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
@@ -23,12 +24,18 @@ Analysis = Subject[AnalysisRequest, AnalysisResult]
 
 _MOST_BARS = 24
 _R0 = Math("R_0")
+_PROPERTIES = {
+    "uniqueness": "uniqueness",
+    "positivity": "positivity",
+    "boundedness": "boundedness",
+    "disease_free_global": "global stability of the disease-free state",
+    "endemic_global": "global stability of an endemic state",
+}
 
 
 def _findings(subject: Analysis) -> Iterator[Block]:
     result, notation = subject.result, Notation(subject.model)
     plots = {each.name: each for each in _plots(subject)}
-    yield from _summary(result)
     if found := result.properties:
         yield Heading("Well-posedness")
         yield theorem("existence and uniqueness", found.uniqueness, notation)
@@ -41,7 +48,7 @@ def _findings(subject: Analysis) -> Iterator[Block]:
             ["The infection is carried on by ", listed(map(named, result.infected)), "."]
         )
     if result.r0:
-        yield from reproduction(result.r0, notation)
+        yield from reproduction(result.r0, notation, subject.model.document.time_unit)
     if result.outbreak:
         yield from _outbreak(result.outbreak)
     if result.sensitivity:
@@ -61,8 +68,8 @@ def _findings(subject: Analysis) -> Iterator[Block]:
         yield from equilibria.bifurcation(result.bifurcation, notation)
 
 
-def _summary(result: AnalysisResult) -> Iterator[Block]:
-    said: list[Line] = []
+def _summary(subject: Analysis) -> Iterator[Block]:
+    result, said = subject.result, list[Line]()
     if result.r0:
         said.append([_R0, " = ", figure(result.r0.value, 7)])
     if result.disease_free and result.disease_free.stable is not None:
@@ -78,8 +85,13 @@ def _summary(result: AnalysisResult) -> Iterator[Block]:
         )
     if result.bifurcation and result.bifurcation.direction:
         said.append(["the bifurcation at ", Math("R_0 = 1"), f" is {result.bifurcation.direction}"])
-    if said:
-        yield Paragraph(["At these values ", listed(said, ", and "), "."])
+    line: list[Line] = [["At these values ", listed(said, ", and "), ". "]] if said else []
+    if found := result.properties:
+        verdicts = defaultdict(list)
+        for field, name in _PROPERTIES.items():
+            verdicts[getattr(found, field).verdict].append(name)
+        line += [[Verdict(x.capitalize()), ": ", listed(y), ". "] for x, y in verdicts.items()]
+    yield from [Paragraph(line)] if line else []
 
 
 def _outbreak(section: OutbreakSection) -> Iterator[Block]:
@@ -139,8 +151,11 @@ def _spectra(spectra: Mapping[str, list[tuple[float, float]]], subject: Analysis
             Dots(x[x > 0], y[x > 0], "Real part > 0", COLOURS[1], "D", size=5),
         ]
         shown = [Rule("x", 0), Rule("y", 0), *(each for each in marks if len(each.x))]
-        panels.append(Panel(Axis(f"Real part {unit}"), Axis(f"Imaginary part {unit}"), shown, name))
+        title = f"{name} (rightmost: {lettering.number(x.max(), 3)})"
+        panels.append(
+            Panel(Axis(f"Real part {unit}"), Axis(f"Imaginary part {unit}"), shown, title)
+        )
     return chart(panels, share_y=True)
 
 
-CHAPTER = Chapter("Analysis", _findings, _plots)
+CHAPTER = Chapter("Analysis", _findings, _plots, _summary)

@@ -25,12 +25,8 @@ _STYLES: dict[bool | None, tuple[str, str, Dashes]] = {
     None: ("Stability undecided", GREY, ":"),
 }
 _MARKERS = {"transcritical": "o", "fold": "s", "hopf": "^"}
-_BRANCH, _VALUE, _R0, _STABLE = (
-    0,
-    2,
-    3,
-    4,
-)  # by position, as a model's own names may displace theirs
+# Columns go by position, as a model's own names may displace theirs.
+_BRANCH, _VALUE, _R0, _STABLE = 0, 2, 3, 4
 
 
 def _findings(subject: Continuation) -> Iterator[Block]:
@@ -89,9 +85,9 @@ def _plots(subject: Continuation) -> Iterator[Plot]:
 def _diagram(subject: Continuation) -> Drawing:
     labels, frame = subject.labels, subject.tables["branches"].read()
     names = list(dict.fromkeys(x for branch in subject.result.branches for x in branch.infected))
-    total = " + ".join(map(lettering.symbol, names)) if len(names) < 6 else "all compartments"
-    unit = lettering.words(labels.headcount)
-    y = Axis(f"Infected: {total} ({unit})" if names else f"Infected ({unit})")
+    total = " + ".join(map(labels.short, names)) if len(names) < 6 else "total"
+    unit = lettering.words(labels.headcount(names))
+    y = Axis(f"Infected: {total} ({unit})" if names else f"Infected ({unit})", from_zero=True)
     if not any(each is not None for each in frame.to_series(_R0)) and not names:
         return _each(subject)
     return chart(
@@ -102,13 +98,10 @@ def _diagram(subject: Continuation) -> Drawing:
 def _each(subject: Continuation) -> Drawing:
     labels, frame = subject.labels, subject.tables["branches"].read()
     x = labels.axis(subject.result.parameter, brief=True)
-    groups = {
-        name: [each.name for each in members]
-        for name, members in groups_of(subject.model.structure).items()
-    }
+    groups = groups_of(subject.model.structure)
     return chart(
         [
-            Panel(x, labels.amount(name), _branches(subject, frame, names), labels.long(name))
+            Panel(x, labels.amount(*names), _branches(subject, frame, names), labels.long(name))
             for name, names in groups.items()
         ]
     )

@@ -1,14 +1,19 @@
 """Tables of series over time, as simulations and sweeps have them."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from rnought.analysis.infection import find_infection
+from rnought.model.core import Model
 from rnought.report.figures.charts import DASHES, MOST_PANELS, Band, Curve, Mark, Values
 from rnought.report.rows import Rows, Trace, numbers, spread
 from rnought.simulation.grid import TimeSpec
+
+_COUNTED = re.compile(r"(?<![^\W\d])new\s*\(")
 
 
 @dataclass(frozen=True)
@@ -18,11 +23,15 @@ class Courses:
     rows: Rows
     length: int
     is_dated: bool
+    whole_steps: tuple[int, int]
+    """The first and the last row of a run that close a whole step."""
 
     @classmethod
     def of(cls, rows: Rows, time: TimeSpec) -> "Courses":
         """A table of runs over this span."""
-        return cls(rows, len(time.grid()), time.start_date is not None)
+        times = time.grid()
+        ends_short = len(times) > 2 and times[-1] - times[-2] < 0.999 * time.step
+        return cls(rows, len(times), time.start_date is not None, (1, len(times) - 1 - ends_short))
 
     def __len__(self) -> int:
         return len(self.rows) // self.length
@@ -43,14 +52,16 @@ class Courses:
 
     def share(self, index: int, count: int) -> "Courses":
         """One of `count` scenarios."""
-        return Courses(self.rows.piece(index, len(self.rows) // count), self.length, self.is_dated)
+        return replace(self, rows=self.rows.piece(index, len(self.rows) // count))
 
     def traces(self, index: int, sums: Mapping[str, Sequence[str]]) -> dict[str, Trace]:
-        """Of one run. What is new in each step has no value at the first time."""
-        found = self.rows.piece(index, self.length).traces(self.clock, sums)
-        return {
-            x: (t[1:], y[1:]) if x.startswith("new(") else (t, y) for x, (t, y) in found.items()
-        }
+        """Of one run. What is new in each step is left out where the step is not a whole one."""
+        run, (first, last) = self.rows.piece(index, self.length), self.whole_steps
+        counts = {name: each for name, each in sums.items() if _COUNTED.search(name)}
+        rest = {name: each for name, each in sums.items() if name not in counts}
+        found = run.traces(self.clock, rest)
+        found |= replace(run, span=run.span[first : last + 1]).traces(self.clock, counts)
+        return {name: found[name] for name in sums}
 
     def quantiles(self, names: Sequence[str]) -> tuple[Values, dict[str, dict[float, Values]]]:
         """Some of the times, and there each series' value at each level."""
@@ -58,10 +69,11 @@ class Courses:
         positions = (np.arange(len(self))[:, None] * self.length + kept).ravel()
         frame = self.rows.take(positions, ["quantile", self.clock, *names])
         levels = frame["quantile"][:: len(kept)]
-        values = {
-            x: dict(zip(levels, numbers(frame[x]).reshape(-1, len(kept)), strict=True))
-            for x in names
-        }
+        is_whole, values = (kept >= self.whole_steps[0]) & (kept <= self.whole_steps[1]), {}
+        for name in names:
+            table = numbers(frame[name]).reshape(-1, len(kept))
+            table = np.where(is_whole, table, np.nan) if _COUNTED.search(name) else table
+            values[name] = dict(zip(levels, table, strict=True))
         return frame[self.clock][: len(kept)].to_numpy(), values
 
 
@@ -95,6 +107,16 @@ def fan(x: Values, levels: Mapping[float, Values], colour: str, label: str = "")
         yield Curve(x[:0], np.array([]), label, colour)
 
 
+def shown_first(names: Sequence[str], model: Model) -> list[str]:
+    """If a chart cannot hold them all: the outputs, then the infected, and then the rest."""
+    if len(names) <= MOST_PANELS:
+        return list(names)
+    infection = find_infection(model.structure)
+    ranks = {each.name: 2 for each in model.structure.compartments}
+    ranks |= {each.name: 1 for each in (infection.infected if infection else ())}
+    return sorted(names, key=lambda name: ranks.get(name, 0))[:MOST_PANELS]
+
+
 def first_of(count: int, noun: str = "series") -> str:
     """For a caption, if there are more panels than a chart has."""
-    return f" The first {MOST_PANELS} of {count} {noun} are shown." if count > MOST_PANELS else ""
+    return f" {MOST_PANELS} of the {count} {noun} are shown." if count > MOST_PANELS else ""

@@ -40,8 +40,9 @@ def equilibrium(title: str, section: EquilibriumSection, notation: Notation) -> 
         for x, value in section.state.items()
         if value != 0
     )
-    rest = [" ", listed(map(named, empty)), " are 0." if empty[1:] else " is 0."] if empty else ""
-    yield Paragraph([f"Method for {title}: ", notation.prose(section.method), ".", rest])
+    method = [" (method: ", notation.prose(section.method), ")"]
+    rest = [", with ", listed(map(named, empty)), " at 0"] if empty else ""
+    yield Paragraph([f"{title.capitalize()}", method, " has the values in the table", rest, "."])
     yield from table(f"{title.capitalize()}.", "lrw", ["Compartment", "Value", "Formula"], rows)
     yield from notation.where(section.abbreviations, (section.compact or {}).values())
     if isinstance(section, EndemicSection) and (polynomial := section.polynomial):
@@ -74,9 +75,8 @@ def endemic(sections: Sequence[EndemicSection], notation: Notation) -> Iterator[
     if not sections:
         yield Paragraph("None was found at these values.")
     elif sections[0].complete:
-        yield Paragraph(
-            f"At these values there {f'are exactly {len(sections)}' if sections[1:] else 'is exactly one'}."
-        )
+        count = f"are exactly {len(sections)}" if sections[1:] else "is exactly one"
+        yield Paragraph(f"At these values there {count}.")
     else:
         yield Paragraph(f"The search found {len(sections)}, and there may be more.")
     for number, section in enumerate(sections[:_MOST_STATES], 1):

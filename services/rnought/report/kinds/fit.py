@@ -47,9 +47,8 @@ def _findings(subject: Fit) -> Iterator[Block]:
             "converged." if found.converged else "did not converge.",
         ]
     )
-    estimates = [
-        (quantity(name), subject.labels.unit(name), x) for name, x in result.estimates.items()
-    ]
+    settings = {subject.labels.setting(name): x for name, x in result.estimates.items()}
+    estimates = [(quantity(name), subject.labels.unit(name), x) for name, x in settings.items()]
     estimates += [(quantity("r0"), "", result.r0)] if result.r0 else []
     estimates += [(Code(name), "", x) for name, x in result.noise.items()]
     rows = (
@@ -123,7 +122,7 @@ def _residuals(subject: Fit) -> Drawing:
 
 
 def _posterior(subject: Fit) -> Drawing:
-    result = subject.result
+    result, labels = subject.result, subject.labels
     estimates = list((result.estimates | ({"r0": result.r0} if result.r0 else {})).items())
     draws, panels = subject.tables["samples"].read(), []
     for name, estimate in estimates[:MOST_PANELS]:
@@ -143,7 +142,9 @@ def _posterior(subject: Fit) -> Drawing:
             ]
             panels.append(
                 Panel(
-                    subject.labels.axis(name, brief=True), Axis("Draws (%)", from_zero=True), marks
+                    labels.axis(labels.setting(name), brief=True),
+                    Axis("Draws (%)", from_zero=True),
+                    marks,
                 )
             )
     return chart(panels)

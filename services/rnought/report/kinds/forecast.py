@@ -17,9 +17,10 @@ from rnought.report.kinds.observations import (
     clock_of,
     observed,
     observed_axis,
+    step_of,
     times_of,
 )
-from rnought.report.phrases import figure, interval, percent, quantity, table
+from rnought.report.phrases import counted, figure, interval, percent, quantity, table
 from rnought.report.rows import numbers
 from rnought.report.subject import Chapter, Subject
 
@@ -30,9 +31,9 @@ _SHOWN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 def _findings(subject: Forecast) -> Iterator[Block]:
     result, level = subject.result, f"{100 * subject.result.level:g}% interval"
-    line: list[Line] = [
-        f"The data end at {result.origin}, and the forecast runs {result.horizon} step{'s' * (result.horizon > 1)} beyond."
-    ]
+    step, count = step_of(subject), result.horizon
+    ahead = counted(count, step) if step.isalpha() else f"{counted(count, 'step')} of {step}"
+    line: list[Line] = [f"The data end at {result.origin}, and the forecast runs {ahead} beyond."]
     if result.rt:
         line += [
             " There ",
@@ -61,12 +62,13 @@ def _findings(subject: Forecast) -> Iterator[Block]:
     headers = [
         "Column",
         subject.labels.clock(clock_of(frame)).label,
-        *(f"{100 * x:g}%" for x in levels),
+        *("Median" if x == 0.5 else f"{100 * x:g}%" for x in levels),
     ]
     yield from table("Quantiles of the forecast.", "wl" + "r" * len(levels), headers, rows)
+    settings = {subject.labels.setting(name): x for name, x in result.estimates.items()}
     estimates = (
         [quantity(name), figure(x.value, 4), interval(x.lower, x.upper), subject.labels.unit(name)]
-        for name, x in result.estimates.items()
+        for name, x in settings.items()
     )
     yield from table(
         "The estimates, which replace the model's own values.",

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from rnought.model.core import Model
-from rnought.report.document import Block, Formulas, Inline, Paragraph
+from rnought.report.document import Block, Formulas, Inline, Math, Paragraph
 from rnought.report.formulas.breaking import LINE, width
 from rnought.report.formulas.notation import NAME, name_latex
 from rnought.report.formulas.prose import prose
-from rnought.report.phrases import MOST_ROWS, formula
+from rnought.report.phrases import MOST_ROWS, formula, listed
 
 
 class Notation:
@@ -35,10 +35,12 @@ class Notation:
             needed.update(re.findall(NAME, meaning) if name in needed else ())
         new = {x: y for x, y in abbreviations.items() if x in needed and self._told.get(x) != y}
         self._told |= new
-        if new:
+        lines = [f"{name_latex(x)} = {formula(y)}" for x, y in list(new.items())[:MOST_ROWS]]
+        if len(lines) > 4 or any(r"\frac" in each or width(each) > LINE / 2 for each in lines):
             yield Paragraph("Here:")
-            lines = [f"{name_latex(x)} = {formula(y)}" for x, y in list(new.items())[:MOST_ROWS]]
             yield Formulas(in_rows(lines))
+        elif lines:
+            yield Paragraph(["Here ", listed(map(Math, lines)), "."])
 
 
 def in_rows(lines: Iterable[str]) -> list[str]:

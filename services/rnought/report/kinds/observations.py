@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from rnought.data.steps import as_days, spaced
 from rnought.report.figures.charts import MOST_PANELS, Axis, Band, Curve, Dots, Mark, Values
 from rnought.report.figures.drawing import COLOURS
 from rnought.report.figures.lettering import words
+from rnought.report.labels import Labels, period
 from rnought.report.rows import numbers, spread
 from rnought.report.subject import Subject
 
@@ -49,9 +52,22 @@ def banded(
     yield Curve(x, numbers(frame[value]), label, colour)
 
 
+def step_of(subject: Subject[Any, Any]) -> str:
+    """The period between the data's rows, such as `week`."""
+    rows = subject.tables["fitted" if "fitted" in subject.tables else "history"]
+    times = np.unique(times_of(rows.piece(0, _MOST_POINTS).read()))
+    is_dated = times.dtype.kind == "M"
+    if len(times) < 2:
+        return "step"
+    step, _, _ = spaced(as_days(times) if is_dated else times, is_dated)
+    return period(step.size, step.unit or subject.model.document.time_unit)
+
+
 def observed_axis(subject: Subject[Any, Any], column: str) -> Axis:
     """What the column is an observation of, with its unit."""
     specs = subject.request.observe or subject.model.document.observe or []
-    series = next((each.series for each in specs if each.column == column), None)
-    label = words(column) if series is None else subject.labels.axis(series, brief=True).label
-    return Axis(label, from_zero=True)
+    spec = next((each for each in specs if each.column == column), None)
+    if spec is None:
+        return Axis(words(column), from_zero=True)
+    label = Labels(subject.model, step_of(subject)).axis(spec.series, brief=True).label
+    return Axis(label + ", as reported" * (spec.reporting != 1), from_zero=True)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
+from typing import cast
 
 import numpy as np
 
 from rnought.report.document import Block, Line, Paragraph, Plot
 from rnought.report.figures.charts import (
-    MOST_PANELS,
     Axis,
     Band,
     Curve,
@@ -19,10 +20,10 @@ from rnought.report.figures.charts import (
 )
 from rnought.report.figures.drawing import GREY, Drawing
 from rnought.report.figures.lettering import words
-from rnought.report.kinds.courses import fan, first_of
+from rnought.report.kinds.courses import fan, first_of, shown_first
 from rnought.report.kinds.scenarios import Simulation, courses_of, labels_of
-from rnought.report.phrases import percent, table
-from rnought.report.rows import numbers, spread
+from rnought.report.phrases import MOST_ROWS, counted, figure, interval, percent, quantity, table
+from rnought.report.rows import BLOCK_CELLS, numbers, spread
 from rnought.sweep.extinction import Share
 
 _PATHS, _BINS = 8, 40
@@ -31,9 +32,10 @@ _PATHS, _BINS = 8, 40
 def findings(subject: Simulation) -> Iterator[Block]:
     """How often the infection died out."""
     result = subject.result
-    yield Paragraph(
-        f"Whole people moved at random, in {result.replicates:,} replicate{'s' * (result.replicates != 1)}."
-    )
+    count = counted(result.replicates or 1, "replicate")
+    yield Paragraph(f"Whole individuals moved at random, in {count}.")
+    yield from islice(plots(subject), 1)
+    yield from _metrics(subject)
     found = result.extinction_by_scenario or {"": result.extinction}
     rows = (
         [label, _share(x.early), _share(x.by_end), f"{x.major_outbreak:,} infections"]
@@ -44,6 +46,22 @@ def findings(subject: Simulation) -> Iterator[Block]:
     yield from table(
         "The chance that the infection dies out, with its 95% interval.", "wrrr", headers, rows
     )
+
+
+def _metrics(subject: Simulation) -> Iterator[Block]:
+    rows, scenarios = subject.tables["replicates"], labels_of(subject)
+    names = list(dict.fromkeys(subject.request.metrics))[:MOST_ROWS]
+    count = len(rows) // len(scenarios)
+    used, found = min(count, BLOCK_CELLS // max(1, len(names))), []
+    for index, label in enumerate(scenarios if names else ()):
+        for column in rows.piece(index, count).piece(0, used).read(names):
+            low, median, high = (column.quantile(x, "linear") for x in (0.025, 0.5, 0.975))
+            mean = cast(float | None, column.mean())
+            figures = [figure(mean, 4), figure(median, 4), interval(low, high)]
+            found.append([quantity(column.name), label, *figures, subject.labels.unit(column.name)])
+    caption = f"The metrics over the {f'first {used:,} ' * (used < count)}replicates."
+    headers = ["Metric", "Scenario", "Mean", "Median", "Central 95%", "Unit"]
+    yield from table(caption, "lwrrrl", headers, found)
 
 
 def _share(share: Share) -> Line:
@@ -57,16 +75,18 @@ def plots(subject: Simulation) -> Iterator[Plot]:
         names = courses_of(subject, source).series
         caption = (
             "Quantiles over the replicates at each time."
+            + " Each scenario has its median within the widest band."
+            * bool(subject.request.scenarios)
             if source == "quantiles"
-            else "The first replicates."
+            else f"The first replicate{'s' * (subject.result.replicates != 1)}."
         )
         yield Plot(
             "trajectories",
             "Trajectories",
             caption + first_of(len(names)),
-            partial(_bands, subject, source, names[:MOST_PANELS]),
+            partial(_bands, subject, source, shown_first(names, subject.model)),
         )
-    if "extinction" in tables:
+    if "extinction" in tables and subject.result.replicates != 1:
         caption = "The chance that the infection has died out, with its 95% interval."
         yield Plot("extinction", "Extinction", caption, partial(_extinction, subject))
         caption = "The number of new infections in each replicate."
@@ -113,7 +133,10 @@ def _extinction(subject: Simulation) -> Drawing:
         )
         x, (middle, low, high) = frame[courses.clock].to_numpy(), map(numbers, frame[:, 1:])
         colour, dashes = style_of(index)
-        marks += [Band(x, low, high, colour=colour), Curve(x, middle, words(label), colour, dashes)]
+        marks += [
+            Band(x, low, high, "" if label else "95% interval", colour),
+            Curve(x, middle, words(label), colour, dashes),
+        ]
     return chart(
         [
             Panel(
@@ -127,9 +150,10 @@ def _extinction(subject: Simulation) -> Drawing:
 
 def _sizes(subject: Simulation) -> Drawing:
     rows, scenarios = subject.tables["replicates"], labels_of(subject)
-    largest = max(np.nan_to_num(numbers(x.to_series())).max() for x in rows.blocks(["infections"]))
-    edges = np.arange(_BINS + 1) * np.ceil((largest + 1) / _BINS)
-    edges = edges[: np.searchsorted(edges, largest, "right") + 1] - 0.5
+    ends = [(x.min().item(), x.max().item()) for x in rows.blocks(["infections"])]
+    least, largest = int(np.min(ends)), int(np.max(ends))
+    width = -(-(largest - least + 1) // _BINS)
+    edges = np.arange(least, largest + width + 1, width) - 0.5
     panels = []
     for index, label in enumerate(scenarios):
         own = rows.piece(index, len(rows) // len(scenarios))

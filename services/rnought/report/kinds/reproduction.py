@@ -1,5 +1,6 @@
 """The section of an analysis on R0."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from rnought.analysis.reproduction.section import R0Section
@@ -7,13 +8,13 @@ from rnought.report.document import Block, Formulas, Items, Line, Math, Paragrap
 from rnought.report.formulas.breaking import LINE, width
 from rnought.report.formulas.notation import name_latex, number_latex
 from rnought.report.kinds.notation import Notation, in_rows
-from rnought.report.phrases import figure, formula, listed, named, percent, readable, table
+from rnought.report.phrases import capital, figure, formula, listed, named, percent, readable, table
 
 _R0 = Math("R_0")
 _MOST_ENTRIES = 24
 
 
-def reproduction(section: R0Section, notation: Notation) -> Iterator[Block]:
+def reproduction(section: R0Section, notation: Notation, time_unit: str) -> Iterator[Block]:
     """From the next-generation matrices to what R0 implies."""
     matrices = {name: each for name, each in section.matrices.items() if name != "K"}
     lines = [
@@ -27,8 +28,7 @@ def reproduction(section: R0Section, notation: Notation) -> Iterator[Block]:
         )
         yield Formulas(in_rows(lines))
     method = [_R0, " is the spectral radius of ", Math("K = F V^{-1}"), ". "]
-    derivation = section.derivation[:1].upper() + section.derivation[1:]
-    yield Paragraph([method, notation.prose(derivation), ":"])
+    yield Paragraph([method, capital(notation.prose(section.derivation)), ":"])
     closed = f"{readable(section.latex)} = " if section.latex else ""
     yield Formulas([f"R_0 = {closed}{number_latex(section.value, 7)}"])
     yield from notation.where(section.abbreviations, section.abbreviations)
@@ -52,11 +52,16 @@ def reproduction(section: R0Section, notation: Notation) -> Iterator[Block]:
     yield Paragraph("The method's conditions were checked in numbers:")
     yield Items(
         [
-            [notation.prose(x.statement), ": ", Verdict("holds" if x.holds else "fails"), "."]
+            [
+                capital(notation.prose(x.statement)),
+                ": ",
+                Verdict("holds" if x.holds else "fails"),
+                ".",
+            ]
             for x in section.conditions
         ]
     )
-    yield Paragraph(list(_consequences(section)))
+    yield Paragraph(list(_consequences(section, time_unit)))
 
 
 def matrix_lines(
@@ -76,8 +81,11 @@ def matrix_lines(
     return [f"{name}_{{{name_latex(a)},{name_latex(b)}}} = {formula(x)}" for a, b, x in entries]
 
 
-def _consequences(section: R0Section) -> Iterator[Line]:
-    yield ["A small outbreak grows at the rate ", figure(section.growth_rate), ". "]
+def _consequences(section: R0Section, time_unit: str) -> Iterator[Line]:
+    if rate := section.growth_rate:
+        verb, span = ("grows", "doubles") if rate > 0 else ("shrinks", "halves")
+        yield [f"A small outbreak {verb} at the rate ", figure(abs(rate)), f" per {time_unit}"]
+        yield [f", and so {span} every ", figure(math.log(2) / abs(rate), 3), f" {time_unit}s. "]
     if section.initial_rt is not None:
         yield ["At the initial state the reproduction number is ", figure(section.initial_rt), ". "]
     if section.herd_immunity_threshold:

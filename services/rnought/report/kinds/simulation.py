@@ -1,5 +1,6 @@
 """A simulation: its trajectories, with any scenarios side by side."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,7 +23,7 @@ from rnought.report.figures.charts import (
     style_of,
 )
 from rnought.report.figures.drawing import Drawing
-from rnought.report.figures.lettering import words
+from rnought.report.figures.lettering import RT, words
 from rnought.report.kinds import replicates
 from rnought.report.kinds.courses import first_of
 from rnought.report.kinds.scenarios import Simulation, courses_of, labels_of, scenario_table
@@ -56,8 +57,10 @@ def _findings(subject: Simulation) -> Iterator[Block]:
         for name in sums
         for n, (label, x) in enumerate(runs)
     )
-    headers = ["Series", "Scenario", "First", "Highest", "At", "Last"]
-    yield from table("Each series at the output times.", "lwrrrr", headers, rows)
+    headers = ["Series", "Scenario", "First", "Highest", "Reached at", "Last"]
+    yield from table(
+        f"Each series at the output times, which are in {unit}s.", "lwrrrr", headers, rows
+    )
 
 
 def _course(trace: Trace) -> list[Line]:
@@ -74,9 +77,7 @@ def _course(trace: Trace) -> list[Line]:
 
 
 def _wholes(subject: Simulation) -> dict[str, list[str]]:
-    return {
-        name: [x.name for x in each] for name, each in groups_of(subject.model.structure).items()
-    }
+    return groups_of(subject.model.structure)
 
 
 def _outputs(subject: Simulation) -> dict[str, list[str]]:
@@ -142,9 +143,9 @@ def _panel(
 ) -> Panel:
     labels = subject.labels
     curves = [Curve(*run[x], labels.long(x), *style_of(n)) for n, x in enumerate(run) if x in names]
-    return Panel(
-        labels.clock(courses_of(subject, "trajectory").clock), labels.amount(), curves, title
-    )
+    members = [member for name in names for member in _wholes(subject)[name]]
+    clock = labels.clock(courses_of(subject, "trajectory").clock)
+    return Panel(clock, labels.amount(*members), curves, title)
 
 
 def _overview(subject: Simulation) -> list[dict[str, Trace]]:
@@ -152,8 +153,13 @@ def _overview(subject: Simulation) -> list[dict[str, Trace]]:
 
 
 def _together(subject: Simulation) -> Drawing:
+    """Compartments of different units, or of very different sizes, get a panel each."""
     (run,) = _overview(subject)
-    return chart([_panel(subject, run, names) for names in _by_size([run]) if names])
+    by_unit = defaultdict(list)
+    for name in run:
+        by_unit[subject.labels.headcount(_wholes(subject)[name])].append(name)
+    sets = by_unit.values() if len(by_unit) > 1 else _by_size([run])
+    return chart([_panel(subject, run, names) for names in sets if names])
 
 
 def _by_scenario(subject: Simulation) -> Drawing:
@@ -195,8 +201,8 @@ def _by_series(subject: Simulation, sums: Sums) -> Drawing:
             else Curve(*trace, colour=keys.index(key) / len(keys), width=0.7)
             for key, trace in traces.items()
         ]
-        marks += [Rule("y", 1)] * (name == "rt")
-        panels.append(Panel(clock, labels.amount(name), marks, labels.long(name)))
+        marks += [Rule("y", 1)] * (labels.short(name) == RT)
+        panels.append(Panel(clock, labels.amount(*sums[name]), marks, labels.long(name)))
     return chart(panels, note="Each curve is a stratum." * (len(keys) > _MOST_KEYS))
 
 

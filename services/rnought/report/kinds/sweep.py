@@ -8,11 +8,12 @@ import numpy as np
 from rnought.report.document import Block, Line, Paragraph, Plot
 from rnought.report.figures.charts import MOST_PANELS, Axis, Bars, Curve, Panel, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
-from rnought.report.figures.lettering import number
-from rnought.report.kinds.courses import Courses, fan, first_of
-from rnought.report.kinds.responses import Sweep, design_of, response_plots
-from rnought.report.phrases import figure, interval, listed, quantity, slug, table
-from rnought.report.rows import numbers, spread
+from rnought.report.kinds.courses import Courses, fan, first_of, shown_first
+from rnought.report.kinds.grids import Sweep, design_of
+from rnought.report.kinds.responses import equalities, response_plots
+from rnought.report.labels import groups_of
+from rnought.report.phrases import counted, figure, interval, listed, quantity, slug, table
+from rnought.report.rows import spread
 from rnought.report.subject import Chapter
 from rnought.sweep.prcc import RankCorrelation
 from rnought.sweep.sobol import VarianceShares
@@ -20,6 +21,7 @@ from rnought.sweep.sobol import VarianceShares
 Indices = Mapping[str, RankCorrelation | VarianceShares]
 
 _FEW_RUNS, _MOST_BARS = 12, 20
+_MOST_BLOCKS = 40  # that are read for a summary
 _DESIGNS = {
     "grid": "a grid",
     "list": "a list",
@@ -29,55 +31,52 @@ _DESIGNS = {
 
 
 def _findings(subject: Sweep) -> Iterator[Block]:
-    request, result, runs = subject.request, subject.result, subject.tables["runs"]
+    request, result = subject.request, subject.result
     failed = f" {result.failed:,} of them failed." if result.failed else ""
-    design = f"The sweep has {result.runs:,} run{'s' * (result.runs != 1)}, on {_DESIGNS[design_of(subject)]} of "
-    yield Paragraph([design, listed(map(quantity, request.vary)), ".", failed])
-    names = list(dict.fromkeys([*request.vary, *request.metrics]))
-    if len(runs) <= _FEW_RUNS and len(names) <= 6:
-        rows = (list(map(figure, row)) for row in runs.read(names).rows())
-        yield from table("The runs.", "r" * len(names), list(map(quantity, names)), rows)
-    else:
-        yield from table(
-            "Over all runs that have a value.",
-            "wlrrr",
-            ["Quantity", "Unit", "Lowest", "Mean", "Highest"],
-            _ranges(subject, names),
-        )
+    size = f"The sweep has {counted(result.runs, 'run')}"
+    yield Paragraph([f"{size}, on {_DESIGNS[design_of(subject)]} of ", _axes(subject), ".", failed])
+    names = {x: subject.labels.setting(x) for x in request.vary} | {x: x for x in request.metrics}
+    is_small = result.runs <= _FEW_RUNS and len(names) <= 6
+    yield from _runs(subject, names) if is_small else _ranges(subject, names)
     for metric, indices in list((result.sensitivity or {}).items())[:MOST_PANELS]:
-        bars = _bars(_ranked(indices))
-        rows = (
-            [
-                quantity(name),
-                *(
-                    [
-                        figure(x.values[n], 3),
-                        [" (", interval(*ends, 3), ")"] if (ends := x.intervals[n]) else "",
-                    ]
-                    for x in bars
-                ),
-            ]
-            for n, name in enumerate(_ranked(indices))
-        )
+        bars = _bars(ranked := _ranked(indices))
+        rows = ([quantity(names[x]), *(_index(y, n) for y in bars)] for n, x in enumerate(ranked))
         caption = ["Sensitivity of ", quantity(metric), ", with 95% intervals."]
-        yield from table(
-            caption, "l" + "r" * len(bars), ["Axis", *(x.label or "PRCC" for x in bars)], rows
-        )
+        headers = ["Axis", *(x.label or "PRCC" for x in bars)]
+        yield from table(caption, "l" + "r" * len(bars), headers, rows)
 
 
-def _ranges(subject: Sweep, names: list[str]) -> Iterator[list[Line]]:
-    summaries = np.array(
-        [
-            np.vstack([x.min(), x.max(), x.sum(), x.count()])
-            for x in subject.tables["runs"].blocks(names)
-        ],
-        dtype=float,
+def _axes(subject: Sweep) -> Line:
+    return listed(quantity(subject.labels.setting(each)) for each in subject.request.vary)
+
+
+def _index(bars: Bars, row: int) -> Line:
+    ends = bars.intervals[row]
+    return [figure(bars.values[row], 3), [" (", interval(*ends, 3), ")"] if ends else ""]
+
+
+def _runs(subject: Sweep, names: Mapping[str, str]) -> Iterator[Block]:
+    rows = (list(map(figure, row)) for row in subject.tables["runs"].read(list(names)).rows())
+    units = map(subject.labels.unit, names.values())
+    headers = [[quantity(x), y and f" ({y})"] for x, y in zip(names.values(), units, strict=True)]
+    yield from table("The runs.", "r" * len(names), headers, rows)
+
+
+def _ranges(subject: Sweep, names: Mapping[str, str]) -> Iterator[Block]:
+    read, summaries = 0, []
+    for block in subject.tables["runs"].blocks(list(names), _MOST_BLOCKS):
+        read += block.height
+        summaries.append(np.vstack([block.min(), block.max(), block.sum(), block.count()]))
+    lows, highs, totals, counts = np.array(summaries, dtype=float).swapaxes(0, 1)
+    found = np.fmin.reduce(lows), totals.sum(0) / counts.sum(0).clip(1), np.fmax.reduce(highs)
+    rows = (
+        [quantity(name), subject.labels.unit(name), *(figure(x if count else None) for x in values)]
+        for name, count, *values in zip(names.values(), counts.sum(0), *found, strict=True)
     )
-    lows, highs = np.fmin.reduce(summaries[:, 0]), np.fmax.reduce(summaries[:, 1])
-    totals, counts = summaries[:, 2:].sum(0)
-    for name, low, high, total, count in zip(names, lows, highs, totals, counts, strict=True):
-        values = (low, total / count, high) if count else (None,) * 3
-        yield [quantity(name), subject.labels.unit(name), *map(figure, values)]
+    caption = "Over all runs that have a value."
+    if read < subject.result.runs:
+        caption = f"Over {read:,} of the runs, in stretches from the first to the last."
+    yield from table(caption, "wlrrr", ["Quantity", "Unit", "Lowest", "Mean", "Highest"], rows)
 
 
 def _plots(subject: Sweep) -> Iterator[Plot]:
@@ -104,12 +103,9 @@ def _plots(subject: Sweep) -> Iterator[Plot]:
     }
     if kept := courses.get("trajectories"):
         some = f"{_FEW_RUNS} of the {len(kept):,} runs" if len(kept) > _FEW_RUNS else "The runs"
-        caption = [
-            f"{some}, which differ in ",
-            listed(map(quantity, request.vary)),
-            ".",
-            first_of(len(kept.series)),
-        ]
+        sums = _sums(subject, kept)
+        summed = " Each is summed over its strata." * (len(sums) < len(kept.series))
+        caption = [f"{some}, which differ in ", _axes(subject), ".", summed, first_of(len(sums))]
         yield Plot("family", "Family of curves", caption, partial(_family, subject, kept))
     if bands := courses.get("quantiles"):
         text = "Quantiles over the runs at each time." + first_of(len(bands.series))
@@ -151,25 +147,30 @@ def _sensitivity(subject: Sweep, metric: str, indices: Indices) -> Drawing:
                 Axis(),
                 _bars(shown),
                 labels.long(metric),
-                list(map(labels.long, shown)),
+                [labels.long(labels.setting(each)) for each in shown],
             )
         ]
     )
 
 
+def _sums(subject: Sweep, courses: Courses) -> dict[str, list[str]]:
+    if subject.request.trajectories is not True:
+        return {name: [name] for name in courses.series}
+    return groups_of(subject.model.structure)
+
+
 def _family(subject: Sweep, courses: Courses) -> Drawing:
-    labels, axes, names = subject.labels, list(subject.request.vary), courses.series[:MOST_PANELS]
-    chosen = spread(len(courses), _FEW_RUNS)
-    points = subject.tables["runs"].take(chosen, axes)
-    order = np.argsort(numbers(points.to_series()), kind="stable")
+    """Replicates of one point share its colour."""
+    labels, axes, sums = subject.labels, list(subject.request.vary), _sums(subject, courses)
+    names, chosen = shown_first(list(sums), subject.model), spread(len(courses), _FEW_RUNS)
+    points = subject.tables["runs"].take(chosen, axes).rows()
+    distinct = sorted(set(points))
     curves: dict[str, list[Curve]] = {name: [] for name in names}
-    for place, index in enumerate(order.tolist()):
-        values = (
-            f"{labels.short(x)} = {number(y)}" for x, y in points.row(index, named=True).items()
-        )
-        key = ", ".join(values) if len(axes) <= 3 else f"Run {chosen[index]}"
-        for name, trace in courses.traces(int(chosen[index]), {x: [x] for x in names}).items():
-            curves[name].append(Curve(*trace, key, place / max(1, len(order) - 1)))
+    for point, run in sorted(zip(points, chosen.tolist(), strict=True)):
+        key = equalities(subject, dict(zip(axes, point, strict=True)))
+        colour = distinct.index(point) / max(1, len(distinct) - 1)
+        for name, trace in courses.traces(run, {x: sums[x] for x in names}).items():
+            curves[name].append(Curve(*trace, key if len(axes) <= 3 else f"Run {run}", colour))
     return chart(
         [
             Panel(labels.clock(courses.clock), labels.amount(x), curves[x], labels.long(x))
@@ -180,7 +181,7 @@ def _family(subject: Sweep, courses: Courses) -> Drawing:
 
 def _bands(subject: Sweep, courses: Courses) -> Drawing:
     labels = subject.labels
-    x, levels = courses.quantiles(courses.series[:MOST_PANELS])
+    x, levels = courses.quantiles(shown_first(courses.series, subject.model))
     return chart(
         [
             Panel(

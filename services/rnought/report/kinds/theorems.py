@@ -39,11 +39,8 @@ def _grounds(found: Property, notation: Notation) -> Iterator[Block]:
         yield Formulas(
             [readable(each) for each in re.split(r" \\\\ |, \\qquad ", found.latex)[:MOST_ROWS]]
         )
-    if found.argument:
-        yield Items(
-            [notation.prose(each) for each in found.argument[:MOST_ROWS]],
-            numbered=len(found.argument) > 1,
-        )
+    if steps := [notation.prose(each) for each in found.argument[:MOST_ROWS]]:
+        yield Items(steps, numbered=True) if steps[1:] else Paragraph(steps)
     if len(found.argument) > MOST_ROWS:
         yield Paragraph(f"The certificate has {len(found.argument) - MOST_ROWS} more steps.")
     for bound in found.bounds[:MOST_ROWS] if isinstance(found, BoundednessProperty) else []:

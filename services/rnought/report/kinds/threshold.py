@@ -21,9 +21,10 @@ _VERBS = {"rising": "rises through", "falling": "falls through", "level": "touch
 def _findings(subject: Threshold) -> Iterator[Block]:
     request = subject.request
     ((name, axis),) = request.vary.items()
+    varied = quantity(subject.labels.setting(name))
     start = [
         "As ",
-        quantity(name),
+        varied,
         " goes from ",
         interval(*sorted((axis.low, axis.high)), 6),
         ", ",
@@ -34,7 +35,7 @@ def _findings(subject: Threshold) -> Iterator[Block]:
             " ",
             figure(request.target),
             " at ",
-            quantity(name),
+            varied,
             " = ",
             figure(x.value, 8),
         ]
@@ -52,6 +53,7 @@ def _plots(subject: Threshold) -> Iterator[Plot]:
 def _scan(subject: Threshold) -> Drawing:
     request, labels = subject.request, subject.labels
     ((name, axis),) = request.vary.items()
+    varied = labels.setting(name)
     values = np.array([each.value for each in subject.result.crossings])
     trace = subject.tables["scan"].traces(name, {"": [request.metric]})[""]
     marks: list[Curve | Rule | Dots] = [
@@ -59,10 +61,11 @@ def _scan(subject: Threshold) -> Drawing:
         Rule("y", request.target, f"Target: {lettering.number(request.target, 6)}"),
     ]
     if len(values):
-        key = f"{labels.short(name)} = {', '.join(lettering.number(x, 6) for x in values[:4])}{', …' * (len(values) > 4)}"
+        first = ", ".join(lettering.number(each, 6) for each in values[:4])
+        key = f"{labels.short(varied)} = {first}{', …' * (len(values) > 4)}"
         marks.append(Dots(values, np.full(len(values), request.target), key, COLOURS[1], size=6))
     return chart(
-        [Panel(labels.axis(name, is_log=axis.scale == "log"), labels.axis(request.metric), marks)]
+        [Panel(labels.axis(varied, is_log=axis.scale == "log"), labels.axis(request.metric), marks)]
     )
 
 

@@ -24,6 +24,7 @@ SIR = "S' = {0}\nI' = 0\nR' = 0"
         ("π − βexp(−kt)SI − αe^(−ct)S", "π β k α c"),
         ("−β(1 + a cos(2πt/365))SI", "β a"),
         ("−β(t)S(t)I(t) + if(t > T and I > 1, v, 0)", "β T v"),
+        ("−βSI + γII − (δR + μ)R + δR R", "β γI δR μ"),
     ],
 )
 def test_names_are_found_as_a_reader_would_split_them(written, names):
@@ -58,12 +59,33 @@ def test_an_undefined_total_is_the_sum_and_says_so():
         "S' = −βSI\nI' = βSI − γI\nS(0) = 5e6",
         "S' = Λ − βSI/N − μS\nE' = βSI/N − (σ + μ)E\nI' = σE − (γ + μ)I",
         "x' = -contact*x*y\ny' = contact*x*y - recovery*y",
+        "S' = −βSI\nI' = βSI − γI\nβ = 2e-6",
+        "S' = −βSI/N\nI' = βSI/N − I/D\nN = 6e7",
+        "S' = rS(1 − S/K) − βSI\nI' = βSI − γI",
     ],
 )
 def test_placeholders_give_an_outbreak_whatever_the_scale(equations):
     document = draft_model(equations).model.document.to_data()
     result = run("analysis", document, sections=["r0"])
     assert 1.5 < result.r0.value < 8
+
+
+@pytest.mark.parametrize(
+    ("equations", "start"),
+    [
+        ("S' = −βSI/N\nI' = βSI/N − γI\nN = 5000", [4950, 50]),
+        ("S' = −βSI\nI' = βSI − γI\nS(0) = S₀ > 0, I(0) = I_0", [990, 10]),
+        ("𝐼' = 𝛽𝑆𝐼 − 𝛾𝐼\n𝑆' = −𝛽𝑆𝐼", [0.01, 0.99]),
+    ],
+)
+def test_the_start_is_a_few_cases_in_the_population(equations, start):
+    assert draft_model(equations).model.initial_state().tolist() == pytest.approx(start)
+
+
+@pytest.mark.parametrize("unit", ["day−1", "per day", "/day", "days", r"\text{day}^{-1}"])
+def test_a_unit_after_a_value_is_not_taken_for_a_product_of_letters(unit):
+    with pytest.raises(InputError, match=r"'days?' at line 3, column \d+ looks like a unit"):
+        draft_model(f"S' = −βSI\nI' = βSI − γI\nγ = 0.1 {unit}")
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)

@@ -1,11 +1,16 @@
-"""Reading a model while it is being written."""
+"""Reading a model while it is being written, and a series while it is being chosen."""
 
 import re
+from typing import Any
 
 from fastapi import APIRouter
+from pydantic import BaseModel
 
-from rnought.errors import InputError
+from rnought.data.inline import with_rows
+from rnought.data.observations import observations
+from rnought.errors import InputError, within
 from rnought.jobs.registry import resolve_model
+from rnought.jobs.stored_datasets import uploaded_tables
 from rnought.jobs.stored_models import find_stored
 from rnought.model.building import load_document
 from rnought.model.drafts import Draft, draft_model
@@ -15,24 +20,28 @@ from rnought_api.access.keys import CurrentCaller
 from rnought_api.inputs import Body, read_body
 from rnought_api.marks import Marker
 from rnought_api.preview_views import Preview, PreviewRequest
+from rnought_api.problems import FieldError
+from rnought_api.series_views import SeriesPreview, SeriesRequest
 from rnought_api.service import CurrentService
 
-router = APIRouter(prefix="/v1/models", tags=["models"])
+router = APIRouter(prefix="/v1")
 
 _DOCUMENT = re.compile(
     r"""^[ \t{]*["']?(?:name|compartments|parameters|flows|equations)["']? *:(?!=)|\A\s*\{\s*\"""",
     re.MULTILINE,
 )
-_BODY = {
-    "schema": PreviewRequest.model_json_schema(),
-    "examples": {"equations": {"value": {"text": "dS/dt = −βSI\ndI/dt = βSI − γI"}}},
-}
+_EQUATIONS = {"text": "dS/dt = −βSI\ndI/dt = βSI − γI"}
+_COUNTS = {"data": {"columns": {"date": ["2024-10-05", "2024-10-12"], "value": [41, 96]}}}
 
 
-@router.post(
-    "/preview",
-    openapi_extra={"requestBody": {"required": True, "content": {"application/json": _BODY}}},
-)
+def _body(request: type[BaseModel], example: object) -> dict[str, Any]:
+    schema = request.model_json_schema(ref_template="#/components/schemas/{model}")
+    schema.pop("$defs", None)  # the requests of jobs have put them there
+    content = {"schema": schema, "examples": {"example": {"value": example}}}
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+@router.post("/models/preview", tags=["models"], openapi_extra=_body(PreviewRequest, _EQUATIONS))
 async def preview_model(service: CurrentService, caller: CurrentCaller, body: Body) -> Preview:
     """Typeset a model and list its names; those that bare equations give no value get placeholders.
 
@@ -58,5 +67,29 @@ async def preview_model(service: CurrentService, caller: CurrentCaller, body: Bo
             return Preview.of(draft, override(draft.model, scenario=asked.scenario), marker)
         except InputError as error:
             return Preview(valid=False, errors=[marker.of_fault(each) for each in error.faults])
+
+    return await service.with_data(body, preview)
+
+
+@router.post("/datasets/preview", tags=["datasets"], openapi_extra=_body(SeriesRequest, _COUNTS))
+async def preview_series(
+    service: CurrentService, caller: CurrentCaller, body: Body
+) -> SeriesPreview:
+    """The counts that a fit or a forecast would get from its `data`.
+
+    Nothing is stored. The status is 200 whether or not the rows make a series.
+    """
+
+    def preview(data: object) -> SeriesPreview:
+        asked = validate(SeriesRequest, data)
+        spec = asked.data
+        try:
+            if spec.columns is None:
+                with within("data"):
+                    found = uploaded_tables(service.database, caller.owner)(spec)
+                    spec = with_rows(spec, found.frame, found.dates)
+            return SeriesPreview.of(observations(spec, [asked.column]), asked.column)
+        except InputError as error:
+            return SeriesPreview(valid=False, errors=[*map(FieldError.of, error.faults)])
 
     return await service.with_data(body, preview)

@@ -1,5 +1,6 @@
 // Calls to the service. Paths are relative, so the page also works under a proxy's prefix.
 
+import { connectionLost } from "./connection.js";
 import { askForKey, currentKey } from "./key.js";
 
 /** A refusal by the service, or its silence. */
@@ -24,16 +25,22 @@ export async function send(path, { json, headers, ...options } = {}) {
       ...headers,
     },
   }).catch((error) => {
-    if (error.name === "AbortError") throw error;
-    throw new Problem({ code: "unreachable", detail: "The service does not answer." });
+    throw options.signal?.aborted ? error : unreachable();
   });
   if (response.ok) return response;
   if (response.status === 401) {
     if (key === currentKey()) await askForKey(Boolean(key));
     return send(path, { json, headers, ...options });
   }
-  const detail = `The service answered with the status ${response.status}.`;
-  throw new Problem(await response.json().catch(() => ({ code: "unreadable", detail })));
+  const problem = await response.json().catch(() => null);
+  // An error that is no problem document comes from a proxy.
+  if (!problem?.code && response.status > 500) throw unreachable();
+  throw new Problem(problem?.code ? problem : { code: "unreadable", detail: `The service answered with the status ${response.status}.` });
+}
+
+function unreachable() {
+  connectionLost(address("/healthz"));
+  return new Problem({ code: "unreachable", detail: "The service does not answer." });
 }
 
 export const read = async (path, options) => (await send(path, options)).json();

@@ -3,20 +3,23 @@
 import { byId, h, newId } from "./dom.js";
 
 /** The dialog stays open, with the message, if `onConfirm` throws. */
-export function openDialog({ title, body, confirm, onConfirm, others }) {
+export function openDialog({ title, body, confirm, onConfirm, others, isWide }) {
   const id = newId();
   const problem = h("p.problem", { role: "alert" });
   const onsubmit = async (event) => {
     event.preventDefault();
+    if (dialog.ariaBusy) return;
+    dialog.ariaBusy = "true";
     try {
       await onConfirm();
       dialog.close();
     } catch (error) {
       problem.textContent = error.message;
     }
+    dialog.ariaBusy = null;
   };
   const dialog = h(
-    "dialog",
+    isWide ? "dialog.wide" : "dialog",
     { "aria-labelledby": id, onclose: () => dialog.remove() },
     h(
       "form.stack",
@@ -26,7 +29,7 @@ export function openDialog({ title, body, confirm, onConfirm, others }) {
       problem,
       h(
         "div.actions",
-        h("button.primary", confirm),
+        confirm && h("button.primary", confirm),
         others,
         h("button", { type: "button", onclick: () => dialog.close() }, "Close"),
       ),

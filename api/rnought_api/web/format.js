@@ -27,5 +27,5 @@ export const moment = (iso) => new Date(iso).toLocaleString(undefined, { dateSty
 
 export function duration(start, end) {
   const seconds = (new Date(end) - new Date(start)) / 1000;
-  return seconds < 120 ? `${rounded(seconds, seconds < 10 ? 2 : 3)} s` : `${Math.round(seconds / 60)} min`;
+  return seconds < 120 ? `${rounded(seconds, seconds < 10 ? 2 : 3)}\u00a0s` : `${Math.round(seconds / 60)}\u00a0min`;
 }

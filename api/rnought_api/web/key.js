@@ -13,7 +13,11 @@ export const currentKey = () => sessionStorage.getItem(NAME) ?? localStorage.get
 export function askForKey(wasRefused = false) {
   byId("key-button").hidden = false;
   forget();
-  asking ??= new Promise((resolve) => keyDialog(wasRefused, resolve)).then(() => (asking = null));
+  byId("locked").hidden = false;
+  asking ??= new Promise((resolve) => keyDialog(wasRefused, resolve)).then(() => {
+    asking = null;
+    byId("locked").hidden = true;
+  });
   return asking;
 }
 

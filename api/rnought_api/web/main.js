@@ -1,6 +1,7 @@
 // Starts the page, and shows the view that the address names.
 
 import { read } from "./api.js";
+import { onReconnect } from "./connection.js";
 import { byId, fill, h } from "./dom.js";
 import { jobView } from "./jobs/job.js";
 import { jobsView } from "./jobs/list.js";
@@ -27,6 +28,17 @@ function showBench() {
   for (const start of [startTypeset, startValues, startCurves, startTasks, startSources]) start();
 }
 
+function failure({ code, message }) {
+  const isMissing = code === "job_not_found";
+  return h(
+    "section.card.stack",
+    h("h1", { tabindex: -1 }, isMissing ? "There is no such job" : "This cannot be shown"),
+    isMissing
+      ? h("p", "It may have been deleted, have expired, or belong to another key. See ", h("a", { href: "#/jobs" }, "your jobs"), ".")
+      : h("p.problem", message),
+  );
+}
+
 async function show(event) {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
@@ -36,9 +48,10 @@ async function show(event) {
   byId("bench").hidden = Boolean(view);
   fill(byId("view"));
   if (view) {
-    const content = await view({ id: pattern.exec(location.hash)[1], signal, kinds: index.kinds }).catch((error) =>
-      h("section.card.stack", h("h1", { tabindex: -1 }, "This cannot be shown"), h("p.problem", error.message)),
-    );
+    const content = await view({ id: pattern.exec(location.hash)[1], signal, kinds: index.kinds }).catch((error) => {
+      onReconnect(() => show(), { signal });
+      return failure(error);
+    });
     if (signal.aborted) return;
     fill(byId("view"), content);
     document.title = `${byId("view").querySelector("h1").textContent} · rnought`;

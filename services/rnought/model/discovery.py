@@ -6,7 +6,7 @@ its words whole. A name that the block gives a value is always taken as it stand
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from rnought.model import limits, runs, spelling
@@ -23,6 +23,7 @@ _SUBSCRIPT = r"(?:\d*|_\d+|_(?:[a-z]+|[A-Z]+|[^\W_])\d*|_\{.*\})"
 _LETTER = re.compile(rf"(?:{_GREEK}|[^\W\d_]){_SUBSCRIPT}")
 _WORD = re.compile(r"[A-Za-z][a-z]{3,}(?:_?\d+|(?:_[A-Za-z0-9]+)*)")
 _WAVE = re.compile("sin|cos")
+_UNIT = re.compile(r"(?<=[\d)])\s*(?:/|per)?\s*((?:day|week|month|year)s?)(?![a-z_])")
 
 # The cheapest split wins: known names as long as may be, then few letters, then a word.
 _KNOWN_LETTER, _NEW_LETTER, _NEW_WORD = -0.1, 1.0, 2.5
@@ -32,17 +33,36 @@ def undeclared_names(block: Block) -> list[str]:
     """In the order of their first use, and spelt as they are there."""
     sources = [*block.derivatives.values(), *block.definitions.values(), *block.initial.values()]
     declared = [*block.derivatives, *block.definitions, *block.initial]
+    _refuse_units(block, declared)
     splitter = _Splitter(
         known={spelling.greek(name): name for name in declared},
         keeps_words=any("*" in source.text for source in sources),
         groups={name[1:] for name in block.derivatives if name[1:].islower()},
     )
-    uses = list(dict.fromkeys(_runs(plain_source(source).text for source in sources)))
+    texts = [plain_source(source).text for source in sources]
+    for name in _rates_of(block.derivatives, texts):
+        splitter.known.setdefault(spelling.greek(name), name)
+    uses = list(dict.fromkeys(_runs(texts)))
     names = {}
     for run in sorted(uses, key=len):  # a name that stands alone helps to split the longer runs
         names[run] = splitter.new_names(run)
     order = (splitter.known[spelling.greek(name)] for run in uses for name in names[run])
     return [name for name in dict.fromkeys(order) if name not in declared]
+
+
+def _refuse_units(block: Block, declared: Collection[str]) -> None:
+    """`γ = 0.1 day−1` would be read as a product of d, a and y, less one."""
+    for source in map(plain_source, block.definitions.values()):
+        if (unit := _UNIT.search(source.text)) and unit[1] not in declared:
+            advice = " looks like a unit; leave it out, and give every rate in one unit of time"
+            raise source.error("syntax_error", unit.start(1), f"'{unit[1]}'", advice)
+
+
+def _rates_of(compartments: Iterable[str], texts: Iterable[str]) -> list[str]:
+    """`γAA` is γ_A times A, copied from a page: no paper writes a square that way."""
+    names = "|".join(map(re.escape, compartments))
+    doubled = re.compile(rf"([α-ω]({names})) ?\2(?![\w^])")
+    return [match[1] for text in texts for match in doubled.finditer(text)]
 
 
 def _runs(texts: Iterable[str]) -> Iterator[str]:

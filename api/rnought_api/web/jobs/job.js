@@ -6,7 +6,7 @@ import { action, copy, openDialog } from "../dialog.js";
 import { fill, h } from "../dom.js";
 import { duration, moment } from "../format.js";
 import { open } from "../model/sources.js";
-import { badge, title } from "./labels.js";
+import { badge, detail, learnNames, title } from "./labels.js";
 import { results } from "./results.js";
 import { askForSchedule } from "./schedules.js";
 
@@ -15,6 +15,7 @@ const RETRY_MS = 2000;
 export async function jobView({ id, signal }) {
   const path = `/v1/jobs/${encodeURIComponent(id)}`;
   let job = await read(path, { signal });
+  await learnNames([job]);
   const [status, facts, body] = [h("span", { role: "status" }), h("small"), h("div.stack")];
   const bar = h("progress", { "aria-label": "Progress" });
   const share = h("span");
@@ -56,7 +57,7 @@ export async function jobView({ id, signal }) {
 
   show();
   follow();
-  const heading = h("div.name", h("h1", { tabindex: -1 }, title(job.request)), h("div.actions", status, facts));
+  const heading = h("div.name", h("h1", { tabindex: -1 }, title(job.request)), h("small", detail(job.request)), h("div.actions", status, facts));
   return h("section.card.stack", h("div.bar", heading, actions(job.request, path)), body);
 }
 

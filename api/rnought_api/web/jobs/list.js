@@ -4,7 +4,7 @@ import { toast } from "../dialog.js";
 import { h } from "../dom.js";
 import { field, select } from "../fields.js";
 import { capital, duration, moment } from "../format.js";
-import { badge, title } from "./labels.js";
+import { badge, detail, title } from "./labels.js";
 import { pagedList } from "./pages.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
@@ -27,13 +27,13 @@ export async function jobsView({ signal, kinds }) {
 function item(job) {
   const facts = [
     moment(job.created_at),
-    job.finished_at && job.started_at && `took ${duration(job.started_at, job.finished_at)}`,
+    job.finished_at && job.started_at && `took\u00a0${duration(job.started_at, job.finished_at)}`,
     job.status === "running" && `${Math.floor(100 * job.progress)}% done`,
     job.schedule && "on a schedule",
   ];
   return h(
     "li.bar",
-    h("div.name", h("a", { href: `#/jobs/${job.id}` }, title(job.request)), h("small", facts.filter(Boolean).join(" · "))),
+    h("div.name", h("a", { href: `#/jobs/${job.id}` }, title(job.request)), h("small", detail(job.request)), h("small", facts.filter(Boolean).join(" · "))),
     badge(job.status),
   );
 }

@@ -3,6 +3,7 @@
 import { read } from "../api.js";
 import { action } from "../dialog.js";
 import { fill, h } from "../dom.js";
+import { learnNames } from "./labels.js";
 
 /** `draw(items)` gives the content. `reload()` reads again as many items as were shown. */
 export function pagedList(path, draw, signal) {
@@ -17,6 +18,7 @@ export function pagedList(path, draw, signal) {
       items.push(...page.items);
       cursor = page.next_cursor;
     }
+    await learnNames(items);
     if (wanted !== path() || shown === (shown = JSON.stringify(items))) return;
     const focused = [...element.querySelectorAll("a, button")].indexOf(document.activeElement);
     fill(element, draw(items), cursor && h("div.actions", action("Show more", () => (pages++, reload()))));

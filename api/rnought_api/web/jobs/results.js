@@ -5,11 +5,12 @@ import { action } from "../dialog.js";
 import { fill, h, table } from "../dom.js";
 import { cell, count } from "../format.js";
 import { levelled, markItems } from "../model/marks.js";
+import { picture } from "../picture.js";
 import { tabs } from "../tabs.js";
 
 const SHOWN_ROWS = 10;
 const SHOWN_COLUMNS = 30;
-const LOOKED_AT = ["simulation", "sweep", "continuation", "forecast"]; // the rest are read
+const LOOKED_AT = ["simulation", "sweep", "continuation", "forecast", "fit"]; // the rest are read
 
 export function results(job, signal) {
   const { warnings, tables } = job.result;
@@ -62,7 +63,7 @@ async function plots({ job, signal, save }) {
   let drawn = Promise.resolve(); // one at a time, so that the first comes soon
   const figure = ({ name, title, url }) => {
     drawn = drawn.catch(() => {}).then(() => localAddress(url, signal));
-    const image = drawn.then((src) => h("a", { href: src, target: "_blank", title: "Open at full size" }, h("img.paper", { src, alt: title })));
+    const image = drawn.then((src) => picture(src, title, "img.paper"));
     return h(
       "figure.stack",
       h("div.bar", h("h3", title), save("Download SVG", `/plots/${encodeURIComponent(name)}.svg`, `-${name}.svg`)),
@@ -84,7 +85,7 @@ function tableSection([name, { rows, url }], { signal, save }) {
 }
 
 /** A table that is given by columns. */
-export function columnTable(label, columns) {
+function columnTable(label, columns) {
   const all = Object.keys(columns);
   const names = all.slice(0, SHOWN_COLUMNS);
   const rows = (columns[names[0]] ?? []).map((_, row) => names.map((name) => cell(columns[name][row])));

@@ -1,9 +1,12 @@
 // The model on the bench and the values set for it: what every request starts from.
 //
-// Events: "model" when it is replaced, "values" when one is set, "marks" when it has been checked.
+// Events: "model" when it is replaced, "values" when one is set, "marks" when it has been checked,
+// and "r0" when a run has given that.
 
 import { post } from "../api.js";
+import { onReconnect } from "../connection.js";
 import { toast } from "../dialog.js";
+import { byId } from "../dom.js";
 import { latest } from "../latest.js";
 
 const STORED = "rnought.bench";
@@ -22,6 +25,7 @@ export const bench = {
   /** The latest preview that was valid, and the request's `model` for it. */
   model: null,
   reference: null,
+  r0: null,
   /** Of the latest preview, valid or not. */
   marks: { errors: [], warnings: [] },
 };
@@ -75,6 +79,11 @@ export function set(change) {
   announce("values");
 }
 
+export function noteR0(r0) {
+  bench.r0 = r0;
+  signals.dispatchEvent(new Event("r0"));
+}
+
 /** A request with the bench's model and values, but for those of the names that it leaves `free`. */
 export function request(kind, fields = {}, free = []) {
   const given = (values) => {
@@ -96,7 +105,12 @@ export function request(kind, fields = {}, free = []) {
 let isFresh = false;
 let checking = null;
 
-export const check = () => (checking = preview());
+export function check() {
+  byId("bench").ariaBusy = "true";
+  return (checking = preview());
+}
+
+onReconnect(() => bench.source && !bench.marks.valid && check());
 
 /** Resolves when the bench has caught up with its source. */
 export const settled = () => checking;
@@ -115,13 +129,14 @@ const preview = latest(async (isStale) => {
     return void check();
   }
   bench.marks = found;
+  byId("bench").ariaBusy = "false";
   if (found.valid) {
     const before = isFresh ? found : bench.model;
     keepValues(bench.parameters, before.parameters, found.parameters);
     keepValues(bench.initial, before.compartments, found.compartments);
     found.hasTimeUnit = "time_unit" in found.document;
     if (source.timeUnit) found.document.time_unit ??= source.timeUnit;
-    Object.assign(bench, { model: found, reference: source.model ?? found.document });
+    Object.assign(bench, { model: found, r0: null, reference: source.model ?? found.document });
     isFresh = false;
     announce("model");
   }

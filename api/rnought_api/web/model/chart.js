@@ -1,51 +1,53 @@
 // The chart of the compartments, with a legend that works by keyboard.
 
 import { byId, fill, h } from "../dom.js";
-import { symbol } from "./typeset.js";
+import { escaped, plotter } from "../plotting.js";
+import { hasPhrases, symbol } from "./typeset.js";
 
 const COLOURS = 7; // --series-0 and on, in the style sheet
 const DASHES = ["solid", "dash", "dot"];
 const MOST_CURVES = COLOURS * DASHES.length;
-const hidden = new Set();
-let loading = null;
+const boxes = new Map();
 let last = null;
+let redraw;
 
-export function loadPlotly() {
-  loading ??= new Promise((resolve, reject) => {
-    document.head.append(h("script", { src: "workbench/plotly.min.js", onload: resolve, onerror: reject }));
-    byId("logarithmic").addEventListener("change", redraw);
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
-    new ResizeObserver(redraw).observe(byId("chart"));
-  });
-  return loading;
+export function startChart() {
+  redraw = plotter(byId("chart"), (colour) => last && figure(colour));
+  byId("logarithmic").addEventListener("change", redraw);
+  byId("infected-only").addEventListener("change", () => (chooseInfected(), redraw()));
 }
 
 /** With no `curves`, as after a failed run, the axes are left empty. */
-export async function drawChart(curves, model, timeUnit) {
+export function drawChart(curves, model, timeUnit) {
   // Of a large model, the infected come first.
   const all = model.compartments.map((each) => each.name);
   const names = all.length > MOST_CURVES ? [...new Set([...model.infected, ...all])].slice(0, MOST_CURVES) : all;
-  if (String(names) !== String(last?.names)) drawLegend(names, all.length);
+  const isNew = String([names, model.infected]) !== String([last?.names, last?.infected]);
   const units = new Set(model.compartments.map((each) => each.unit));
-  last = { curves, names, timeUnit, unit: units.size === 1 && [...units][0] };
-  await loadPlotly();
-  await redraw();
+  last = { curves, names, timeUnit, infected: model.infected, unit: units.size === 1 && [...units][0] };
+  if (isNew) drawLegend(model.compartments);
+  return redraw();
 }
 
-function drawLegend(names, total) {
-  hidden.clear();
+function drawLegend(compartments) {
+  const { names, infected } = last;
+  const onchange = () => ((byId("infected-only").checked = false), redraw());
   const entry = (name, index) => {
-    const onchange = (event) => (event.target.checked ? hidden.delete(name) : hidden.add(name), redraw());
-    const box = h("input.unseen", { type: "checkbox", checked: true, "aria-label": `Show ${name}`, onchange });
+    boxes.set(name, h("input.unseen", { type: "checkbox", "aria-label": `Show ${name}`, onchange }));
     const swatch = h(`span.swatch.${DASHES[Math.floor(index / COLOURS)]}`);
     swatch.style.color = `var(--series-${index % COLOURS})`;
-    return h("label.series", box, swatch, symbol(name));
+    return h("label.series", { title: compartments.find((each) => each.name === name).description }, boxes.get(name), swatch, symbol(name, hasPhrases(compartments)));
   };
-  fill(byId("legend"), names.map(entry), total > names.length && h("small", `${names.length} of ${total}`));
+  boxes.clear();
+  fill(byId("legend"), names.map(entry), compartments.length > names.length && h("small", `${names.length} of ${compartments.length}`));
+  byId("infected-only").parentElement.hidden = !infected.length;
+  byId("infected-only").checked &&= infected.length > 0;
+  chooseInfected();
 }
 
-/** Plotly reads its labels as HTML. */
-const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+function chooseInfected() {
+  for (const [name, box] of boxes) box.checked = !byId("infected-only").checked || last.infected.includes(name);
+}
 
 /** Nine decades at most, or a curve that decays for ever would flatten the others. */
 function logarithmic(traces) {
@@ -54,42 +56,18 @@ function logarithmic(traces) {
   return { type: "log", dtick: 1, ...(sizes.length && { range: [Math.floor(Math.max(Math.min(...sizes), top - 9)), top] }) };
 }
 
-function redraw() {
-  const chart = byId("chart");
-  if (!last || !globalThis.Plotly || !chart.clientWidth) return;
-  const style = getComputedStyle(chart);
-  const colour = (name) => style.getPropertyValue(`--${name}`).trim();
+function figure(colour) {
   const traces = last.names.map((name, index) => ({
     x: last.curves?.t ?? [],
     y: last.curves?.[name] ?? [],
     name: escaped(name),
-    visible: !hidden.has(name),
+    visible: boxes.get(name).checked,
     mode: "lines",
     line: { color: colour(`series-${index % COLOURS}`), dash: DASHES[Math.floor(index / COLOURS)], width: 2.5, simplify: false },
   }));
-  const axis = (text) => ({
-    title: { text: escaped(text), standoff: 8 },
-    automargin: true,
-    fixedrange: true,
-    gridcolor: colour("line"),
-    zerolinecolor: colour("edge"),
-    // Plotly's own formats raise exponents with inline styles, which the page's policy forbids.
-    tickformat: ",.10~g",
-    hoverformat: ",.6~g",
-    ticklabelstandoff: 4,
-  });
-  const layout = {
-    width: chart.clientWidth,
-    height: chart.clientHeight,
-    margin: { l: 56, r: 14, t: 8, b: 42 },
-    font: { family: style.fontFamily, size: 12, color: colour("soft") },
-    paper_bgcolor: colour("card"),
-    plot_bgcolor: colour("card"),
-    showlegend: false,
-    hovermode: "x unified",
-    dragmode: false,
-    xaxis: axis(`Time (${last.timeUnit}s)`),
-    yaxis: { ...axis(last.unit || "Size of compartment"), rangemode: "tozero", ...(byId("logarithmic").checked && logarithmic(traces)) },
+  return {
+    traces,
+    x: { title: `Time (${last.timeUnit}s)` },
+    y: { title: last.unit || "Size of compartment", ...(byId("logarithmic").checked && logarithmic(traces)) },
   };
-  return Plotly.react(chart, traces, layout, { displayModeBar: false });
 }

@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { capital } from "../format.js";
 
-const NOTES = ["assumed_total", "split_name"]; // they say how the text was read
+const NOTES = ["assumed_total", "split_name", "unused_name"]; // they say how the model was read
 
 export const levelled = ({ errors = [], warnings = [] }) => [
   ...errors.map((each) => ({ ...each, level: "error" })),

@@ -19,7 +19,7 @@ const text = editor("Equations", (written, isNew) => {
   return isNew ? load({ source: pasted() }) : edit(pasted());
 });
 const unit = select(["day", "week", "month", "year"], { onchange: () => edit(pasted()) });
-const picker = h("select", { onchange: () => load({ source: { model: picker.value } }) });
+const picker = h("select", { onchange: () => (enter(CATALOGUE), load({ source: { model: picker.value } })) });
 const abouts = { [CATALOGUE]: h("div.stack"), [FILE]: h("div.stack") };
 const pasted = () => ({ text: text.text(), timeUnit: unit.value });
 const left = {}; // what each tab had on the bench, for when it is chosen again
@@ -29,7 +29,7 @@ let opening = null;
 let fileMarks = {};
 
 export function startSources() {
-  const hint = h("small", "Paste from a paper, LaTeX or code. Values can wait, or go here as β = 0.3 and S(0) = 990.");
+  const hint = h("small", "Paste yours over these, from a paper or its LaTeX. Values can wait, or go here as β = 0.3 and S(0) = 990.");
   const panels = {
     [PASTE]: () => h("div.stack", text.element, h("div.bar.hint", hint, field("Time unit", unit))),
     [CATALOGUE]: () => h("div.stack", field("Model", picker), abouts[CATALOGUE]),
@@ -55,7 +55,7 @@ export function open(state, where) {
     text.setText(source.text);
     unit.value = source.timeUnit ?? "day";
   }
-  if (tab === CATALOGUE) fillPicker(model);
+  if (tab === CATALOGUE) fillPicker();
   return load({ ...state, source });
 }
 
@@ -66,29 +66,32 @@ function enter(name) {
 }
 
 async function onChoose(name) {
-  if (name === tab) return;
+  if (name === tab) return showMarks();
   if (left[name] || name === PASTE) return open(left[name] ?? { source: pasted() }, name);
   if (name !== CATALOGUE) return;
+  const { source } = bench;
   await fillPicker();
-  if (picker.value && picker.checkVisibility()) open({ source: { model: picker.value } });
+  if (picker.value && picker.checkVisibility() && source === bench.source) open({ source: { model: picker.value } });
 }
 
-async function fillPicker(chosen) {
+async function fillPicker() {
   const models = await listModels().catch((error) => (toast(error.message), []));
   const group = (label, items) =>
     items.length && h("optgroup", { label }, items.map(({ id, name, title }) => h("option", { value: id }, title ? `${name}: ${title}` : name)));
   fill(picker, group("Catalogue", models.filter((each) => each.in_catalogue)), group("Stored", models.filter((each) => !each.in_catalogue)));
-  if (chosen) picker.value = chosen;
+  // The user may have chosen while the list was on its way.
+  if (tab === CATALOGUE) picker.value = bench.source.model;
 }
 
 async function importFile(file) {
   switcher.show(FILE);
+  fill(byId("marks"), h("li.note", { "aria-busy": "true" }, `Reading ${file.name ?? "the SBML"}…`));
   try {
     const stored = await storeModel(file);
     fileMarks = { id: stored.id, warnings: stored.warnings };
     await open({ source: { model: stored.id } }, FILE);
   } catch (error) {
-    const message = `${file.name ?? "The SBML"} cannot be read: ${error.message}`;
+    const message = `${file.name ?? "The SBML"} cannot be read: ${error.message}\nThe model that is shown is still the one before.`;
     fill(byId("marks"), markItems([{ level: "error", message }]));
   }
 }
@@ -114,7 +117,8 @@ function showAbout() {
   fill(
     abouts[tab],
     tab === FILE && h("h3", document.title ?? document.name),
-    h("div.about.shaded", { tabindex: 0, role: "note" }, document.description && h("p", document.description), document.source && h("small", document.source)),
+    h("div.about.shaded", { tabindex: 0, role: "note" }, document.description && h("p", document.description)),
+    document.source && h("small", document.source),
     h(
       "div.actions",
       action("Edit as text", asText),

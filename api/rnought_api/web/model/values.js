@@ -4,11 +4,10 @@ import { byId, fill, h } from "../dom.js";
 import { field, numberBox, select } from "../fields.js";
 import { rounded } from "../format.js";
 import { bench, check, isScheduled, load, on, placeholders, set } from "./bench.js";
-import { spanOf } from "./spans.js";
-import { symbol } from "./typeset.js";
+import { notches } from "./spans.js";
+import { hasPhrases, symbol } from "./typeset.js";
 
 const MOST_SHOWN = 40;
-const STEPS = 200;
 const initialBoxes = new Map();
 
 export function startValues() {
@@ -39,7 +38,7 @@ function draw() {
       shownParameters.slice(0, MOST_SHOWN).map(slider),
       more(shownParameters),
       h("h3", "At the start"),
-      h("div.initial", shownCompartments.slice(0, MOST_SHOWN).map(initialValue)),
+      h(hasPhrases(compartments) ? "div.initial.long" : "div.initial", shownCompartments.slice(0, MOST_SHOWN).map(initialValue)),
       more(shownCompartments),
     );
     showPlaceholders();
@@ -65,7 +64,7 @@ function scenarios(names) {
   };
   const chooser = select([["", "The model’s own values"], ...names], { id: "scenario", onchange });
   chooser.value = bench.scenario ?? "";
-  return field("Scenario", chooser);
+  return h("div.inline", field("Scenario", chooser));
 }
 
 /** A box that sets one of `values`, and says so when it is left holding no valid number. */
@@ -89,21 +88,19 @@ function slider(parameter) {
     box.take();
   };
   const range = h("input", { type: "range", "aria-label": name, oninput });
-  const place = (value) => {
-    const [min, max] = spanOf(parameter, value);
-    Object.assign(range, { min, max, step: rounded((max - min) / STEPS, 6) || "any", value });
-  };
+  const place = (value) => Object.assign(range, notches(parameter, value), { value });
   const box = boxFor(parameter, bench.parameters, `Value of ${name}`, place);
   place(box.number);
   const notes = [description, unit && `(${unit})`, isScheduled(parameter) && "Changes with time; a value set here holds throughout."];
   const note = notes.filter(Boolean).join(" ");
-  return h("div.parameter", { title: name }, symbol(name), range, box, note && h("small", note));
+  const isLong = hasPhrases(bench.model.parameters);
+  return h(isLong ? "div.parameter.long" : "div.parameter", { title: name }, symbol(name, isLong), range, box, note && h("small", note));
 }
 
 function initialValue(compartment) {
   const box = boxFor(compartment, bench.initial, `Initial ${compartment.name}`);
   initialBoxes.set(compartment.name, box);
-  return h("label", { title: compartment.description ?? compartment.name }, symbol(compartment.name), box);
+  return h("label", { title: compartment.description ?? compartment.name }, symbol(compartment.name, hasPhrases(bench.model.compartments)), box);
 }
 
 function showPlaceholders() {

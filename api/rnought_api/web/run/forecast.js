@@ -1,41 +1,37 @@
-// The form of a forecast: a file, the series in it, and the model that follows that series.
+// The form of a forecast: a series, the model that follows it, and how far to look.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { check, field, numberBox } from "../fields.js";
+import { counts } from "./counts.js";
 import { follower } from "./follower.js";
-import { seriesChoice } from "./series.js";
-import { upload } from "./upload.js";
+
+const HORIZONS = { "1 day": ["Days ahead", 14], "1 week": ["Weeks ahead", 4] };
 
 export function forecast() {
   const model = follower();
   const horizon = numberBox(4, { range: [1, 1000], whole: true });
+  const ahead = field("Steps ahead", horizon);
   const isBacktest = h("input", { type: "checkbox" });
-  const rest = h("div.stack");
-  let series = null;
-
-  const file = upload((dataset) => {
-    series = dataset && seriesChoice(dataset);
-    if (!series) return fill(rest);
-    model.load();
-    return fill(
-      rest,
-      h("fieldset", h("legend", "Series"), series.element),
+  let lastStep;
+  const onStep = (step) => {
+    if (step === lastStep) return;
+    [ahead.firstChild.textContent, horizon.number] = HORIZONS[step] ?? [`Steps of ${step} ahead`, 4];
+    lastStep = step;
+  };
+  const series = counts(
+    [
       h("fieldset", h("legend", "Model"), model.element),
-      h(
-        "fieldset",
-        h("legend", "Horizon"),
-        h("div.row", field("Steps ahead", horizon), check(isBacktest, "Backtest instead: score forecasts from past dates")),
-      ),
-    );
-  });
+      h("fieldset", h("legend", "Horizon"), h("div.row", ahead, check(isBacktest, "Backtest instead: score forecasts from past dates"))),
+    ],
+    { onFile: model.load, onStep },
+  );
 
   return {
     summary: "Follow surveillance counts with a model whose transmission drifts, and predict the next ones.",
     button: "Start the forecast",
     needsBench: model.isBench,
-    fields: () => (model.draw(), [file, rest]),
+    fields: () => (model.draw(), series.elements),
     request() {
-      if (!series) throw new Error("Choose a file of counts first.");
       const { column, data } = series.read();
       const { observed, ...asked } = model.request(isBacktest.checked ? "backtest" : "forecast", column);
       return { ...asked, data: { ...data, rename: observed === column ? undefined : { [column]: observed } }, horizon: horizon.number };

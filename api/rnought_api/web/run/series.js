@@ -4,29 +4,35 @@ import { h, newId } from "../dom.js";
 import { check, field, select } from "../fields.js";
 
 const LISTED = 300; // the service names no more of a column's values
-const COUNTS = /value|case|admi|hosp|count$|confirmed|positi|incid|new/i;
+// The likeliest names of a column of counts come first.
+const COUNTS = [/^value$/i, /\bnew|^new|daily|incid|admi/i, /case|hosp|count$|confirmed|positi|total/i];
+const CHOOSE_ROWS = "Choose the rows to follow, or add up those of each date.";
 
-export function seriesChoice({ id, rows, fields }) {
+export function seriesChoice({ id, rows, fields, read: how }, onChange) {
   const numbers = fields.filter((each) => each.type === "number").map((each) => each.name);
   const column = select(numbers, { required: true });
-  column.value = numbers.find((name) => COUNTS.test(name)) ?? numbers[0];
+  column.value = COUNTS.map((pattern) => numbers.find((name) => pattern.test(name))).find(Boolean) ?? numbers[0];
   // Text whose values recur names places or groups; notes do not recur.
   const groups = fields.filter(({ type, values, missing }) => type === "text" && values.length > 1 && 3 * values.length <= rows - missing);
-  const filters = groups.map(filter);
+  const dates = fields.find((each) => each.name === how.date_column);
+  // Other dates may tell the versions of a series apart.
+  const versions = fields.filter((each) => each.type === "date" && each !== dates && !each.missing && each.first > dates?.first);
+  const filters = [...groups.map(textFilter), ...versions.map((each) => ({ name: each.name, ...dateBox(each.name, each) }))];
   const [isSummed, isCumulative, isWeekly] = [0, 1, 2].map(() => h("input", { type: "checkbox" }));
-  const dates = fields.find((each) => each.type === "date");
-  const until = h("input", { type: "date" });
+  const [from, to] = dates ? [dateBox("From (optional)", dates), dateBox("Up to (optional)", dates)] : [];
 
-  const requireChoice = () => {
-    const isChosen = isSummed.checked || filters.some((each) => each.control.value);
-    const needed = filters[groups.findIndex((each) => !each.missing)];
-    needed?.control.setCustomValidity(isChosen ? "" : "Choose the rows to follow, or add up those of each date.");
+  const needed = filters[groups.findIndex((each) => !each.missing)];
+  const missing = () => {
+    if (!numbers.length) return "No column of this file holds numbers.";
+    return needed && !isSummed.checked && !filters.slice(0, groups.length).some((each) => each.control.value) ? CHOOSE_ROWS : "";
   };
+  const requireChoice = () => needed?.control.setCustomValidity(missing());
   requireChoice();
   const element = h(
     "div.stack",
-    { oninput: requireChoice },
-    h("div.row", field("Column of counts", column), filters.map((each) => each.element), dates && field("Up to (optional)", until)),
+    { oninput: requireChoice, onchange: onChange },
+    h("div.pairs", field("Column of counts", column), filters.map((each) => each.element)),
+    dates && h("div.pairs", from.element, to.element),
     h(
       "div.row.checks",
       check(isCumulative, "These are running totals"),
@@ -36,28 +42,34 @@ export function seriesChoice({ id, rows, fields }) {
   );
 
   function read() {
-    const where = filters.flatMap(({ control }, index) => (control.value ? [[groups[index].name, control.value]] : []));
+    const where = filters.flatMap(({ name, control }) => (control.value ? [[name, control.value]] : []));
     const data = {
       dataset: id,
       where: where.length ? Object.fromEntries(where) : undefined,
-      to: until.value || undefined,
+      from: from?.control.value || undefined,
+      to: to?.control.value || undefined,
       cumulative: isCumulative.checked || undefined,
       aggregate: isWeekly.checked ? "week" : undefined,
       repeats: isSummed.checked ? "sum" : undefined,
     };
     return { column: column.value, data };
   }
-  return { element, read };
+  return { element, read, missing };
+}
+
+function dateBox(label, { first, last }) {
+  const control = h("input", { type: "date", min: first, max: last });
+  return { control, element: field(label, control) };
 }
 
 /** A list to choose from, or a box with suggestions where there are too many to list. */
-function filter({ name, values }) {
+function textFilter({ name, values }) {
   const known = values.filter(Boolean).toSorted();
   if (values.length < LISTED) {
     const control = select([["", "Any"], ...known]);
-    return { control, element: field(name, control) };
+    return { name, control, element: field(name, control) };
   }
   const list = h("datalist", { id: newId() }, known.map((value) => h("option", { value })));
   const control = h("input", { list: list.id, placeholder: "Any" });
-  return { control, element: [field(name, control), list] };
+  return { name, control, element: [field(name, control), list] };
 }

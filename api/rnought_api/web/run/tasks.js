@@ -6,11 +6,12 @@ import { toast } from "../dialog.js";
 import { byId, fill, h } from "../dom.js";
 import { bench, on, request, settled } from "../model/bench.js";
 import { tabs } from "../tabs.js";
+import { fit } from "./fit.js";
 import { forecast } from "./forecast.js";
 import { analysis, bifurcation, simulation, sweep } from "./studies.js";
 
 export function startTasks() {
-  const studies = { Analysis: analysis, Sweep: sweep, Forecast: forecast, Bifurcation: bifurcation, Simulation: simulation };
+  const studies = { Analysis: analysis, Sweep: sweep, Forecast: forecast, Fit: fit, Bifurcation: bifurcation, Simulation: simulation };
   const panels = Object.entries(studies).map(([label, study]) => [label, () => form(study())]);
   fill(byId("tasks"), tabs("Kind of job", Object.fromEntries(panels)));
   byId("analyse").addEventListener("click", (event) =>
@@ -21,6 +22,9 @@ export function startTasks() {
 async function requireModel() {
   await settled();
   if (!bench.marks.valid) throw new Error("The model has an error. Mend it first.");
+  // A box that holds no valid number has not changed its value, which the job would then use.
+  const box = document.querySelector("#values input:invalid, #duration input:invalid");
+  if (box?.reportValidity() === false) throw new Error(`${box.ariaLabel}: ${box.validationMessage}`);
 }
 
 async function start(button, makeRequest) {
@@ -37,6 +41,7 @@ async function start(button, makeRequest) {
 function form(study) {
   const fields = h("div.stack");
   const problem = h("p.problem", { role: "alert" });
+  let isTouched = false;
   const button = h("button.primary", study.button);
   const makeRequest = async () => (study.needsBench?.() === false || (await requireModel()), study.request());
   const attempt = async (run) => {
@@ -47,14 +52,16 @@ function form(study) {
   const asCurl = () => attempt(async () => showCurl("/v1/jobs", { json: await makeRequest() }));
   const element = h(
     "form.stack",
-    { onsubmit },
+    { onsubmit, oninput: () => (isTouched = true) },
     h("p.note", study.summary),
     fields,
     problem,
     h("div.actions", button, h("button", { type: "button", onclick: asCurl }, "Copy as curl")),
   );
   const draw = () => bench.model && fill(fields, study.fields());
-  on("model", draw);
+  on("model", () => ((isTouched = false), (problem.textContent = ""), draw()));
+  // The ranges that it suggests follow the sliders, until the user has a say.
+  on("r0", () => study.followsValues && !isTouched && !element.matches(":focus-within") && draw());
   draw();
   return element;
 }

@@ -80,11 +80,12 @@ function describe(name, { rows, fields, read: how, warnings }, asCurl) {
     how.decimal === "," && "decimal comma",
     how.missing.length && `missing as ${how.missing.join(", ")}`,
   ];
-  const columns = fields.map(({ name: column, type, first, last, missing }) => [column, type, ...[first, last, missing].map((each) => cell(each ?? null))]);
+  const holds = ({ first, last, values }) => (first ? `${first} to ${last}` : (values?.slice(0, 4).join(", ") ?? "") + (values?.length > 4 ? ", …" : ""));
+  const columns = fields.map((each) => [each.name, each.type, holds(each), cell(each.missing)]);
   return [
     h("div.bar", h("div.name", h("h3", name), h("small", facts.filter(Boolean).join(" · "))), action("Copy the upload as curl", asCurl, "button.quiet")),
     how.skipped.length && h("small", `Left out: ${how.skipped.join("; ")}`),
-    h("div.columns", table("Columns of the file", ["Column", "Read as", "First", "Last", "Missing"], columns)),
+    h("details.columns", h("summary", `Its ${count(fields.length, "column")}`), table("Columns of the file", ["Column", "Read as", "Holds", "Missing"], columns)),
     h("ul.marks", markItems(levelled({ warnings }))),
   ];
 }

@@ -6,6 +6,8 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from rnought.report.phrases import counted as counted
+
 
 def plain(text: str, style: str = "") -> Text:
     """Text shown as it is: neither rich nor the terminal acts on anything in it."""
@@ -23,11 +25,6 @@ def cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:,.6g}"
     return "-" if value is None else str(value)
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 run`, `1,000 runs`."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:

@@ -69,6 +69,11 @@ class _Recorder(RendererBase):
         super().__init__()
         self.marks: list[Shape | Text] = []
         self._size = (width, height)
+        self._alignment = "center"
+
+    def open_group(self, s: str, gid: str | None = None) -> None:
+        """`draw_text` is not told how a text of several lines is aligned, so its id says that."""
+        self._alignment = gid or "center"
 
     def flipy(self) -> bool:
         return False
@@ -142,7 +147,7 @@ class _Recorder(RendererBase):
         """The text is held where it is aligned, since its true width is not known."""
         size = prop.get_size_in_points()
         anchor, share = _ANCHORS.get(
-            mtext.get_horizontalalignment() if mtext else "center", ("start", 0)
+            mtext.get_horizontalalignment() if mtext else self._alignment, ("start", 0)
         )
         if angle:
             anchor, share = _ANCHORS["center"]

@@ -135,7 +135,7 @@ def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
         dates = date_ticks(*axes.get_xlim(), {1: 10, 2: 5}.get(columns, 4))
         axes.set_xticks(list(dates), list(dates.values()))
     if names := _categories(panel):
-        axes.set_yticks(range(len(names)), names, fontsize=_SIZE)
+        axes.set_yticks(range(len(names)), names, fontsize=_SIZE, gid="right")
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
 

@@ -4,9 +4,12 @@
 whose variance is `mean + mean**2 / k`. Poisson noise has none, and ignores it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rnought.errors import Notice, shorten
 from rnought.model.fitting import NoiseName, ObserveSpec
 from rnought.model.numeric import Array
 
@@ -23,6 +26,17 @@ def choose_noise(spec: ObserveSpec, values: Array) -> NoiseName:
     counts = bool(((known >= 0) & (known == np.round(known))).all())
     counted = spec.dispersion is not None or (counts and spec.sd is None)
     return "negative_binomial" if counted else "normal"
+
+
+def noise_doubts(column: str, noise: NoiseName, values: Array) -> Iterator[Notice]:
+    """A warning if the noise is for counts and the values, among which `nan` may be, are not."""
+    if noise != "normal" and (values[np.isfinite(values)] % 1).any():
+        message = (
+            f"'{shorten(column)}' has values that are not whole, and {noise} noise is for counts; "
+            "if these are rates, shares or averages, the intervals are wrong, and 'normal' suits "
+            "them"
+        )
+        yield Notice(code="not_counts", message=message)
 
 
 def log_likelihood(noise: NoiseName, observed: ArrayLike, mean: Array, spread: ArrayLike) -> Array:

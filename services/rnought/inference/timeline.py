@@ -1,5 +1,7 @@
 """Where the rows of the data fall in a model's time."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,11 +12,13 @@ from pydantic import Field
 
 from rnought.data.observations import Observations
 from rnought.data.steps import Dates, as_dates, as_days
-from rnought.errors import refuse
+from rnought.errors import Notice, refuse
 from rnought.model.document import TimeUnit
 from rnought.model.numeric import Array
 from rnought.model.schema import Ratio, Strict
 from rnought.simulation.grid import Day, Moment, time_since
+
+_LONG_WAIT = 10  # times the span of the data
 
 
 class DataTime(Strict):
@@ -91,3 +95,18 @@ def timeline(
     if not (np.diff(edges) > 0).all():
         raise refuse("invalid_value", "too large to tell the data's times apart", "time", "start")
     return Timeline(time.start, float(edges[0]), edges[1:], dates, first)
+
+
+def timing_doubts(data: Observations, time: DataTime, line: Timeline) -> Iterator[Notice]:
+    """Warnings about a `time` that does not seem to suit the data."""
+    first, last = line.times[0], line.times[len(data.times) - 1]
+    if time.step is not None and not math.isclose(time.step, first - line.opening, rel_tol=0.1):
+        message = f"time.step has no effect: the data have their own step, of {data.step}"
+        yield Notice(code="step_ignored", message=message)
+    if line.opening - line.start > _LONG_WAIT * (last - line.opening):
+        field = "start" if data.dates is None else "start_date"
+        message = (
+            f"the model starts at t = {line.start:g}, long before the first observation at "
+            f"t = {first:g}; if that is not meant, set time.{field}"
+        )
+        yield Notice(code="early_start", message=message)

@@ -50,6 +50,12 @@ def test_a_later_correction_does_not_leak_into_an_earlier_forecast():
     assert from_the_tenth([-100, 300]).equals(from_the_tenth([200, 300]))
 
 
+def test_origins_may_be_a_range_and_lie_before_the_last_window():
+    origins = {"from": "2026-10-20", "to": "2026-11-14", "every": 2}
+    found = flu(WAVE * 3, "backtest", origins=origins, horizon=1)
+    assert found.table("origins")["origin"].cast(str).to_list() == ["2026-10-24", "2026-11-07"]
+
+
 def test_forecasts_without_skill_are_called_so():
     observe = {"as": "new(infection)", "noise": "poisson"}
     data = dated([20, 22, 19, 21, 20, 23, 18])
@@ -64,6 +70,8 @@ def test_forecasts_without_skill_are_called_so():
         (20, "/origins", "room for 7"),
         (["2026-11-07", "2026-12-05"], "/origins/1", "one after it"),
         (["2020-01-01"], "/origins/0", "from 2026-10-03"),
+        ({"from": "2027-01-01"}, "/origins", "no time in this range"),
+        ({"to": 3}, "/origins/to", "should be a date"),
         ([3], "/origins/0", "should be a date"),
     ],
 )

@@ -121,6 +121,21 @@ def test_a_parameter_drifts_on_from_a_step_and_stays_in_its_range():
     assert last["lower"] < 0.3 < 0.45 < last["upper"] < 0.5
 
 
+def test_a_walk_returns_to_the_value_that_a_step_gives():
+    """The data hold the level at twice its own value until the step."""
+    result = run(
+        "forecast",
+        LEVEL,
+        parameters={"level": {"steps": [[10.5, 300]]}},
+        data={"columns": {"t": list(range(1, 11)), "value": [2000] * 10}},
+        observe={"as": "new(arrival)", "noise": "poisson"},
+        drift={"level": {"sd": 0.2, "half_life": 3}},
+        horizon=15,
+        filter=FEW,
+    )
+    assert at(result, 0.5)[[1, -1]] == pytest.approx([300, 300], rel=0.06)
+
+
 def test_particles_that_fail_are_dropped_with_a_warning():
     result = run(
         "forecast",

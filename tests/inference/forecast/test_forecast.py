@@ -94,7 +94,7 @@ def test_what_lies_before_the_window_changes_nothing():
         (6e5, [0] * 30, 7, 0, 1),
         (6e5, [2, 0, 1, None, 3, 1, 0, 2, None], 7, 0, 3),
         (1.4e9, [90_000, 80_000, 66_000, 52_000, 40_000], 7, 24_000, 40_000),
-        (1e7, [40], 7, 20, 70),
+        (1e7, [40, 40], 7, 20, 70),
         (1e7, [30, 33, 28, 31, 35, 29, 30, 27, 32, 30] * 2, 1, 24, 37),
     ],
 )
@@ -102,13 +102,42 @@ def test_a_series_and_a_population_are_a_whole_request(model, population, values
     data = dated(values, days)
     found = run("forecast", model, parameters={"N": population}, data=data, filter=FEW)
     assert low <= at(found, 0.5)[0] <= high
-    assert set(warnings_of(found)) <= {"few_observations", "data_gaps"}
+    assert set(warnings_of(found)) <= {"few_observations", "data_gaps", "empty_end"}
 
 
 def test_a_daily_forecast_keeps_the_weekend_dip():
     values = np.random.default_rng(0).poisson(np.resize([40, 40, 220, 200, 200, 200, 200], 35))
     found = flu([], data=dated(values.tolist(), days=1), horizon=7, filter=FEW | {"unreported": []})
     assert at(found, 0.5) == pytest.approx([40, 40, 220, 200, 200, 200, 200], rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("fields", "code"),
+    [
+        ({"parameters": {"susceptible": 0.5}}, "default_population"),
+        ({"data": dated([each / 4 for each in RISING])}, "not_counts"),
+        ({"data": dated([*RISING, None])}, "empty_end"),
+        ({"time": {"end": 200}}, "end_ignored"),
+        ({"estimate": {"Re": [1, 2]}, "filter": FEW | {"window": 28}}, "fixed_start"),
+    ],
+)
+def test_what_a_request_seems_to_overlook_gets_a_warning(fields, code):
+    assert code in warnings_of(flu(RISING, **fields))
+
+
+def test_a_name_with_strata_drifts_and_is_set_in_all_of_them():
+    members = ("child", "adult", "senior")
+    scenarios = {
+        "all": {"u": "u/2", "I": "I/2"},
+        "each": {f"{name}[{age}]": f"{name}/2" for name in "uI" for age in members},
+    }
+    fields = {"data": dated(RISING), "observe": {"as": "new(infection)"}, "filter": FEW}
+    found = run("forecast", "seir_age", **fields, drift=["u"], scenarios=scenarios)
+    last = found.table("drift").filter(step=0)["value"].to_numpy()
+    assert last / last[1] == pytest.approx([0.7, 1, 1.2])
+    together, apart = (at(found, 0.5, "scenarios", scenario=name) for name in scenarios)
+    assert together.tolist() == apart.tolist()
+    assert together[0] == pytest.approx(at(found, 0.5)[0] / 4, rel=0.3)
 
 
 def test_a_value_in_the_request_is_not_estimated_by_default():
@@ -127,6 +156,7 @@ def test_a_value_in_the_request_is_not_estimated_by_default():
         ({"scenarios": {"a": {"contact": -1}}}, "/scenarios/a/contact", "outside the declared"),
         ({"scenarios": {"a": {"seeded": 0.1}}}, "/scenarios/a/seeded", "only gives initial"),
         ({"hub": {"target": {"cases": "x"}}}, "/hub/target/cases", "not an observed column"),
+        ({"data": dated([40])}, "/data", "step of the data"),
         ({"horizon": 1000, "paths": 2000}, "/horizon", "limit"),
         (
             {"data": dated([1] * 2000), "filter": {"particles": 200_000, "window": None}},

@@ -21,8 +21,12 @@ def test_wis_agrees_with_scoringrules(seed):
     quantiles, observed = np.sort(random.gamma(2, 50, (30, 23))), random.gamma(1, 150, 30)
     ours = weighted_interval_score(observed, quantiles, HUB_LEVELS)
     levels = np.array(HUB_LEVELS)
-    theirs = scoringrules.weighted_interval_score(
-        observed, quantiles[:, 11], quantiles[:, :11], quantiles[:, :11:-1], 2 * levels[:11]
+    # Without numba, scoringrules 0.10 adds the median where its error belongs. So the median goes
+    # in as an interval of no width, whose score with alpha 1 is twice that error.
+    alphas = 2 * levels[:12]
+    weights = np.append(alphas[:11] / 2, 1 / 4)
+    theirs = (12.5 / 11.5) * scoringrules.weighted_interval_score(
+        observed, quantiles[:, 11], quantiles[:, :12], quantiles[:, :10:-1], alphas, 0.0, weights
     )
     assert ours == pytest.approx(theirs, rel=1e-12)
     assert ours == pytest.approx(scoringrules.crps_quantile(observed, quantiles, levels))

@@ -10,9 +10,10 @@ import polars as pl
 from rnought.data.spec import DataSpec, Weekday
 from rnought.errors import refuse
 from rnought.inference.forecast.history import clock
-from rnought.inference.forecast.problem import Problem
+from rnought.inference.forecast.problem import Problem, found_rows
 from rnought.inference.forecast.projection import quantiles_of
 from rnought.inference.forecast.scoring import flat_baseline, weighted_interval_score
+from rnought.inference.forecast.spec import MOST_ORIGINS, OriginRange
 from rnought.model.numeric import Array
 
 Origin = dt.date | float
@@ -22,16 +23,19 @@ _FEWEST_BEFORE = 3
 _ENDS = {"median": 0.5, "lower_50": 0.25, "upper_50": 0.75, "lower_95": 0.025, "upper_95": 0.975}
 
 
-def choose_origins(whole: Problem, given: int | Sequence[Origin] | None) -> list[Origin]:
+def choose_origins(
+    whole: Problem, given: int | Sequence[Origin] | OriginRange | None
+) -> list[Origin]:
     """Times with a value and a later one. A count takes the latest whose whole horizon can be
     scored, and later ones if those are too few. A date stands for the last value up to it."""
     times: list[Origin] = clock(whole).to_series().to_list()
-    has_value = np.isfinite([*whole.data.values.values()]).any(axis=0)
-    rows = np.flatnonzero(has_value & whole.line.is_reached[: len(has_value)]).tolist()
+    rows = [row for row in found_rows(whole.data) if whole.line.times[row] >= whole.earliest]
     if isinstance(given, Sequence):
         found = (_row_at(whole, times, rows, each, index) for index, each in enumerate(given))
         return [times[row] for row in sorted(set(found))]
     usable = rows[_FEWEST_BEFORE - 1 : -1]
+    if isinstance(given, OriginRange):
+        return [times[row] for row in _rows_within(whole, times, usable, given)]
     given = given or min(_USUAL_ORIGINS, len(usable)) or 1
     if len(usable) < given:
         message = f"the data have room for {len(usable):,} origins, not {given:,}"
@@ -44,11 +48,7 @@ def choose_origins(whole: Problem, given: int | Sequence[Origin] | None) -> list
 def _row_at(
     whole: Problem, times: Sequence[Origin], rows: Sequence[int], origin: Origin, index: int
 ) -> int:
-    if isinstance(origin, dt.date) != isinstance(times[0], dt.date):
-        wanted = "a date, written as YYYY-MM-DD" if isinstance(times[0], dt.date) else "a number"
-        message = f"should be {wanted}, like the times of the data"
-        raise refuse("invalid_value", message, "origins", index)
-    earlier = [row for row in rows if times[row] <= origin]  # type: ignore[operator]
+    earlier = [row for row in rows if _offset(times[row], origin, index) <= 0]
     if len(earlier) < 2 or earlier[-1] == whole.origin:
         message = (
             "an origin needs two values up to it and one after it, and the data run from "
@@ -56,6 +56,36 @@ def _row_at(
         )
         raise refuse("out_of_range", message, "origins", index)
     return earlier[-1]
+
+
+def _rows_within(
+    whole: Problem, times: Sequence[Origin], rows: Sequence[int], span: OriginRange
+) -> Sequence[int]:
+    if span.first is not None:
+        rows = [row for row in rows if _offset(times[row], span.first, "from") >= 0]
+    if span.last is not None:
+        rows = [row for row in rows if _offset(times[row], span.last, "to") <= 0]
+    if not (rows := [row for row in rows if (row - rows[0]) % span.every == 0]):
+        message = (
+            f"no time in this range has {_FEWEST_BEFORE} values up to it and one after it; the "
+            f"data run from {whole.label(0)} to {whole.label(whole.origin)}"
+        )
+        raise refuse("out_of_range", message, "origins")
+    if len(rows) > MOST_ORIGINS:
+        message = f"these are {len(rows):,} origins, and the limit is {MOST_ORIGINS}"
+        raise refuse("limit_exceeded", f"{message}; raise 'every'", "origins")
+    return rows
+
+
+def _offset(time: Origin, given: Origin, place: str | int) -> float:
+    """How far a time of the data lies after one of the request."""
+    if isinstance(time, dt.date) and isinstance(given, dt.date):
+        return (time - given).days
+    if isinstance(time, dt.date) or isinstance(given, dt.date):
+        wanted = "a date, written as YYYY-MM-DD" if isinstance(time, dt.date) else "a number"
+        message = f"should be {wanted}, like the times of the data"
+        raise refuse("invalid_value", message, "origins", place)
+    return time - given
 
 
 def known_at(data: DataSpec, origin: Origin) -> DataSpec:

@@ -14,7 +14,7 @@ from rnought.engine.interface import Probe, Reading, Runs, Solver
 from rnought.errors import ComputeError
 from rnought.inference.forecast.cloud import Cloud, blend, populations
 from rnought.inference.forecast.unknowns import Unknowns
-from rnought.inference.forecast.walks import Walk
+from rnought.inference.forecast.walks import Walk, shared_draws
 from rnought.model.core import Model, Schedule, StateEvent
 from rnought.model.functions import TIME, Choice, LessEqual
 from rnought.model.numeric import Array, array_function
@@ -51,12 +51,22 @@ class Dynamics:
         """With the request's values."""
         return self.varied.model
 
+    @property
+    def has_unknown_start(self) -> bool:
+        """Whether any initial value is estimated, itself or through a parameter."""
+        model, varied = self.model, self.varied
+        estimated = {x for each in varied.symbols.values() for x in varied.covered(each)}
+        used = (symbol for each in model.initial for symbol in each.free_symbols)
+        return not estimated.isdisjoint([*model.structure.compartments, *used])
+
     def begin(self, count: int, start: float, span: float, random: np.random.Generator) -> Cloud:
         """Draws from the priors, but for those with an impossible initial state."""
         scores = random.standard_normal((len(self.unknowns.tables), count))
         values = self.unknowns.values(scores)
         runs = self.varied.runs(values[: len(self.varied.symbols)].T)
-        shifts = np.reshape([walk.start(values, span, random) for walk in self.walks], (-1, count))
+        normals = shared_draws(self.walks, lambda _: random.standard_normal(count))
+        starts = [walk.start(values, span, x) for walk, x in zip(self.walks, normals, strict=True)]
+        shifts = np.reshape(starts, (-1, count))
         parameters = runs.parameters.T.copy()
         for symbol, schedule in self.model.schedules.items():
             if schedule.linear or schedule.times[0] <= start:
@@ -105,9 +115,10 @@ class Dynamics:
     ) -> tuple[Cloud, Mask]:
         """The walks move, then hold still for the step. Failed particles stay where they were."""
         shifts, pending = cloud.shifts.copy(), cloud.pending.copy()
+        shocks = shared_draws(self.walks, lambda walk: walk.shocks(len(cloud), random))
         for row, walk in enumerate(self.walks):
             shifts[row], pending[row] = walk.advance(
-                shifts[row], pending[row], cloud.values, end - start, random
+                shifts[row], pending[row], cloud.values, end - start, shocks[row]
             )
         cloud = replace(cloud, shifts=shifts, pending=pending)
         given, structure = self.in_force(cloud), self.model.structure
@@ -126,17 +137,31 @@ class Dynamics:
             cause = next(iter(self.effort.failures), "an observed series is undefined")
             raise ComputeError("filter_failed", f"every particle failed by t = {end:g}: {cause}")
         state[:, failed], means[:, failed] = cloud.state[:, failed], cloud.means[:, failed]
-        parameters, fired = cloud.parameters.copy(), np.ones_like(cloud.fired)
         for symbol, found in zip(self._changing, final(self._changing), strict=True):
-            row = self._rows[symbol]
-            own = found
-            for walk, shift in zip(self.walks, shifts, strict=True):
-                own = walk.shifted(found, -shift) if walk.row == row else own
-            parameters[row] = np.where((found == given[row]) | failed, parameters[row], own)
+            is_changed = (found != given[self._rows[symbol]]) & ~failed
+            cloud = self.assign(cloud, symbol, found, symbol in self._scaled, is_changed)
+        fired = np.ones_like(cloud.fired)
         for row, event in enumerate(self.model.events):
             if isinstance(event, StateEvent):
                 fired[row] = readings[Probe(Reading.FINAL, event.when)] != 0
-        return replace(cloud, parameters=parameters, state=state, fired=fired, means=means), failed
+        return replace(cloud, state=state, fired=fired, means=means), failed
+
+    def assign(
+        self, cloud: Cloud, symbol: Symbol, values: Array, is_relative: bool, where: Mask | bool
+    ) -> Cloud:
+        """Put a parameter's new values in force. If it drifts, it goes on from there. Unless they
+        are a multiple or the like of the old ones, they are also where its walk returns to."""
+        parameters, shifts, pending = (
+            each.copy() for each in (cloud.parameters, cloud.shifts, cloud.pending)
+        )
+        for row, walk in enumerate(self.walks):
+            if walk.symbol == symbol and is_relative:
+                values = walk.shifted(values, -shifts[row])
+            elif walk.symbol == symbol:
+                for each in (shifts, pending):
+                    np.copyto(each[row], 0, where=where)
+        np.copyto(parameters[self._rows[symbol]], values, where=where)
+        return replace(cloud, parameters=parameters, shifts=shifts, pending=pending)
 
     def _integrate(
         self, cloud: Cloud, parameters: Array, start: float, end: float
@@ -166,6 +191,11 @@ class Dynamics:
     def _changing(self) -> list[Symbol]:
         assigned = {target for event in self.model.events for target, _ in event.assignments}
         return [each for each in self._rows if each in assigned or each in self.model.schedules]
+
+    @cached_property
+    def _scaled(self) -> set[Symbol]:
+        changes = (each for event in self.model.events for each in event.assignments)
+        return {target for target, value in changes if value.has(target)}
 
     @cached_property
     def _probes(self) -> list[Probe]:

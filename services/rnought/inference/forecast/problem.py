@@ -1,11 +1,12 @@
 """A request with its model's defaults and its data, checked and ready for the filter."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from sympy import Add, expand
 
 from rnought.data.observations import Observations, observations
 from rnought.data.spec import DataSpec
@@ -16,11 +17,14 @@ from rnought.inference.forecast.sensors import Sensor, read_sensor
 from rnought.inference.forecast.spec import FollowingSpec
 from rnought.inference.forecast.unknowns import Quantity, Unknowns
 from rnought.inference.forecast.walks import read_walks
+from rnought.inference.noise import noise_doubts
 from rnought.inference.priors import read_estimated
-from rnought.inference.timeline import Timeline, timeline
+from rnought.inference.timeline import Timeline, timeline, timing_doubts
+from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
 from rnought.model.drift import FilterSpec
 from rnought.model.fitting import ObserveSpec
+from rnought.model.scope import Role
 from rnought.simulation.series import Series, SeriesReader
 
 MOST_WORK = 2e9  # particles x steps x compartments
@@ -40,12 +44,16 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Problem:
-    """`line` has the rows of `data`, which end with an observation, and then those ahead."""
+    """`line` has the rows of `data`, which end with an observation, and then those ahead.
+
+    It starts at `earliest`, unless a window opens later.
+    """
 
     dynamics: Dynamics
     sensors: Sequence[Sensor]
     data: Observations
     line: Timeline
+    earliest: float
     past: Sequence[Stretch]
     particles: int
     can_restart: bool
@@ -70,7 +78,12 @@ class Problem:
         )
 
 
-def read_columns(
+def found_rows(data: Observations) -> list[int]:
+    """The rows at which some column has a value."""
+    return [*np.flatnonzero(np.isfinite([*data.values.values()]).any(axis=0)).tolist()]
+
+
+def _read_columns(
     model: Model, spec: FollowingSpec, data: DataSpec
 ) -> tuple[Sequence[ObserveSpec], list[Series], Observations]:
     """What is observed, its series, and the data up to their last value."""
@@ -86,13 +99,20 @@ def read_columns(
             raise refuse("duplicate_name", message, "observe", index, "column")
     levels = [column for column, each in zip(columns, series, strict=True) if not each.increments]
     found = observations(data, columns, levels)
-    end = np.flatnonzero(np.isfinite([*found.values.values()]).any(axis=0))[-1] + 1
+    if len(found.times) < 2:
+        message = "one row does not show the step of the data, which 'horizon' counts; give two"
+        raise refuse("no_rows", message, "data")
+    end, notices = found_rows(found)[-1] + 1, [*reader.notices, *found.notices]
+    if empty := len(found.times) - end:
+        rows = "row has" if empty == 1 else f"{empty:,} rows have"
+        message = f"the last {rows} no value, and the steps ahead count from the last that has one"
+        notices.append(Notice(code="empty_end", message=message))
     found = replace(
         found,
         dates=None if found.dates is None else found.dates[:end],
         times=found.times[:end],
         values={column: values[:end] for column, values in found.values.items()},
-        notices=(*reader.notices, *found.notices),
+        notices=tuple(notices),
     )
     return observe, series, found
 
@@ -100,15 +120,15 @@ def read_columns(
 def prepare(model: Model, spec: FollowingSpec, data: DataSpec, fixed: Collection[str]) -> Problem:
     """`fixed` has the names that the request gives values, which the document cannot estimate."""
     document, asked = model.document, spec.model_fields_set
-    observe, series, found = read_columns(model, spec, data)
+    observe, series, found = _read_columns(model, spec, data)
     has_counts = any(each.increments for each in series)
     line = timeline(found, spec.time, document.time_unit, has_counts=has_counts, ahead=spec.horizon)
     settings = document.filter.model_copy(update=spec.filter.model_dump(exclude_unset=True))
-    line = replace(line, start=_start(line, found, settings))
+    earliest, line = line.start, replace(line, start=_start(line, found, settings))
 
     estimate = spec.estimate
     if "estimate" not in asked:
-        given = {name for each in fixed for name in model.scope.matches(each)}
+        given = {name for each in fixed for name in model.language.matches(each)}
         estimate = {name: each for name, each in document.estimate.items() if name not in given}
     varied, priors = read_estimated(model, estimate, line.start)
     unknowns = Unknowns()
@@ -119,13 +139,46 @@ def prepare(model: Model, spec: FollowingSpec, data: DataSpec, fixed: Collection
 
     past = _stretches(line, len(found.times))
     particles = _particles(settings, (len(past) + spec.horizon) * len(model.initial))
-    notices = [*model.warnings, *found.notices]
-    if not walks:
-        message = "nothing drifts, so the forecast holds only if the model is right as it stands"
-        notices.append(Notice(code="no_drift", message=f"{message}; name a parameter in 'drift'"))
     dynamics = Dynamics(varied, unknowns, walks, series)
-    can_restart = settings.window is not None and bool(priors)
-    return Problem(dynamics, sensors, found, line, past, particles, can_restart, notices)
+    notices = [*model.warnings, *found.notices, *timing_doubts(found, spec.time, line)]
+    notices += [x for each in sensors for x in noise_doubts(each.column, each.noise, each.observed)]
+    notices += _cautions(dynamics, spec, fixed, is_cut=line.start > earliest)
+    can_restart = settings.window is not None and dynamics.has_unknown_start
+    return Problem(dynamics, sensors, found, line, earliest, past, particles, can_restart, notices)
+
+
+def _cautions(
+    dynamics: Dynamics, spec: FollowingSpec, fixed: Collection[str], *, is_cut: bool
+) -> Iterator[Notice]:
+    """What the request may have overlooked. `is_cut` is whether a window moves the start."""
+    model = dynamics.model
+    if not dynamics.walks:
+        message = "nothing drifts, so the forecast holds only if the model is right as it stands"
+        yield Notice(code="no_drift", message=f"{message}; name a parameter in 'drift'")
+    if spec.time.end is not None:
+        yield Notice(code="end_ignored", message="time.end has no effect; set 'horizon'")
+    if is_cut and not dynamics.has_unknown_start:
+        message = (
+            "the model starts where 'filter.window' does, from initial values that are not "
+            "estimated; estimate them, or set the window to null"
+        )
+        yield Notice(code="fixed_start", message=message)
+    is_listed = catalogue().get(model.document.name) == model.document
+    if is_listed and not _sets_population(model, [*fixed, *spec.estimate]):
+        message = (
+            f"the population is the catalogue's example of {model.initial_state().sum():,.0f}; "
+            "give that of the data under 'parameters' or 'initial'"
+        )
+        yield Notice(code="default_population", message=message)
+
+
+def _sets_population(model: Model, names: Collection[str]) -> bool:
+    """Whether any is a compartment, or a parameter on which the total of all depends."""
+    language = model.language
+    found = {x for each in names for x in language.matches(each.removeprefix("initial."))}
+    if any(language.roles.get(each) is Role.COMPARTMENT for each in found):
+        return True
+    return any(each.name in found for each in expand(Add(*model.initial)).free_symbols)
 
 
 def _start(line: Timeline, data: Observations, settings: FilterSpec) -> float:
@@ -133,8 +186,8 @@ def _start(line: Timeline, data: Observations, settings: FilterSpec) -> float:
     if settings.window is None:
         return line.start
     times = line.times[: len(data.times)]
-    has_value = np.isfinite([*data.values.values()]).any(axis=0)
-    first = int(np.argmax(has_value & (times[-1] - times < settings.window * (1 - 1e-9))))
+    reach = settings.window * (1 - 1e-9)
+    first = next(row for row in found_rows(data) if times[-1] - times[row] < reach)
     return max(line.start, float(times[first - 1])) if first else line.start
 
 

@@ -10,11 +10,14 @@ from rnought.errors import ComputeError, refuse, shorten, suggestion, within
 from rnought.inference.forecast.cloud import Cloud
 from rnought.inference.forecast.dynamics import Dynamics
 from rnought.model.core import Schedule
-from rnought.model.document import ParameterValue, ScheduleSpec
+from rnought.model.document import Expression, ParameterValue, ScheduleSpec
 from rnought.model.numeric import array_function
+from rnought.model.overrides import read_parameters
 from rnought.model.parser import Reader
 from rnought.model.scope import Role
-from rnought.model.values import check_range, read_setting
+from rnought.model.strata.expansion import Expansion
+from rnought.model.strata.stratified import spread_values
+from rnought.model.values import check_range
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,10 @@ class Scenario:
     settings: Mapping[Symbol, Expr]
 
     def apply(self, cloud: Cloud, origin: float) -> Cloud:
-        """A drifting parameter goes on from its new value. If that is not a multiple or the like
-        of its old one, it is also where the walk returns to."""
-        dynamics, model = self.dynamics, self.dynamics.model
-        structure, walks = model.structure, {x.symbol: i for i, x in enumerate(dynamics.walks)}
+        """The particles just after the changes."""
+        dynamics, structure = self.dynamics, self.dynamics.model.structure
         evaluate = array_function(structure.symbols, list(self.settings.values()))
-        found = evaluate(dynamics.arguments(cloud, origin)).T
-        state, parameters = cloud.state.copy(), cloud.parameters.copy()
-        shifts, pending = cloud.shifts.copy(), cloud.pending.copy()
+        found, state = evaluate(dynamics.arguments(cloud, origin)).T, cloud.state.copy()
         for (symbol, expression), values in zip(self.settings.items(), found, strict=True):
             low, high = _allowed(dynamics, symbol)
             if not (np.isfinite(values) & (values >= low) & (values <= high)).all():
@@ -43,13 +42,9 @@ class Scenario:
                 raise ComputeError("out_of_range", f"{message}; bound it with min or max")
             if symbol in structure.compartments:
                 state[structure.compartments.index(symbol)] = values
-                continue
-            if (row := walks.get(symbol)) is not None:
-                if not expression.has(symbol):
-                    shifts[row] = pending[row] = 0
-                values = dynamics.walks[row].shifted(values, -shifts[row])
-            parameters[structure.parameters.index(symbol)] = values
-        return replace(cloud, state=state, parameters=parameters, shifts=shifts, pending=pending)
+            else:
+                cloud = dynamics.assign(cloud, symbol, values, expression.has(symbol), True)
+        return replace(cloud, state=state)
 
 
 def read_scenarios(
@@ -73,32 +68,45 @@ def read_scenarios(
 def _read(
     dynamics: Dynamics, name: str, changes: Mapping[str, ParameterValue], origin: float, zero: float
 ) -> Scenario:
-    model, reader = dynamics.model, Reader(dynamics.model.scope)
-    schedules, settings, seen = dict(model.schedules), dict[Symbol, Expr](), set[Symbol]()
-    for key, value in changes.items():
-        roles = [Role.PARAMETER, *[Role.COMPARTMENT] * (not isinstance(value, ScheduleSpec))]
-        symbol = reader.symbol(key, roles, key)
-        if symbol in seen:
-            raise refuse("duplicate_name", f"'{symbol}' is given twice", key)
-        seen.add(symbol)
-        schedules.pop(symbol, None)
-        if not isinstance(value, ScheduleSpec):
-            settings[symbol] = reader.read_amount(value, key)
-            with within(key):
-                if settings[symbol].is_number:
-                    check_range(float(settings[symbol]), _allowed(dynamics, symbol))
-                _check_matters(dynamics, symbol)
-            continue
-        schedule = read_setting(value, model.ranges.get(symbol), reader, key)
+    model, reader = dynamics.model, Reader(dynamics.model.language)
+    amounts = {key: x for key, x in changes.items() if not isinstance(x, ScheduleSpec)}
+    timed = {key: x for key, x in changes.items() if key not in amounts}
+    settings = _settings(dynamics, amounts, reader)
+    schedules = {symbol: x for symbol, x in model.schedules.items() if symbol not in settings}
+    for symbol, schedule in read_parameters(model, timed, reader).items():
         assert isinstance(schedule, Schedule)
+        if symbol in settings:
+            raise refuse("duplicate_name", f"'{symbol}' is given both a value and a schedule")
         if schedule.linear and any(walk.symbol == symbol for walk in dynamics.walks):
-            raise refuse("invalid_value", f"'{symbol}' drifts, so give it 'steps'", key, "linear")
+            raise refuse("invalid_value", f"'{symbol}' drifts, so give it 'steps', not 'linear'")
         schedule = replace(schedule, times=tuple(zero + each for each in schedule.times))
         schedules[symbol] = schedule
         if schedule.times[0] <= origin:
-            settings[symbol] = reader.read(schedule.value_at(origin, np.nan), key)
+            settings[symbol] = reader.read(schedule.value_at(origin, np.nan))
     varied = replace(dynamics.varied, model=replace(model, schedules=schedules))
     return Scenario(name, replace(dynamics, varied=varied), settings)
+
+
+def _settings(
+    dynamics: Dynamics, amounts: Mapping[str, Expression], reader: Reader
+) -> dict[Symbol, Expr]:
+    """As in an event, a name with strata is set in each, and the expression is read there."""
+    written, keys = dict[Symbol, Expr](), dict[Symbol, str]()
+    for key, value in amounts.items():
+        symbol = reader.symbol(key, [Role.PARAMETER, Role.COMPARTMENT], key)
+        if symbol in written:
+            raise refuse("duplicate_name", f"'{symbol}' is given twice", key)
+        written[symbol] = reader.read_amount(value, key)
+        with within(key):
+            keys |= dict.fromkeys(dynamics.varied.covered(symbol), key)
+    if strata := dynamics.model.strata:
+        written = spread_values(Expansion(strata.layout), written.items())
+    for symbol, expression in written.items():
+        with within(keys[symbol]):
+            if expression.is_number:
+                check_range(float(expression), _allowed(dynamics, symbol))
+            _check_matters(dynamics, symbol)
+    return written
 
 
 def _allowed(dynamics: Dynamics, symbol: Symbol) -> tuple[float, float]:

@@ -40,10 +40,28 @@ Scenarios = Annotated[
     Field(max_length=MOST_SCENARIOS),
     BeforeValidator(_by_name, json_schema_input_type=dict[str, Changes] | list[str]),
 ]
+
+
+class OriginRange(Strict):
+    """The times of the data between two ends, either of which may be left out."""
+
+    first: Moment | None = Field(None, alias="from")
+    last: Moment | None = Field(None, alias="to")
+    every: Count = 1
+    """In steps of the data."""
+
+
+def _origins_form(value: Any) -> str:
+    if isinstance(value, dict | OriginRange):
+        return "range"
+    return "dates" if isinstance(value, list | tuple) else "count"
+
+
 Origins = Annotated[
     Annotated[Count, Field(le=MOST_ORIGINS), form("count")]
-    | Annotated[list[Moment], Field(min_length=1, max_length=MOST_ORIGINS), form("dates")],
-    Discriminator(by_form(lambda value: "dates" if isinstance(value, list | tuple) else "count")),
+    | Annotated[list[Moment], Field(min_length=1, max_length=MOST_ORIGINS), form("dates")]
+    | Annotated[OriginRange, form("range")],
+    Discriminator(by_form(_origins_form)),
 ]
 
 
@@ -93,5 +111,5 @@ class BacktestSpec(FollowingSpec):
     """From where to forecast."""
 
     origins: Origins | None = None
-    """The last date that each forecast may see, or how many of the latest to take; by default
-    10, or as many as the data have room for."""
+    """The last date that each forecast may see: a list, a range, or how many of the latest to
+    take. By default 10, or as many as the data have room for."""

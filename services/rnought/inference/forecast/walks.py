@@ -1,7 +1,7 @@
 """The random walks of drifting parameters."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,9 +26,11 @@ class Walk:
     """A parameter's `shift` from its own value, with the part of past shocks still `pending`.
 
     The shift is that of the log odds within a range with two ends. Otherwise it is that of the
-    logarithm of the distance from the range's end, or from zero.
+    logarithm of the distance from the range's end, or from zero. The walks of one `name`, which
+    are the strata of a parameter, get the same shocks.
     """
 
+    name: str
     symbol: Symbol
     row: int
     low: float
@@ -45,17 +47,21 @@ class Walk:
         above, below = (own - self.low) * factor, self.high - own
         return np.asarray(self.low + (self.high - self.low) * above / (above + below))
 
-    def start(self, values: Array, span: float, random: np.random.Generator) -> Array:
+    def is_stuck_at(self, own: float) -> bool:
+        """No shift moves a value from the end of its range."""
+        return own in (_end(self.low, self.high), self.high)
+
+    def start(self, values: Array, span: float, normal: Array) -> Array:
         """A walk that returns to its own value is, at the start, already some way from it."""
         elapsed = min(2 * self.spec.half_life, span) if self.spec.half_life else 0.0
-        return self._spread(values, elapsed) * random.standard_normal(values.shape[1])
+        return np.asarray(self._spread(values, elapsed) * normal)
 
     def advance(
-        self, shift: Array, pending: Array, values: Array, time: float, random: np.random.Generator
+        self, shift: Array, pending: Array, values: Array, time: float, shocks: Array
     ) -> tuple[Array, Array]:
         """The shift and what is pending after so much time."""
         spec = self.spec
-        pending = pending + self._spread(values, time) * self._shocks(len(shift), random)
+        pending = pending + self._spread(values, time) * shocks
         held_back = 0.5 ** (time / spec.momentum) if spec.momentum else 0.0
         kept = 0.5 ** (time / spec.half_life) if spec.half_life else 1.0
         shift = kept * shift + (1 - held_back) * pending
@@ -68,25 +74,34 @@ class Walk:
             time = -math.expm1(-rate * time) / rate
         return self.sd.among(values) * math.sqrt(time)
 
-    def _shocks(self, count: int, random: np.random.Generator) -> Array:
+    def shocks(self, count: int, random: np.random.Generator) -> Array:
+        """Of variance 1."""
         if (freedom := self.spec.tails) is None:
             return random.standard_normal(count)
         shocks = random.standard_t(freedom, count) * math.sqrt(1 - 2 / freedom)
         return shocks.clip(-_LARGEST_SHOCK, _LARGEST_SHOCK)
 
 
+def shared_draws(walks: Sequence[Walk], draw: Callable[[Walk], Array]) -> list[Array]:
+    """For each walk the one draw of its name."""
+    drawn = {name: draw(walk) for name, walk in {each.name: each for each in walks}.items()}
+    return [drawn[each.name] for each in walks]
+
+
 def read_walks(varied: Varied, drift: Mapping[str, DriftSpec], unknowns: Unknowns) -> list[Walk]:
-    """One for each name. A standard deviation that is not given joins the unknowns."""
+    """One for each parameter that a name covers. A standard deviation not given is an unknown."""
     model, walks = varied.model, dict[Symbol, Walk]()
     for name, spec in drift.items():
         with within("drift", name):
-            symbol = model.scope.symbol(name, Role.PARAMETER)
-            if symbol in walks:
-                raise refuse("duplicate_name", f"'{symbol}' is given twice")
-            low, high = model.ranges.get(symbol, (-math.inf, math.inf))
-            _check_can_drift(varied, symbol, low, high)
-        row = model.structure.parameters.index(symbol)
-        walks[symbol] = Walk(symbol, row, low, high, _sd(model, name, spec, unknowns), spec)
+            sd, added = _sd(model, name, spec, unknowns), []
+            for symbol in varied.covered(model.language.symbol(name, Role.PARAMETER)):
+                if symbol in walks:
+                    raise refuse("duplicate_name", f"'{symbol}' is given twice")
+                low, high = model.ranges.get(symbol, (-math.inf, math.inf))
+                row = model.structure.parameters.index(symbol)
+                walks[symbol] = Walk(name, symbol, row, low, high, sd, spec)
+                added.append(walks[symbol])
+            _check_can_drift(varied, added)
     return list(walks.values())
 
 
@@ -103,14 +118,15 @@ def _sd(model: Model, name: str, spec: DriftSpec, unknowns: Unknowns) -> Quantit
     return unknowns.between(low, high, f"drift({name})")
 
 
-def _check_can_drift(varied: Varied, symbol: Symbol, low: float, high: float) -> None:
-    model = varied.model
-    if symbol in model.schedules and model.schedules[symbol].linear:
-        message = "multiply it by another parameter, and let that drift"
-        raise refuse("invalid_value", f"'{symbol}' follows a linear schedule; {message}")
+def _check_can_drift(varied: Varied, walks: Sequence[Walk]) -> None:
+    model, first = varied.model, walks[0].symbol
+    for symbol in (each.symbol for each in walks):
+        if symbol in model.schedules and model.schedules[symbol].linear:
+            message = "multiply it by another parameter, and let that drift"
+            raise refuse("invalid_value", f"'{symbol}' follows a linear schedule; {message}")
     assigned = (target for event in model.events for target, _ in event.assignments)
     estimated = (member for each in varied.symbols.values() for member in varied.covered(each))
-    is_set = symbol in {*estimated, *model.schedules, *assigned}
-    if not is_set and model.values[symbol] in (_end(low, high), high):
-        message = f"drift is by factors, so '{symbol}' would stay at {model.values[symbol]:g}"
+    set_later = {*estimated, *model.schedules, *assigned}
+    if all(x.symbol not in set_later and x.is_stuck_at(model.values[x.symbol]) for x in walks):
+        message = f"drift is by factors, so '{first}' would stay at {model.values[first]:g}"
         raise refuse("invalid_value", f"{message}; give it another value, or estimate it")

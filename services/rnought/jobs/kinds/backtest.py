@@ -18,13 +18,13 @@ from rnought.inference.forecast.backtesting import (
 from rnought.inference.forecast.doubts import doubts
 from rnought.inference.forecast.filtering import Filter
 from rnought.inference.forecast.history import observed_table
-from rnought.inference.forecast.problem import Problem, prepare
+from rnought.inference.forecast.problem import Problem
 from rnought.inference.forecast.projection import project, quantiles_of
 from rnought.inference.forecast.spec import BacktestSpec
 from rnought.inference.forecast.tables import long_table
 from rnought.jobs.data_requests import DataRequest
 from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Result
-from rnought.jobs.kinds.forecast import MOST_ROWS
+from rnought.jobs.kinds.forecast import MOST_ROWS, read_problem
 from rnought.model.core import Model
 
 _ORIGINS_A_PART = 2
@@ -59,8 +59,7 @@ class BacktestResult(Result):
 
 def _problem(model: Model, request: BacktestRequest, origin: Origin | None = None) -> Problem:
     data = request.data if origin is None else known_at(request.data, origin)
-    fixed = [*request.parameters, *request.initial]
-    return prepare(request.apply(model, request.events), request, data, fixed)
+    return read_problem(model, request, request, data)
 
 
 def _plan(model: Model, request: BacktestRequest) -> int:
@@ -98,10 +97,8 @@ def _combine(
     whole, scores = _problem(model, request), pl.concat(parts.frames("scores"))
     if scores.is_empty():
         raise ComputeError("no_rows", "no origin has an observation within its horizon")
-    count, figures = (
-        len(choose_origins(whole, request.origins)),
-        summarise(scores).row(0, named=True),
-    )
+    count = len(choose_origins(whole, request.origins))
+    figures = summarise(scores).row(0, named=True)
     result = BacktestResult(
         warnings=[*whole.notices, *_gathered(parts.notes, count), *_verdicts(figures)],
         provenance=Provenance(model_hash=model.digest, seed=request.seed or 0),

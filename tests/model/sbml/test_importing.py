@@ -176,6 +176,7 @@ CASES = {
         "event after: time > 4; A = A + 5",
         "event mirrored: 6 <= time; B = 0 | Delay=0",
         "event instant: time == 7 && A > 0; k = 0.6",
+        "event twice: time == 1 || time == 9; B = B + 3",
         "event never: time == 8 && A < 0; k = 0",
     ),
     "a row at the time of a trigger that is more than a time": (
@@ -260,6 +261,7 @@ CASES = {
         *AB,
         "reaction loss: A -> B; A*piecewise(0.1, time < 2.2, 0.5, time < 4.2 && B > 1, 0.2)",
         "reaction back: B -> A; B*piecewise(0.1, time < 5.2, 0.3, time >= 5.2)",
+        "reaction out: B -> ; B*piecewise(0.1, time < 3.2, 0.2, time >= 3.2, NaN)",
         f"reaction ladder: -> B; piecewise({pieces('time < {}.2', 18)}, 0)",
         f"reaction many: -> B; piecewise({pieces('A > 10 - {}', 9)}, 0)",
     ),
@@ -373,6 +375,7 @@ DOUBLING = [f"function f{n + 1} lambda(x, f{n}(x)*f{n}(x + 1))" for n in range(6
         (["k := NaN"], "unsupported_sbml", "the number NaN"),
         (["event e: time > 1; A = 0 | Priority=B"], "unsupported_sbml", "event 'e': a priority"),
         (["event e: time > 1; A = 1; c = 2"], "unsupported_sbml", "'c' and the concentration"),
+        (["event e: A == 5; k = 0"], "invalid_value", "event 'e': '==' holds only for an instant"),
         (["k := q"], "invalid_sbml", "parameter 'k': 'q' is not declared"),
         (["parameter q", "k := q"], "invalid_sbml", "parameter 'q': it has no value"),
         (["A := 1"], "invalid_sbml", "reaction 'loss': it changes 'A'"),

@@ -1,12 +1,15 @@
 """Files as people save them, and files that libSBML must never see."""
 
+import re
+
 import pytest
 
 from rnought.errors import InputError
 from rnought.model.files import read_document
 from tests.model.sbml.files import sbml
 
-XML = sbml("species A 10 | Name=Café", "species B 0", "parameter k 0.3", "reaction r: A -> B; k*A")
+LINES = ("species A 10 | Name=Café", "species B 0", "parameter k 0.3", "reaction r: A -> B; k*A")
+XML, OLD = sbml(*LINES), sbml(*LINES, level=(2, 4))
 DECLARATION, BODY = XML.split("\n", 1)
 PACKAGE = 'xmlns:p="http://www.sbml.org/sbml/level3/version1/{}/version1" p:required="{}" level='
 
@@ -33,10 +36,15 @@ def with_package(name, required, element=""):
         f"<!-- saved -->{BODY}",
         f"```xml\n{XML}```",
         XML.replace("<listOfSpecies>", "<listOfSpecies><notes/><annotation>not XHTML</annotation>"),
+        XML.replace("<kineticLaw>", "<listOfModifiers/><kineticLaw>"),
+        OLD.replace("<listOfReactions>", "<listOfRules/><listOfReactions>"),
+        OLD.replace("<kineticLaw>", "<kineticLaw><listOfParameters/>"),
+        re.sub(r"(?s)(<listOfParameters>.*)(<listOfReactions>.*)(</model>)", r"\2\1\3", OLD),
+        XML.replace('"0.3" constant="false"', '"0.3"').replace(' reversible="false"', ""),
         with_package("comp", "true"),
         with_package("layout", "false", "<p:listOfLayouts><p:layout/></p:listOfLayouts>"),
     ],
-    ids=range(12),
+    ids=range(17),
 )
 def test_the_same_model_is_read_however_it_was_saved(content):
     document = read_document(content)
@@ -57,7 +65,7 @@ def test_a_long_sum_is_read():
         (XML.encode("latin-1"), "unreadable_document", "not valid UTF-8"),
         (XML.replace("UTF-8", "rot13").encode(), "unreadable_document", "encoding 'rot13'"),
         ("<html><body/></html>", "unreadable_document", "root is <html>"),
-        (XML.replace('constant="false"', "", 1), "invalid_sbml", "line 5.*constant"),
+        (XML.replace('boundaryCondition="false"', "", 1), "invalid_sbml", "line 8.*boundaryCond"),
         (with_rate("<apply><sum/><ci>k</ci></apply>"), "invalid_sbml", "sum"),
         (with_rate("<apply><exp/></apply>"), "invalid_sbml", "'exp' cannot take 0"),
         (with_package("comp", "true", "<p:listOfSubmodels/>"), "unsupported_sbml", "'comp'"),

@@ -1,6 +1,7 @@
 """From libSBML's objects to a `Network`."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,7 +17,21 @@ from rnought.model.sbml.rates import with_rates
 from rnought.model.sbml.screening import Screened
 
 _MOST_FAULTS = 10
-_ON_METADATA = range(10307, 10312)  # libSBML's errors in metaids, SBO terms and the ids of units
+# libSBML's errors that cannot change a trajectory. Other simulators pass over them too.
+_HARMLESS = {
+    *range(10307, 10312),  # in metaids, SBO terms and the ids of units
+    libsbml.EmptyListElement,
+    libsbml.EmptyListInKineticLaw,
+    libsbml.EmptyListInReaction,
+    libsbml.EmptyListOfUnits,
+    libsbml.IncorrectOrderInEvent,
+    libsbml.IncorrectOrderInKineticLaw,
+    libsbml.IncorrectOrderInModel,
+    libsbml.IncorrectOrderInReaction,
+}
+_IDLE_FLAG = re.compile(
+    r"attribute '(?:fast|reversible|constant)' is missing from the <(?!species>)"
+)
 
 
 def extract(screened: Screened) -> Network:
@@ -33,10 +48,8 @@ def _check(document: Any) -> None:
         raise unsupported("SBML Level 1 is not supported; convert it to Level 2 or 3")
     faults = []
     for error in map(document.getError, range(document.getNumErrors())):
-        is_of_drawing = "L3 package" in error.getMessage() and document.getLevel() == 2
         is_required = error.getErrorId() == libsbml.RequiredPackagePresent
-        is_harmless = is_of_drawing or error.getErrorId() in _ON_METADATA
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not is_harmless:
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not _is_harmless(error, document):
             detail = shorten(error.getMessage().strip().splitlines()[-1].strip(), 300)
             message = f"line {error.getLine()}: {error.getShortMessage()}. {detail}"
             faults.append(Fault("unsupported_sbml" if is_required else "invalid_sbml", message))
@@ -44,6 +57,12 @@ def _check(document: Any) -> None:
         raise InputError(*faults[:_MOST_FAULTS])
     if document.getModel() is None:
         raise invalid("the file has no <model>")
+
+
+def _is_harmless(error: Any, document: Any) -> bool:
+    message = error.getMessage()
+    is_of_drawing = "L3 package" in message and document.getLevel() == 2
+    return is_of_drawing or error.getErrorId() in _HARMLESS or bool(_IDLE_FLAG.search(message))
 
 
 class _Extraction:

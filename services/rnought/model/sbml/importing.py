@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rnought.errors import InputError, Notice, refuse, shorten
+from rnought.errors import Fault, InputError, Notice, refuse, shorten
 from rnought.model.building import load_document
 from rnought.model.core import Model
 from rnought.model.document import ModelDocument, TimeUnit
@@ -105,7 +105,20 @@ def _imported(
         and (each.kind == "species" or each.rule or each.rate)
         and each.kind != "rate"
     }
-    return Imported(load_document({**head, "time_unit": unit, **mathematics, **tail}), told, series)
+    data = {**head, "time_unit": unit, **mathematics, **tail}
+    try:
+        return Imported(load_document(data), told, series)
+    except InputError as error:
+        raise InputError(*(_by_name(each, data) for each in error.faults)) from None
+
+
+def _by_name(fault: Fault, data: Mapping[str, Any]) -> Fault:
+    """The author of the file has not seen the document, and knows no `events.0`."""
+    match fault.place:
+        case ("flows" | "events" as field, int(index), *_) if "name" in data[field][index]:
+            kind, name = "reaction" if field == "flows" else "event", data[field][index]["name"]
+            return Fault(fault.code, f"{kind} '{shorten(name)}': {fault.message}")
+    return fault
 
 
 def _describing(network: Network, screened: Screened) -> dict[str, Any]:

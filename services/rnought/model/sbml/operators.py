@@ -58,7 +58,9 @@ def _extreme(kind: str) -> Build:
 
 
 def _piecewise(*parts: Formula) -> Formula:
-    """With no default it is undefined where no piece holds: there, the last divides by 0."""
+    """With no default, or NaN, it is undefined where no piece holds: the last divides by 0."""
+    if len(parts) > 1 and len(parts) % 2 and math.isnan(parts[-1].value):
+        parts = parts[:-1]
     if len(parts) % 2 == 0:
         parts = (*parts[:-2], over(parts[-2], _not(_not(parts[-1]))))
     return apply("piecewise", *parts) if len(parts) > 1 else parts[0]

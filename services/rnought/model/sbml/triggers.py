@@ -30,7 +30,7 @@ def changes_of(events: Sequence[Event], roles: Roles) -> list[Change]:
     """The events, the highest priority first."""
     ranked: list[tuple[float, Event, Change]] = []
     is_strict = any(_tells_instants_apart(each, roles) for each in events)
-    for event in events:
+    for event in (each for whole in events for each in _by_instant(whole)):
         with about("event", event.id):
             if _constant(event.delay, roles) != 0:
                 raise unsupported("a delay other than 0 is not supported")
@@ -43,6 +43,14 @@ def changes_of(events: Sequence[Event], roles: Roles) -> list[Change]:
                 roles.notices.append(Notice(code="sbml_left_out", message=message))
     ranked.sort(key=lambda each: -each[0])
     return _merged([each[1:] for each in ranked], roles)
+
+
+def _by_instant(event: Event) -> list[Event]:
+    """`time == 10 or time == 20` is two events."""
+    cases = dict.fromkeys(f.members("or", event.trigger))
+    if all(each.kind == "==" and TIME in each.parts for each in cases):
+        return [replace(event, trigger=each) for each in cases]
+    return [event]
 
 
 def _constant(formula: Formula | None, roles: Roles) -> float | None:

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -39,6 +40,7 @@ def name_parts(name: str) -> tuple[str, list[str]]:
     return spelling.GREEK.get(stem, stem), [spelling.GREEK.get(each, each) for each in indices]
 
 
+@lru_cache(maxsize=4096)
 def _populations(expression: Expr) -> list[int]:
     """The places in the usual order of the capitals in an expression; `Lambda` is not one."""
     initials = (spelling.greek(each.name)[:1] for each in expression.free_symbols)
@@ -67,6 +69,7 @@ def _parameters_first(product: Expr) -> tuple[Expr, list[Expr]]:
     return number, sorted(sympy.Mul.make_args(rest), key=rank)
 
 
+@lru_cache(maxsize=4096)
 def _names(expression: Expr) -> list[str]:
     return sorted(each.name for each in expression.free_symbols)
 
@@ -78,6 +81,9 @@ def _unevaluated(number: Expr, factors: list[Expr]) -> Expr:
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
     def _as_ordered_terms(self, expression: Expr, order: Any = None) -> list[Expr]:
         return _gains_first(expression)
+
+    def _print_Add(self, total: Expr) -> str:
+        return _sum_as_text(total)
 
     def _print_Function(self, call: Expr) -> str:
         name = type(call).__name__
@@ -99,6 +105,12 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
 
     def _print_Mul(self, product: Expr) -> str:
         return str(super()._print_Mul(_unevaluated(*_parameters_first(product))))
+
+
+@lru_cache(maxsize=1024)
+def _sum_as_text(total: Expr) -> str:
+    """Kept, as each stratum's population stands in every force of infection."""
+    return str(StrPrinter._print_Add(_TextPrinter({"order": "none"}), total))
 
 
 def _is_decimal(number: Expr) -> bool:

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from rnought.analysis.dense import dense_radius
 from rnought.errors import InputError
+from rnought.jobs.sources import load_with_tables
 from rnought.model.building import load_document
 from rnought.model.document import ModelDocument
 from rnought.model.functions import Choice, Less
@@ -170,6 +171,35 @@ def test_the_labels_of_a_table_are_matched_to_the_levels(rows, columns):
 
 def test_columns_that_only_count_are_in_the_order_of_the_levels():
     assert inlined(pl.DataFrame(CONTACTS, schema=["X1", "X2", "X3"])) == CONTACTS.tolist()
+
+
+@pytest.mark.parametrize(
+    ("levels", "text"),
+    [
+        (["a", "b", "c"], "0,2,2\n4,0,6\n7,8.5,0\n"),
+        (["a", "b", "c"], "0.0e+00 2.0e+00 2.0e+00\n4 0 6\n7 8.5 0\n"),
+        (["0-4", "5-9", "10+"], "X0.4,X5.9,X10.\n0,2,2\n4,0,6\n7,8.5,0\n"),
+        (["0-4", "5-9", "10+"], ";[5,10);[0,5);10+\n00-04;2;0;2\n5 to 9;0;4;6\n10+;8.5;7;0\n"),
+        ([1, 2, 3], "from,to,rate\n1,2,2\n1,3,2\n2,1,4\n2,3,6\n3,1,7\n3,2,8.5\n"),
+    ],
+)
+def test_a_matrix_is_read_as_other_programs_write_it(levels, text, tmp_path):
+    (path := tmp_path / "matrix.csv").write_text(text)
+    document = sir(dimensions={"age": levels}, mixing={"contacts": {"matrix": {"file": str(path)}}})
+    found = load_with_tables(document).document.strata.mixing["contacts"].matrix
+    assert found == [[0, 2, 2], [4, 0, 6], [7, 8.5, 0]]
+
+
+def test_as_many_numbered_pairs_as_levels_are_no_square():
+    frame = pl.DataFrame({"i": [1, 2], "j": [2, 1], "value": [5, 3]})
+    assert inlined(frame, [1, 2]) == [[0, 5], [3, 0]]
+
+
+def test_a_table_of_movement_needs_no_diagonal(tmp_path):
+    (path := tmp_path / "moves.csv").write_text(",b,a\na,1,\nb,,2\n")
+    moves = [{"matrix": {"file": str(path)}}]
+    model = load_with_tables(sir(MIXED, dimensions={"town": ["a", "b"]}, movement=moves))
+    assert model.document.strata.movement[0].matrix == [[0, 1], [2, 0]]
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,16 @@ def test_the_row_at_an_event_shows_the_state_after_it():
 
 def test_an_event_that_moves_a_share_keeps_the_mean_and_the_sum():
     events = [{"at": 0.5, "set": {"X": "0.75*X", "Y": "Y + 0.25*X"}}]
-    end = at(replicated(DECAY, 1, 4000, parameters={"k": 0}, initial={"X": 101}, events=events), 1)
+    result = replicated(DECAY, 1, 4000, parameters={"k": 0}, initial={"X": 101}, events=events)
+    end = at(result, 1)
+    assert not result.warnings
     assert set(end["X"] + end["Y"]) == {101}
     assert_moments(end["Y"], 25.25, 0.25 * 0.75)
+
+
+def test_an_event_that_brings_in_part_of_an_individual_warns():
+    result = replicated(DECAY, 1, 1, events=[{"name": "seed", "at": 0.5, "set": {"X": "X + k"}}])
+    assert "'seed'" in warnings_of(result)["rounded_event"]
 
 
 @pytest.mark.parametrize(("size", "overshoot"), [(100, 0), (10**8, 20)])

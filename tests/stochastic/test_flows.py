@@ -51,6 +51,20 @@ def test_a_flow_that_stops_at_zero_empties_its_source():
     assert set(at(result, 10)["X"]) == {0}
 
 
+def test_a_rate_that_only_rounding_makes_negative_is_zero():
+    model = DECAY | {"flows": [{"to": "X", "rate": "0.01*(1e9 - X - Y)"}]}
+    result = replicated(model, 300, 2, initial={"X": 10**9 - 10, "Y": 10})
+    assert set(at(result, 300)["X"]) == {10**9 - 10}
+
+
+def test_a_sweep_is_judged_by_its_own_values():
+    model = with_flow("k*X + v") | {"parameters": {"k": 0.1, "v": 1}}
+    fields = {"time": TIME, "solver": STOCHASTIC, "metrics": ["final(X)"]}
+    assert run("sweep", model, vary={"v": {"values": [0]}}, **fields).failed == 0
+    fault = refusal("sweep", model, parameters={"v": 0}, vary={"v": {"values": [1, 2]}}, **fields)
+    assert fault.code == "not_a_jump"
+
+
 def test_a_population_may_die_out_although_a_rate_divides_by_it():
     assert set(at(replicated(with_flow("X*X/(X + Y)"), 100, 20), 100)["X"]) == {0}
 
@@ -136,6 +150,7 @@ def test_shares_of_a_reaction_are_chances_for_each_individual():
     [
         ({"replicates": 5}, "/replicates"),
         ({"quantiles": [0.5]}, "/quantiles"),
+        ({"solver": STOCHASTIC, "initial": {"X": 1e17}}, "/initial"),
         ({"solver": {"exact": True}}, "/solver/exact"),
         ({"solver": STOCHASTIC | {"step": 1}}, "/solver/step"),
         ({"solver": EXACT | {"rtol": 0.01}}, "/solver/rtol"),

@@ -12,17 +12,16 @@ from sympy import Expr
 from rnought.analysis.counts import why_not_counts
 from rnought.analysis.infection import find_infection
 from rnought.engine.interface import Outcome, Reading, Runs, Solver
-from rnought.engine.stochastic.checks import check_flows, check_settings, require_compiler
-from rnought.engine.stochastic.failures import NOT_A_JUMP
+from rnought.engine.stochastic.checks import check_settings, flow_faults, require_compiler
+from rnought.engine.stochastic.failures import LARGEST_COUNT, NOT_A_JUMP
 from rnought.engine.stochastic.program import WHOLE
 from rnought.engine.stochastic.reactions import network_of, summands, twins_remark
 from rnought.engine.stochastic.running import run_jumps
-from rnought.errors import Notice, refuse, shorten
+from rnought.errors import Fault, InputError, Notice, refuse, shorten
 from rnought.model.core import Flow, Model, Structure
 from rnought.model.functions import TIME
-from rnought.model.numeric import Array
+from rnought.model.numeric import Array, array_function
 from rnought.simulation.experiment import Experiment, Observed
-from rnought.simulation.flows import named_flows
 from rnought.simulation.grid import TimeSpec
 from rnought.simulation.metrics import Metric
 from rnought.simulation.series import Series, SeriesReader
@@ -36,9 +35,6 @@ _ROUNDED = Notice(
 
 class CountingReader(SeriesReader):
     """Reads `new(flow)` and `total(flow)` as counts of jumps."""
-
-    def flow(self, written: str) -> Expr:
-        return self.summed(named_flows(self.model, written))
 
     def summed(self, flows: Sequence[Flow]) -> Expr:
         structure = self.model.structure
@@ -94,14 +90,12 @@ class ChanceExperiment(Experiment):
     def notices(self) -> list[Notice]:
         return [*super().notices, *(self._doubts() if self.probes else ())]
 
-    def check(self, initial: Array) -> None:
-        """Refuse what cannot be run from any of these states, of shape (runs, compartments)."""
+    def check(self, runs: Runs) -> None:
+        """Refuse if none of these runs can start."""
         require_compiler()
-        model = self.model
-        if all(reasons := [why_not_counts(model.structure, each) for each in initial]):
-            message = f"a stochastic run counts individuals, but {reasons[0]}; give whole numbers"
-            raise refuse("not_counts", f"{message}, and rates that suit them", "initial")
-        check_flows(model, model.parameter_vector, model.initial_state(), self._span.ends)
+        faults = list(map(self._faults, runs.parameters, runs.initial))
+        if all(faults):
+            raise InputError(*faults[0])
 
     def observe(self, runs: Runs | None = None) -> Observed:
         observed = super().observe(runs)
@@ -112,6 +106,17 @@ class ChanceExperiment(Experiment):
 
     def _run(self, runs: Runs) -> Outcome:
         return run_jumps(self.model, runs, self.times, self.probes, self.solver)
+
+    def _faults(self, parameters: Array, initial: Array) -> list[Fault]:
+        structure = self.model.structure
+        if reason := why_not_counts(structure, initial):
+            message = f"a stochastic run counts individuals, but {reason}; give whole numbers"
+            return [Fault("not_counts", f"{message}, and rates that suit them", ("initial",))]
+        if initial.max() > LARGEST_COUNT:
+            name = shorten(structure.compartments[initial.argmax()].name)
+            message = f"{name} is above {LARGEST_COUNT:.0e}, and cannot be counted"
+            return [Fault("not_a_count", message, ("initial",))]
+        return flow_faults(self.model, parameters, initial, self._span.ends)
 
     def _doubts(self) -> Iterator[Notice]:
         model = self.model
@@ -131,6 +136,7 @@ class ChanceExperiment(Experiment):
             yield Notice(code="independent_flows", message=message)
         if remark := twins_remark(model.structure):
             yield Notice(code="twin_flows", message=remark)
+        yield from _rounded_events(model)
         moving = {TIME, *(each for each, schedule in model.schedules.items() if schedule.linear)}
         for metric in self._reductions:
             series = metric.series
@@ -159,8 +165,23 @@ def experiment_for(
     return kind(model, time, solver, series, metrics)
 
 
+def _rounded_events(model: Model) -> Iterator[Notice]:
+    """Taking a share of a compartment needs no remark, but bringing in half a case does."""
+    structure = model.structure
+    nobody = np.concatenate([np.zeros(len(structure.compartments)), model.parameter_vector, [0.0]])
+    for event in model.events:
+        counts = [value for symbol, value in event.assignments if symbol in structure.compartments]
+        if counts and _is_broken(array_function(structure.symbols, counts)(nobody)).any():
+            message = (
+                f"the event '{shorten(event.name)}' gives a compartment a part of an individual; "
+                "that is rounded up or down at random in each run, keeping its mean"
+            )
+            yield Notice(code="rounded_event", message=message)
+
+
 def _is_broken(values: Array) -> NDArray[np.bool_]:
-    return np.abs(values - np.round(values)) > WHOLE
+    with np.errstate(invalid="ignore"):
+        return np.abs(values - np.round(values)) > WHOLE
 
 
 def _listed(names: Sequence[str]) -> str:

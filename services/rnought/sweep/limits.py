@@ -35,7 +35,7 @@ def check_sweep(sweep: Sweep) -> None:
     _check_names(sweep)
     if isinstance(sweep.experiment, ChanceExperiment) and sweep.experiment.probes:
         ends = np.vstack([sweep.design.points(range(run, run + 1)) for run in (0, runs - 1)])
-        sweep.experiment.check(sweep.varied.runs(ends).initial)
+        sweep.experiment.check(sweep.varied.runs(ends))
 
 
 def _check_series(sweep: Sweep) -> None:

@@ -90,7 +90,7 @@ class Replicates:
     def check(self) -> None:
         """Refuse what is too large, or cannot be a jump process."""
         experiment, runs = self._experiment, self.count * self.copies
-        experiment.check(self.model.initial_state()[None])
+        experiment.check(self._runs(range(1)))
         values, own = experiment.values_per_run, list(experiment.time_columns)
         step, fewer = "lengthen time.step", "take fewer replicates"
         for size, limit, what, advice, field in (
@@ -232,16 +232,15 @@ class Replicates:
 
     def _observe(self, batch: range) -> Observed:
         """To leave out a replicate that fails would bias the rest, so the job fails."""
-        inputs = self.model.parameter_vector, self._initial
-        parameters, initial = (np.tile(each, (len(batch), 1)) for each in inputs)
-        observed = self._experiment.observe(Runs(parameters, initial, self.seed, batch.start))
+        observed = self._experiment.observe(self._runs(batch))
         for row, failure in sorted(observed.failures.items()):
             raise ComputeError(failure.code, f"in replicate {batch[row]}, {failure.message}")
         return observed
 
-    @cached_property
-    def _initial(self) -> np.ndarray:
-        return self.model.initial_state()
+    def _runs(self, batch: range) -> Runs:
+        inputs = self.model.parameter_vector, self.model.initial_state()
+        parameters, initial = (np.tile(each, (len(batch), 1)) for each in inputs)
+        return Runs(parameters, initial, self.seed, batch.start)
 
     def _trajectories(self, kept: range, observed: Observed) -> pl.DataFrame:
         series = {name: observed.series[name][: len(kept)] for name in self._shown}

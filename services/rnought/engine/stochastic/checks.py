@@ -6,9 +6,10 @@ import numpy as np
 
 from rnought.engine.interface import Solver
 from rnought.engine.methods import kernel_target
+from rnought.engine.stochastic.direct import ROUNDING_JUMPS, ROUNDING_SHARE
 from rnought.engine.stochastic.failures import NOT_A_JUMP, TWO_FLOWS
 from rnought.engine.stochastic.reactions import network_of
-from rnought.errors import Fault, InputError, refuse, shorten, within
+from rnought.errors import Fault, refuse, shorten, within
 from rnought.model.core import Model
 from rnought.model.numeric import Array, array_function
 
@@ -19,7 +20,6 @@ LEAST_RTOL = 1e-4
 
 _TIMES_TRIED = 9
 _MOST_FAULTS = 10
-_ROUNDING = 1e-12
 
 
 def require_compiler() -> "Target":
@@ -43,8 +43,8 @@ def check_settings(solver: Solver) -> None:
             raise refuse("invalid_value", message, "rtol")
 
 
-def check_flows(model: Model, parameters: Array, initial: Array, span: Array) -> None:
-    """Refuse a flow that is negative at the start, or that would go on with its source empty.
+def flow_faults(model: Model, parameters: Array, initial: Array, span: Array) -> list[Fault]:
+    """The flows that are negative at the start, or that would go on with their source empty.
 
     What these few states do not show, a run still finds when it gets there.
     """
@@ -63,7 +63,7 @@ def check_flows(model: Model, parameters: Array, initial: Array, span: Array) ->
         points[..., column] = [schedule.value_at(each, points[0, 0, column]) for each in times]
     rates = array_function(structure.symbols, [each.rate for each in reactions])(points)
     first = rates[-1, 0]
-    noise = _ROUNDING * max(np.nansum(np.abs(first)), 1.0)
+    noise = max(ROUNDING_SHARE * np.nansum(np.abs(first)), ROUNDING_JUMPS / (span[-1] - span[0]))
 
     faults = []
     for index, reaction in enumerate(reactions):
@@ -77,5 +77,4 @@ def check_flows(model: Model, parameters: Array, initial: Array, span: Array) ->
                 advice = f"make its rate 0 there, as in if({name} > 0, …, 0)"
                 message = f"{lead}: it goes on when {name} is empty; {advice}"
                 faults.append(Fault(NOT_A_JUMP, message, ("model",)))
-    if faults:
-        raise InputError(*faults[:_MOST_FAULTS])
+    return faults[:_MOST_FAULTS]

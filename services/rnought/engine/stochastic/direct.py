@@ -14,7 +14,7 @@ from rnought.engine.stochastic.memory import Memory, Words
 
 # A rate below zero is taken for rounding while it is within this share of all rates, or would
 # undo less than this many jumps in the whole run.
-_ROUNDING_SHARE, _ROUNDING_JUMPS = 1e-12, 1e-6
+ROUNDING_SHARE, ROUNDING_JUMPS = 1e-12, 1e-3
 # A window may hold this many jumps' worth of what may be a negative rate.
 _UNSEEN_NEGATIVE = 0.01
 
@@ -26,7 +26,7 @@ def update_rates(memory: Memory, time: Value, rates: Words) -> None:
     memory.call("rates", memory.state, rates)
     total = memory.total.value
     with code.when(~(total < math.inf) | (memory.least.value < 0.0)):
-        floor = -(_ROUNDING_SHARE * total).at_least(_ROUNDING_JUMPS / memory.span.value)
+        floor = -(ROUNDING_SHARE * total).at_least(ROUNDING_JUMPS / memory.span.value)
         with code.count(0, memory.reactions) as reaction:
             memory.give_up(~rates[reaction].finite(), Cause.UNDEFINED_RATE, reaction)
             memory.give_up(rates[reaction] < floor, Cause.NEGATIVE_RATE, reaction)

@@ -13,7 +13,7 @@ from rnought.model.parser import Reader
 from rnought.model.scope import Role
 from rnought.model.strata.amounts import repeated_amounts
 from rnought.model.strata.expansion import Expansion
-from rnought.model.strata.stratified import spread_events, spread_settings, spread_values
+from rnought.model.strata.stratified import spread_events, spread_settings
 from rnought.model.values import Settings, check_initial, read_settings
 
 
@@ -92,7 +92,7 @@ def _initial(model: Model, given: Mapping[str, Expression], reader: Reader) -> t
         changes[symbol] = reader.read_fixed(written, "initial", key)
     if model.strata is not None:
         expansion = Expansion(model.strata.layout)
-        changes = spread_values(expansion, changes.items(), "initial")
+        changes = model.strata.spread_initial(expansion, changes)
         reader.warn(repeated_amounts(model, expansion), ())
     pairs = zip(model.structure.compartments, model.initial, strict=True)
     return tuple(changes.get(symbol, own) for symbol, own in pairs)

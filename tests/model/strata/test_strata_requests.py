@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from sympy import Symbol
+from sympy import Symbol, symbols
 
 from rnought.analysis import sections
 from rnought.model.building import build_model, load_document
@@ -36,6 +36,15 @@ def test_a_name_sets_every_stratum_that_it_covers(parameters, gamma):
 def test_a_plain_initial_number_is_shared_out():
     model = override(load_document(MODEL), initial={"I[adult]": 7, "I": 100})
     assert model.initial_state().tolist() == [594, 1782, 594, 20, 7, 20, 0, 0, 0]
+
+
+def test_a_new_total_keeps_the_proportions_of_the_model_s_own_initial_values():
+    document = sir(initial={"S": [100, 200, "7000*gamma"], "I": {"adult": 1}})
+    model = override(load_document(document), initial={"S": 2000, "I": 5, "R": 3})
+    assert model.initial_state().tolist() == pytest.approx([200, 400, 1400, 0, 5, 0, 1, 1, 1])
+    assert model.strata.covered(Symbol("I")) == dict(
+        zip(symbols("I_child I_adult I_senior"), [0, 1, 0], strict=True)
+    )
 
 
 def test_a_request_s_event_changes_one_stratum_or_all():

@@ -127,6 +127,9 @@ def _varying(
     found = {}
     for key, data in spec.parameters.items():
         with within("parameters", key):
+            if not declared.matches(key.strip()):
+                hint = declared.hint(key, [Role.PARAMETER]) or "; declare it in 'parameters' too"
+                raise refuse("unknown_name", f"unknown parameter '{shorten(key)}'{hint}")
             symbol = declared.symbol(key, Role.PARAMETER)
             if symbol in found:
                 raise refuse("duplicate_name", f"'{symbol}' is given twice")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from rnought.errors import refuse, within
 from rnought.model.core import Event, Model, Structure, TimedEvent
@@ -22,21 +22,41 @@ class Strata:
     """`template` is the model as one stratum. `written` has its equations as the document gives
     them, with levels, sums and mixing, and is for printing alone.
 
-    `ranges` are those of every name in the layout's scope.
+    `ranges` are those of every name in the layout's scope. `placed` has the initial values that
+    the document gives stratum by stratum, as numbers.
     """
 
     layout: Layout
     template: Model
     written: Structure
     ranges: Mapping[Symbol, Range]
+    placed: Mapping[Symbol, Expr]
 
     def covered(self, symbol: Symbol) -> dict[Symbol, float]:
         """The compartments or parameters that one number sets, each with its share of it."""
-        names = self.layout.names
         if self.layout.role(symbol) is not Role.COMPARTMENT:
             return dict.fromkeys(members_of(self.layout, symbol), 1.0)
-        over = names.open_dimensions(symbol)
-        return {x: float(share_of(stratum, over)) for x, stratum in names.members(symbol).items()}
+        return {x: float(share) for x, share in self._initial_shares(symbol).items()}
+
+    def spread_initial(
+        self, expansion: Expansion, values: Mapping[Symbol, Expr]
+    ) -> dict[Symbol, Expr]:
+        """A request's initial values. A total keeps the proportions of the document's own."""
+        found = {}
+        for symbol, value in _widest_first(self.layout, values.items()):
+            if expansion.dimensions(value):
+                found |= spread_values(expansion, [(symbol, value)], "initial")
+            else:
+                total = expansion.value(value, {})
+                found |= {x: share * total for x, share in self._initial_shares(symbol).items()}
+        return found
+
+    def _initial_shares(self, compartment: Symbol) -> dict[Symbol, Expr]:
+        names = self.layout.names
+        members, over = names.members(compartment), names.open_dimensions(compartment)
+        if (total := Add(*(self.placed.get(each, 0) for each in members))).is_positive:
+            return {each: self.placed[each] / total for each in members}
+        return {each: share_of(stratum, over) for each, stratum in members.items()}
 
     def base_name(self, name: str) -> str:
         """`I` for `I_child`; any other name as it is."""

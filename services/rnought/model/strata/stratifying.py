@@ -1,18 +1,20 @@
 """From a model as it is written to an ordinary one, with a compartment for each stratum."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
 from rnought.errors import InputError, Notice, refuse, within
 from rnought.model import limits
-from rnought.model.arithmetic import Value
+from rnought.model.arithmetic import Value, exact
 from rnought.model.core import Flow, Model, Origin, Schedule, Structure
 from rnought.model.document import ScheduleSpec
 from rnought.model.dynamics import derivatives_of
+from rnought.model.numeric import array_function
 from rnought.model.parser import Reader
 from rnought.model.scope import Role, Scope
 from rnought.model.strata.amounts import repeated_amounts
@@ -31,7 +33,8 @@ def stratify(written: Model, layout: Layout, reader: Reader) -> Model:
     expansion, names, given = Expansion(layout), layout.names, written.structure
     settings = _settings(written, layout, reader)
     schedules = {x: each for x, each in settings.items() if isinstance(each, Schedule)}
-    initial = _initial(written, expansion, reader)
+    values = {x: y.values[0] if isinstance(y, Schedule) else y for x, y in settings.items()}
+    initial, placed = _initial(written, expansion, reader)
     flows = stratified_flows(given.flows, written.document, expansion, reader)
     events = tuple(spread_events(expansion, written.events))
     new_infections = spread_values(expansion, given.new_infections or (), "new_infections")
@@ -58,12 +61,12 @@ def stratify(written: Model, layout: Layout, reader: Reader) -> Model:
         written,
         scope=_scope(structure, layout),
         structure=structure,
-        values={x: y.values[0] if isinstance(y, Schedule) else y for x, y in settings.items()},
+        values=values,
         ranges={x: ranges[x] for x in settings if x in ranges},
         schedules=schedules,
         initial=tuple(initial.values()),
         events=events,
-        strata=Strata(layout, template, given, ranges),
+        strata=Strata(layout, template, given, ranges, _as_numbers(placed, values)),
     )
     for name in list(reader.spellings):
         reader.spellings.setdefault(names.part(Symbol(name)).whole.name, set())
@@ -92,7 +95,10 @@ def _settings(written: Model, layout: Layout, reader: Reader) -> Settings:
     return settings
 
 
-def _initial(written: Model, expansion: Expansion, reader: Reader) -> dict[Symbol, Expr]:
+def _initial(
+    written: Model, expansion: Expansion, reader: Reader
+) -> tuple[dict[Symbol, Expr], dict[Symbol, Expr]]:
+    """Of all compartments, and of those in `strata.initial`."""
     names, spec = expansion.names, written.document.strata
     given: dict[Symbol, list[tuple[Symbol, Expr]]] = defaultdict(list)
     for key, data in (spec.initial if spec else {}).items():
@@ -110,7 +116,16 @@ def _initial(written: Model, expansion: Expansion, reader: Reader) -> dict[Symbo
         initial |= dict.fromkeys(names.members(whole), sympy.S.Zero)
         field = ("strata", "initial") if whole in given else ("compartments",)
         initial |= spread_values(expansion, given.get(whole, [(whole, own)]), *field)
-    return initial
+    return initial, {x: initial[x] for whole in given for x in names.members(whole)}
+
+
+def _as_numbers(
+    amounts: Mapping[Symbol, Expr], values: Mapping[Symbol, float]
+) -> dict[Symbol, Expr]:
+    """One that is not finite counts as 0 here, and is refused with the other initial values."""
+    evaluate = array_function(tuple(values), list(amounts.values()))
+    numbers = np.nan_to_num(evaluate(list(values.values())), posinf=0, neginf=0) if amounts else ()
+    return dict(zip(amounts, (exact(float(each)) for each in numbers), strict=True))
 
 
 def _definitions(written: Structure, expansion: Expansion) -> Iterator[tuple[Symbol, Expr]]:

@@ -1,6 +1,7 @@
 """Each feature of SBML in a small file, held to libRoadRunner."""
 
 import math
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -57,6 +58,25 @@ def test_rate_rules_become_equations_with_an_r0():
     document = agreed(sbml(*(each.replace("species", "parameter") for each in SIR), *rules))
     assert document["equations"] == {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
     assert r0(document) == pytest.approx(3)
+
+
+@pytest.mark.parametrize(
+    ("reactions", "names"),
+    [
+        (["in: -> A; k", "out: A -> ; k*A"], ["in", "out"]),
+        (["in: -> 5 A; k*B", "out: B -> ; k*B/2"], ["in", "in__2", "out"]),
+        (["out: A -> ; k*A*B", "in: -> B; k*A*B/2"], []),
+        (["net: -> A; k - A"], []),
+    ],
+)
+def test_reactions_with_one_side_are_flows_unless_they_are_terms_of_equations(reactions, names):
+    document = agreed(sbml(*AB, *(f"reaction {each}" for each in reactions)))
+    assert [each["name"] for each in document.get("flows", [])] == names
+
+
+def test_a_concentration_that_is_not_the_amount_is_told():
+    assert "sbml_concentration" in codes(sbml(*DECAY, "c(0) = 10"))
+    assert "sbml_concentration" not in codes(sbml(*DECAY))
 
 
 def test_a_loss_and_a_gain_with_one_rate_are_one_flow():
@@ -408,6 +428,16 @@ def test_copasi_marks_a_function_as_a_rate_or_as_a_random_number():
     assert own_run(document, ["q"], 1)[-1, 0] == pytest.approx(-3 * math.exp(-0.3))
     with pytest.raises(InputError, match="rule for 'q': 'special' draws a random number"):
         read_sbml(marked("distribution", "distributions/poisson"))
+
+
+def test_level_2_may_borrow_the_operators_of_level_3():
+    xml = sbml(*DECAY, "parameter q", "q := max(rateOf(A), -9)")
+    old = sbml(*DECAY, "parameter q", "q := 1", level=(2, 4))
+    rule = re.compile("<listOfRules>.*</listOfRules>", re.DOTALL)
+    old = rule.sub(rule.search(xml)[0], old)
+    assert read_sbml(old).document.definitions == read_sbml(xml).document.definitions
+    with pytest.raises(InputError, match="csymbol"):
+        read_sbml(old.replace("symbols/rateOf", "symbols/other"))
 
 
 def test_a_number_out_of_range_is_told():

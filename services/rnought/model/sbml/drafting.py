@@ -10,7 +10,7 @@ from rnought.model.sbml.annotation import Annotation, Entry
 from rnought.model.sbml.formula import ZERO, Formula, named
 from rnought.model.sbml.network import Network, about
 from rnought.model.sbml.operators import unsupported
-from rnought.model.sbml.reactions import Move, derivative, joined, moves_of, rule_moves
+from rnought.model.sbml.reactions import Move, are_terms, derivative, joined, moves_of, rule_moves
 from rnought.model.sbml.roles import Roles
 from rnought.model.sbml.text import Writer, choose_names, words_in
 from rnought.model.sbml.triggers import Change, changes_of
@@ -39,9 +39,9 @@ class Draft:
         self.schedules: dict[str, Data] = {}
         self._take_ramps()
         self.changes = self._take_steps(changes_of(network.events, roles))
-        # With no reaction from one species to another, the flows are better found from equations.
-        self.as_equations = not (self.is_ours or any(x.source and x.target for x in self.moves))
+        self.as_equations = not self.is_ours and are_terms(self.moves, self.rates, roles)
         self.writer = Writer(self._names())
+        self._warn_of_concentrations()
 
     def data(self) -> Data:
         """The mathematics, as the fields of a document."""
@@ -122,6 +122,18 @@ class Draft:
             )
             self.notices.append(Notice(code="sbml_amount", message=message))
         return names
+
+    def _warn_of_concentrations(self) -> None:
+        roles = self.roles
+        volumes = {key: roles.quantities[key].volume for key in roles.compartments}
+        if keys := [
+            key for key, x in volumes.items() if x and roles.value(roles.rewritten(named(x))) != 1
+        ]:
+            message = (
+                "a stochastic run would count concentrations, not amounts, of "
+                f"{shorten(', '.join(self.writer.names[key] for key in keys))}"
+            )
+            self.notices.append(Notice(code="sbml_concentration", message=message))
 
     def _value(self, key: str, formula: Formula) -> float | str:
         """Arithmetic on numbers stays as written, unless it has a part that is never taken."""

@@ -12,7 +12,7 @@ import libsbml
 from rnought.errors import Fault, InputError, shorten
 from rnought.model.sbml.formula import ONE, Formula, apply, named, number, over
 from rnought.model.sbml.network import Event, Network, Quantity, Reaction, about
-from rnought.model.sbml.operators import MathReader, invalid, unsupported
+from rnought.model.sbml.operators import DERIVATIVE, MathReader, invalid, unsupported
 from rnought.model.sbml.rates import with_rates
 from rnought.model.sbml.screening import Screened
 
@@ -29,18 +29,31 @@ _HARMLESS = {
     libsbml.IncorrectOrderInModel,
     libsbml.IncorrectOrderInReaction,
 }
-_IDLE_FLAG = re.compile(
+_HARMLESS_TEXT = re.compile(
     r"attribute '(?:fast|reversible|constant)' is missing from the <(?!species>)"
+    r"|<(?:max|min|rem|quotient|implies)> is not valid in SBML Level"
 )
+_RATE_OF = re.compile(r"""/symbols/rateOf["'][^<>]*+>\s*+(\w+)""")
 
 
 def extract(screened: Screened) -> Network:
     """The model in XML that has been screened."""
     document = libsbml.readSBMLFromString(screened.xml)
+    marks = dict(screened.marks) | _early_rates(document, screened.xml)
     _check(document)
-    extraction = _Extraction(document.getModel(), screened.marks)
+    extraction = _Extraction(document.getModel(), marks)
     network = extraction.network()
     return with_rates(network, extraction.math.rates_read)
+
+
+def _early_rates(document: Any, xml: str) -> dict[str, str]:
+    """Converters put Level 3's `rateOf` in Level 2, where libSBML reads it as a function call."""
+    names, log = _RATE_OF.findall(xml), document.getErrorLog()
+    codes = [log.getError(index).getErrorId() for index in range(log.getNumErrors())]
+    if document.getLevel() != 2 or codes.count(libsbml.BadCsymbolDefinitionURLValue) != len(names):
+        return {}
+    log.removeAll(libsbml.BadCsymbolDefinitionURLValue)
+    return dict.fromkeys(names, DERIVATIVE)
 
 
 def _check(document: Any) -> None:
@@ -62,7 +75,7 @@ def _check(document: Any) -> None:
 def _is_harmless(error: Any, document: Any) -> bool:
     message = error.getMessage()
     is_of_drawing = "L3 package" in message and document.getLevel() == 2
-    return is_of_drawing or error.getErrorId() in _HARMLESS or bool(_IDLE_FLAG.search(message))
+    return is_of_drawing or error.getErrorId() in _HARMLESS or bool(_HARMLESS_TEXT.search(message))
 
 
 class _Extraction:

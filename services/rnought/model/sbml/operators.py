@@ -15,6 +15,7 @@ from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, minus, named, 
 
 Build = Callable[..., Formula]
 
+DERIVATIVE = "/derivative"  # how the address ends that marks a function as `rateOf`
 _AVOGADRO = 6.02214179e23  # as SBML Level 3 defines it
 _HALF, _TWO = number(0.5), number(2)
 _exp, _log, _sqrt = (partial(apply, each) for each in ("exp", "log", "sqrt"))
@@ -205,7 +206,7 @@ class MathReader:
 
     def _call(self, name: str, arguments: list[Formula]) -> Formula:
         mark = self._marks.get(name, "").lower()
-        if mark.endswith("/derivative"):
+        if mark.endswith(DERIVATIVE):
             return self._rate_of(arguments)
         if "distribution" in mark:
             raise unsupported(f"'{shorten(name)}' draws a random number, which is not supported")

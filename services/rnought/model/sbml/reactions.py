@@ -1,7 +1,7 @@
 """Reactions and rate rules as flows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -61,6 +61,19 @@ def joined(moves: Sequence[Move]) -> list[Move]:
             )
             del kept[pair[1]]
     return list(kept.values())
+
+
+def are_terms(moves: Sequence[Move], ruled: Collection[str], roles: Roles) -> bool:
+    """Whether the reactions only add terms to equations, from which flows are better found."""
+    names = {each.name for each in moves}
+    if any((x.source and x.target) or f"{x.name}__2" in names for x in moves):
+        return False
+    return bool(ruled) or any(
+        x.rate.has("negative")
+        or roles.reads(x.rate) & roles.compartments.keys() - {x.source, x.target}
+        for x in joined(moves)
+        if not (x.source and x.target)
+    )
 
 
 def derivative(key: str, moves: Sequence[Move]) -> Formula:

@@ -197,6 +197,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, code, optio
         (CSV.replace("São", '"São'), "never closed"),
         ("date,n\n13/01/2020,1\n01/14/2020,2", "write all dates one way"),
         (CSV.encode() + b"2020-03-15,\xe9,06,1,1", "line 6 has a byte of another encoding"),
+        ("day,n\n1,1,234\n2,2,345", "row 2 has 3 cells"),
         ("date,n\n11-Mar,1\n12-Mar,2", "a day, a month and a year"),
         ("date,n\n2020-12-03,1\n13/03/2020,2", "swapped day and month"),
         (CSV.replace("2020-03-14", "2020-03-14 or a bit later"), "is not a date"),
@@ -209,7 +210,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, code, optio
         (SAVED["xlsx"][:500], "damaged"),
         (SAVED["parquet"][:100], "damaged"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_file_that_cannot_be_read_gets_the_cause(content, cause):
     assert cause in fault(content).message
@@ -335,6 +336,8 @@ def test_a_matrix_keeps_its_labels_and_a_header_of_numbers():
     assert list(found) == ["column_1", "0-4", "5-9", "75+"]
     assert found["column_1"] == ["0-4", "5-9", "75+"]
     assert columns("0,5\n1,2\n3,4") == {"0": [1, 3], "5": [2, 4]}
+    assert read("1,1\n1,1\n1,1").frame.height == 2
+    assert columns("a,b\na,1,2\nb,3,4") == {"column_1": ["a", "b"], "a": [1, 3], "b": [2, 4]}
 
 
 def test_a_file_with_no_header_loses_no_row():

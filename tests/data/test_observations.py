@@ -83,6 +83,30 @@ def test_a_mistyped_total_leaves_no_spike():
     assert numbers(found) == [None, 10, None, None, 10]
 
 
+def test_a_total_that_is_zero_for_two_days_leaves_no_spike():
+    found = series([100, 110, 0, 0, 140, 150], cumulative=True)
+    assert numbers(found) == [None, 10, None, 0, None, 10]
+
+
+def test_totals_taken_for_counts_and_counts_taken_for_totals_get_a_warning():
+    counts = [5, 9, 4] * 8
+    totals = np.cumsum(counts)
+    assert codes(series(totals)) == ["check_cumulative"]
+    assert "check_cumulative" in codes(series(counts, cumulative=True))
+    for right in (
+        series(counts),
+        series(totals, cumulative=True),
+        series(totals, levels=["value"]),
+    ):
+        assert codes(right) == []
+
+
+def test_a_place_that_joins_late_does_not_replace_the_other():
+    columns = {"t": [1, 2, 3, 4, 5, 5, 6, 6], "place": [*"aaaaabab"], "value": range(8)}
+    with pytest.raises(InputError, match="differ in 'place'"):
+        observe(columns)
+
+
 def test_a_span_of_totals_starts_with_a_difference():
     found = series([1, 3, 6, 10], cumulative=True, **{"from": "2020-12-17", "to": "2020-12-18"})
     assert (numbers(found), str(found.dates[0])) == ([2, 3], "2020-12-17")

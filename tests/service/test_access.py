@@ -41,6 +41,7 @@ OF_NOBODY = [
     ("post", "/v1/models/validate"),
     ("post", "/v1/models/preview"),
     ("post", "/v1/datasets/validate"),
+    ("post", "/v1/datasets/preview"),
     ("get", "/metrics"),
 ]
 GUARDED = [
@@ -145,7 +146,10 @@ def test_each_key_has_its_own_idempotency_keys(shared):
 @pytest.mark.parametrize(("method", "path"), OF_NOBODY)
 def test_any_key_may_validate_and_read_metrics_which_name_nothing_of_others(shared, method, path):
     model = shared.create("models", DECAY, shared.new_key())
-    body = {"model": DECAY} if path.endswith("preview") else DECAY
+    body = {
+        "/v1/models/preview": {"model": DECAY},
+        "/v1/datasets/preview": {"data": {"columns": SERIES}},
+    }.get(path, DECAY)
     response = shared.client.request(method, path, json=body, headers=shared.new_key())
     assert response.status_code == 200
     assert model not in response.text

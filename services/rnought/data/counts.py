@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rnought.data.spec import DataSpec
 from rnought.errors import Notice, shorten
 from rnought.model.numeric import Array
 
+Rows = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
 _SHOWN = 5
+_ENOUGH = 20  # changes, to tell counts from a running total
 _GAPS = {
     "missing": "they are left out",
     "zero": "they count as 0",
@@ -31,7 +36,7 @@ class Cleaning:
     spec: DataSpec
     times: Array
     label: Callable[[float], str]
-    is_used: Array
+    is_used: Mask
     notices: list[Notice]
 
     def counts(self, name: str, values: Array, *, is_total: bool, is_level: bool) -> Array:
@@ -48,7 +53,9 @@ class Cleaning:
         found[known] = np.diff(values[known], prepend=np.nan) if is_total else values[known]
         if is_total or (values[known] == np.round(values[known])).all():
             found[known] = self._corrected(name, found, known, is_total)
-        for before, after in pairwise(known):
+        if not is_level:
+            self._check_kind(name, values[known], is_total)
+        for before, after in pairwise(known.tolist()):
             if after - before == 1:
                 continue
             if gaps == "spread":
@@ -59,7 +66,7 @@ class Cleaning:
                 found[after] = np.nan
         return found
 
-    def _corrected(self, name: str, column: Array, known: Array, is_total: bool) -> Array:
+    def _corrected(self, name: str, column: Array, known: Rows, is_total: bool) -> Array:
         """The known counts with no negative ones. Measurements with decimals never come here."""
         counts, rule = column[known], self.spec.negatives
         falls = np.flatnonzero(counts < 0)
@@ -77,7 +84,20 @@ class Cleaning:
         self._report("negative_counts", name, column < 0, what, f"{fate} (see 'negatives')")
         return counts
 
-    def _report(self, code: str, name: str, where: Array, what: str, fate: str) -> None:
+    def _check_kind(self, name: str, values: Array, is_total: bool) -> None:
+        """Noise makes real counts fall now and then, and a running total hardly ever does."""
+        changes = np.diff(values)
+        if len(changes) < _ENOUGH or (values != np.round(values)).any():
+            return
+        if is_total and 4 * (changes < 0).sum() > len(changes):
+            doubt = "falls too often for a running total; if it is none, leave out 'cumulative'"
+        elif not is_total and (changes >= 0).all() and 2 * (changes > 0).sum() > len(changes):
+            doubt = "never falls; if it is a running total, give 'cumulative: true'"
+        else:
+            return
+        self.notices.append(Notice(code="check_cumulative", message=f"'{shorten(name)}' {doubt}"))
+
+    def _report(self, code: str, name: str, where: Mask, what: str, fate: str) -> None:
         if len(times := self.times[np.logical_and(where, self.is_used)]):
             message = f"'{shorten(name)}' {what} at {some_times(times, self.label)}; {fate}"
             self.notices.append(Notice(code=code, message=message))
@@ -89,13 +109,14 @@ def some_times(times: Array, label: Callable[[float], str]) -> str:
     return ", ".join(map(label, times[:_SHOWN])) + more
 
 
-def _echoes(rises: Array, falls: Array) -> list[int]:
-    """A total that is mistyped once gives a fall and, beside it, a rise that never happened."""
+def _echoes(rises: Array, falls: Rows) -> list[int]:
+    """A total that is mistyped gives a fall and, as the change before or after, a false rise."""
+    changes = np.flatnonzero(rises)
     return [
-        beside
-        for fall in falls
-        for beside in (fall - 1, fall + 1)
-        if beside < len(rises) and -rises[fall] <= rises[beside] < -2 * rises[fall]
+        int(beside)
+        for fall, at in zip(falls, np.searchsorted(changes, falls), strict=True)
+        for beside in changes[max(at - 1, 0) : at + 2]
+        if -rises[fall] <= rises[beside] < -2 * rises[fall]
     ]
 
 

@@ -5,7 +5,8 @@ import polars as pl
 from rnought.data import limits
 from rnought.data.options import ReadOptions
 from rnought.data.reading.cells import Findings, distinct, is_missing
-from rnought.data.reading.columns import main_dates, typed
+from rnought.data.reading.columns import typed
+from rnought.data.reading.date_columns import main_dates
 from rnought.data.reading.dates import is_date
 from rnought.data.reading.json_tables import from_columns
 from rnought.data.reading.numbers import are_numbers, decimal_marks, read_numbers
@@ -48,7 +49,7 @@ def with_rows(spec: DataSpec, frame: pl.DataFrame, dates: str | None) -> DataSpe
         raise refuse("limit_exceeded", f"{message}; choose fewer", "where")
     columns = {c.name: (c.cast(pl.String) if c.dtype == pl.Date else c).to_list() for c in frame}
     date = spec.date or (spec.rename.get(dates, dates) if dates else None)
-    source = {"dataset": None, "file": None, "read": None, "where": {}}
+    source: dict[str, object] = {"dataset": None, "file": None, "read": None, "where": {}}
     return spec.model_copy(update=source | {"columns": columns, "date": date})
 
 

@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 import polars as pl
 
-from rnought.data.counts import Cleaning
+from rnought.data.counts import Cleaning, Rows
 from rnought.data.inline import as_frame, numbers_of, time_column
 from rnought.data.repeats import merge_repeats
 from rnought.data.selection import column_named
@@ -88,7 +88,7 @@ def observations(
 
 
 def _series(
-    cleaning: Cleaning, name: str, column: Array, ends: Array | None, is_total: bool, is_level: bool
+    cleaning: Cleaning, name: str, column: Array, ends: Rows | None, is_total: bool, is_level: bool
 ) -> Array:
     if ends is not None and is_total and cleaning.spec.gaps == "missing":
         # The totals at the ends of the weeks are enough, whatever is missing between them.
@@ -149,7 +149,7 @@ def _within_span(
     return frame.filter(times.is_between(first, end)), notices
 
 
-def _week_ends(spec: DataSpec, step: Step, days: Array, start: float) -> Array | None:
+def _week_ends(spec: DataSpec, step: Step, days: Array, start: float) -> Rows | None:
     """The rows on which whole weeks end; None if the data are weekly already."""
     if step == Step(7, "day"):
         return None

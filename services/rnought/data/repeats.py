@@ -68,12 +68,12 @@ def _refuse_groups(
     for column in sorted(others, key=lambda each: each.dtype != pl.String):
         pairs = pl.DataFrame([repeated[time], column]).n_unique()
         recurs = 2 * frame[column.name].n_unique() <= max(frame.height, 4)
-        if pairs > dates and recurs and is_common:
+        if pairs > dates and recurs and (is_common or (dates > 1 and column.dtype == pl.String)):
             values = ["" if each is None else each for each in column.unique(maintain_order=True)]
             message = (
                 f"there are several rows for {label(repeated[time][0])}, which differ in "
                 f"'{shorten(column.name)}' ({listed(values)}); choose with 'where', "
-                "or add them up with 'repeats: sum'"
+                "add them up with 'repeats: sum', or keep the latest with 'repeats: last'"
             )
             raise refuse("repeated_dates", message)
     if is_common and dates > 1 and repeated[[time, *names]].n_unique() > 1.5 * dates:

@@ -47,7 +47,7 @@ def select_rows(frame: pl.DataFrame, where: Mapping[str, Sequence[object]]) -> p
 
 def _matches(present: Sequence[object], value: object, is_narrowed: bool) -> list[object]:
     """Exact text comes first; failing that `6` finds `06`, and `italy` finds `Italy`."""
-    found = [each for each in present if isinstance(each, str) and each == value]
+    found: list[object] = [each for each in present if isinstance(each, str) and each == value]
     key = _key(value)
     if found := found or [each for each in present if _key(each) == key]:
         return found

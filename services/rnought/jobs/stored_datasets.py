@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-from functools import partial
 from hashlib import sha256
 from io import BytesIO
 
@@ -83,7 +82,9 @@ def list_datasets(
     """A page of datasets, newest first, and the cursor of the next page."""
     check_name(name)
     wanted = {} if name is None else {"name": name}
-    return numbered_page(partial(datasets.page, database, owner, **wanted), cursor, limit)
+    return numbered_page(
+        lambda before, most: datasets.page(database, owner, before, most, **wanted), cursor, limit
+    )
 
 
 def delete_dataset(database: Database, reference: str, owner: str) -> None:

@@ -1,7 +1,7 @@
 """The names of months and weekdays, in lower case and without accents.
 
-The languages are English, French, German, Spanish, Italian, Portuguese, Dutch, the Scandinavian
-ones, Polish, Russian, Turkish and Indonesian. No abbreviation means two months among them.
+The languages are English, French, German, Spanish, Italian, Portuguese, Dutch, Danish, Norwegian,
+Swedish, Polish, Russian, Turkish and Indonesian.
 """
 
 _MONTHS = (

@@ -10,7 +10,7 @@ import polars as pl
 
 from rnought.data.options import ReadOptions
 from rnought.data.reading.cells import Findings, check_size, spelled, unreadable
-from rnought.data.reading.columns import names_dates
+from rnought.data.reading.date_columns import names_dates
 from rnought.data.reading.dates import is_date
 from rnought.data.reading.layout import find_table, unique_names
 from rnought.data.reading.numbers import tidied
@@ -163,7 +163,7 @@ def _unnested(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
     if len(series) != 1 or any(map(names_dates, records[0].keys() - series)):
         return records
     (key,) = series
-    inner = [each.pop(key) if _is_series(each.get(key)) else [] for each in records]
+    inner: list[Any] = [each.pop(key) if _is_series(each.get(key)) else [] for each in records]
     check_size(sum(map(len, inner)), max(map(len, records)))
     return [
         record | dict(_flattened(row, "", _DEEPEST))

@@ -9,7 +9,7 @@ import polars as pl
 
 from rnought.data.options import ReadOptions
 from rnought.data.reading.cells import Findings, check_size, is_missing, unreadable
-from rnought.data.reading.columns import names_dates
+from rnought.data.reading.date_columns import names_dates
 from rnought.data.reading.dates import is_date, is_numbered_day
 from rnought.data.reading.merged import filled_down, joined_header
 from rnought.data.reading.numbers import is_number
@@ -36,7 +36,7 @@ def find_table(rows: Sequence[Row], options: ReadOptions, findings: Findings) ->
     if options.header is None and (not at or all(map(_is_small_number, rows[at - 1]))):
         at = _commented_header(rows, plain[0]) or at
     header, used = joined_header(rows, at) if at else ([], set())
-    copies = [rows[number - 1] for number in used]
+    copies = [] if all(map(_is_small_number, header)) else [rows[number - 1] for number in used]
     body = [(number, row) for number, row in plain if number > at and row not in copies]
     if dates is None:
         body = _without_notes(body, header)
@@ -217,9 +217,8 @@ def _is_note(row: Row, header: Row) -> bool:
 def _fitted(header: Row, body: Sequence[Numbered], findings: Findings) -> Row:
     """The header for rows of these lengths. An unquoted `1,234` shifts every cell after it."""
     lengths = Counter(len(row) for _, row in body)
-    is_numbered = [row[0] for _, row in body[:2]] == ["1", "2"]
-    if set(lengths) == {len(header) + 1} and is_numbered and any(row[-1] for _, row in body):
-        return ["", *header]  # R names no column of row numbers
+    if set(lengths) == {len(header) + 1} and _has_row_names(header, body, findings):
+        return ["", *header]
     is_spaced = findings.facts.get("separator") == " "
     usual = lengths.most_common(1)[0][0]
     for number, row in body:
@@ -235,3 +234,14 @@ def _fitted(header: Row, body: Sequence[Numbered], findings: Findings) -> Row:
         message += f" and {len(odd) - 1:,} more" if odd[1:] else ""
         findings.warn("ragged_rows", f"{message}; check that no cell has slipped to another column")
     return header
+
+
+def _has_row_names(header: Row, body: Sequence[Numbered], findings: Findings) -> bool:
+    """R gives no header to its row numbers, nor to the labels of a matrix's rows."""
+    labels, *columns = zip(*(row for _, row in body), strict=True)
+    if sorted(labels) == sorted(header):
+        return True
+    may_be_thousands = findings.facts.get("separator") == "," and any(
+        all(len(cell) == 3 and cell.isdigit() for cell in column) for column in columns
+    )
+    return labels[:2] == ("1", "2") and any(columns[-1]) and not may_be_thousands

@@ -1,12 +1,12 @@
 """Cells that were merged in a spreadsheet: only the first of them has the text."""
 
 from collections.abc import Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 import polars as pl
 
 from rnought.data.reading.cells import Findings, is_missing
-from rnought.data.reading.columns import names_dates
+from rnought.data.reading.date_columns import names_dates
 from rnought.data.reading.dates import is_date
 from rnought.data.reading.numbers import are_numbers, is_number
 from rnought.errors import shorten
@@ -37,12 +37,11 @@ def _are_names(row: Row) -> bool:
 
 
 def _joined(upper: Row, lower: Row) -> Row:
-    pairs = list(zip_longest(upper, lower, fillvalue=""))
-    groups = accumulate((group for group, _ in pairs), lambda last, group: group or last)
-    return [
-        f"{group} {name}".strip() if name and name != own else own
-        for group, (own, name) in zip(groups, pairs, strict=True)
-    ]
+    names, group = [], ""
+    for own, name in zip_longest(upper, lower, fillvalue=""):
+        group = own or group
+        names.append(f"{group} {name}".strip() if name and name != own else own)
+    return names
 
 
 def filled_down(frame: pl.DataFrame, findings: Findings) -> pl.DataFrame:

@@ -113,7 +113,7 @@ def read_parquet(content: bytes) -> pl.DataFrame:
                 raise unreadable(f"the column '{name}' is not of dates, numbers or text")
         # Repeated text is stored once, so its full size is summed as it streams by.
         sizes = table.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64).sum())
-        check_bytes(sum(each.sum() for each in sizes.collect(engine="streaming")))  # type: ignore[arg-type]
+        check_bytes(sum(each[0] for each in sizes.collect(engine="streaming")))
         frame = table.collect()
         names = unique_names(frame.columns)
         return pl.DataFrame({name: _plain(each) for name, each in zip(names, frame, strict=True)})

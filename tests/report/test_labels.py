@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rnought.jobs.scenarios import MOST_SCENARIOS
 from rnought.model.building import load_document
 from rnought.report import rows
+from rnought.report.figures.charts import style_of
 from rnought.report.figures.lettering import runs
 from rnought.report.figures.ticks import Numbers, date_ticks
 from rnought.report.formulas.mathml import to_mathml
@@ -84,6 +86,11 @@ def test_a_function_stands_apart_from_the_factor_before_it():
 def test_a_share_is_never_rounded_to_none_or_all():
     shares = (0, 1e-5, 0.25, 0.99999, 1)
     assert list(map(percent, shares)) == ["0.0%", "<0.1%", "25.0%", ">99.9%", "100.0%"]
+
+
+@pytest.mark.parametrize("alike", [3, 7])
+def test_the_most_scenarios_all_look_different(alike):
+    assert len({style_of(each, alike) for each in range(MOST_SCENARIOS)}) == MOST_SCENARIOS
 
 
 def test_close_ticks_are_told_apart():

@@ -56,6 +56,7 @@ class TestEveryKind:
         assert "Claim 4 (the disease-free state): refuted" in text
         assert "Theorem 5 (the endemic state): proved" in text
         assert "LaSalle" in text
+        assert "V′≤0" in text
         # The leading eigenvalue is (mu + alpha + theta)(R0 - 1) = 0.2966 a day.
         assert "doubles every 2.34 days" in text
 

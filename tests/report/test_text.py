@@ -1,5 +1,6 @@
 """Names and descriptions full of HTML or LaTeX stay text."""
 
+import json
 import re
 from functools import cache
 
@@ -49,6 +50,7 @@ def test_in_a_report():
     assert not page.tags & FOREIGN
     assert f"Source: {BOTH}" in page.text
     assert f"sd({BOTH})" in page.text
+    assert json.loads(page.listings[0])["model"]["compartments"] == MODEL["compartments"]
     assert ["b", BOTH, "0.01", r"\end{document}"] in page.rows
 
 

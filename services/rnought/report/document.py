@@ -3,6 +3,7 @@
 A `str` in it is always text, whatever it holds.
 """
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -111,9 +112,13 @@ class Theorem:
 
 @dataclass(frozen=True)
 class Listing:
-    """Text whose lines and spaces are kept."""
+    """JSON, whose lines and spaces are kept."""
 
     text: str
+
+    def within(self, can_show: Callable[[str], bool]) -> str:
+        """The same JSON, with an escape for every other character."""
+        return "".join(x if can_show(x) or x == "\n" else json.dumps(x)[1:-1] for x in self.text)
 
 
 Block = Heading | Paragraph | Formulas | Items | Table | Plot | Theorem | Listing

@@ -96,8 +96,8 @@ class _Writer:
                 head = f"<p>{name}: {_line(verdict)}. <em>{_line(statement)}</em></p>"
                 body = head + self.blocks(grounds)
                 return f'<section class="theorem {verdict.tone}">{body}</section>'
-            case Listing(text):
-                return f"<pre>{_text(text)}</pre>"
+            case Listing():
+                return f"<pre>{_text(block.within(str.isprintable))}</pre>"
 
     def _table(self, table: Table) -> str:
         def row(tag: str, cells: Iterable[Line]) -> str:

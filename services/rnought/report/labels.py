@@ -107,7 +107,7 @@ class Labels:
 
     def long(self, text: str) -> str:
         """With the start of its description."""
-        described = words(re.split(r"[:;(]", self.description(text))[0], 80)
+        described = words(re.split(r"[:;(]|, and ", self.description(text))[0], 80)
         is_whole = self._declared(text) in self.model.language.matches(text.strip())
         label = f"{self.short(text)}: {described}" if described and is_whole else self.short(text)
         return lettering.fitted(label, 1, _LONGEST)

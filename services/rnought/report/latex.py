@@ -58,6 +58,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 _WIDTH, _HEIGHT = 470, 600  # points that a figure may take
 _SHORT_TABLE = 26  # lines
 _LETTERS = 88  # that fit across a table
+_INDENT = 6  # letters, of the later lines of a formula
 _HASH = re.compile("[0-9a-f]{64}")  # kept whole, so that it can be searched for
 _LONGEST_LISTING = 30_000
 
@@ -103,8 +104,8 @@ def _block(block: Block) -> str:
             name = rf"\stepcounter{{claim}}\textbf{{{block.noun} \theclaim}} ({tex_text(title)})"
             head = rf"\medskip{name}: {_line(verdict)}. \emph{{{_line(statement)}}}"
             return f"{head}\\par\\nopagebreak\n{_blocks(grounds)}"
-        case Listing(text):
-            return _listing(text)
+        case Listing():
+            return _listing(block.within(str.isascii))
 
 
 def _table(table: Table) -> str:
@@ -183,7 +184,7 @@ def _listing(text: str) -> str:
 
 def _math(formula: Math, room: float = _LETTERS) -> str:
     style = r"\displaystyle " * formula.display
-    found = breaking.pieces(formula.latex, min(breaking.LINE, room))
+    found = breaking.pieces(formula.latex, min(breaking.LINE - _INDENT, room))
     # An empty group before a sign keeps its spacing.
     spaced = [found[0], *("{}" + each for each in found[1:])] if found else []
     return r"\allowbreak".join(f"${style}{tex_math(each)}$" for each in spaced)

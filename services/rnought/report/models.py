@@ -1,5 +1,6 @@
 """The part of a report that states the model."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -18,6 +19,7 @@ from rnought.report.phrases import MOST_ROWS, figure, listed, named, readable, t
 
 _MOST_NAMES = 200
 _LARGEST_MATRIX = 10
+_BRACKETED = re.compile(r"^\\left\[([^][]*)\\right\]$")  # a lone comparison
 
 
 def model_diagram(model: Model) -> str:
@@ -38,7 +40,7 @@ def title_of(model: Model) -> str:
 
 def diagram_plot(model: Model) -> Plot:
     """Every job has this plot."""
-    caption = "The compartments and the flows between them. Any in orange pass the infection on."
+    caption = "The compartments and the flows between them. Any in orange carry the infection on."
     return Plot("diagram", "Flow diagram", caption, partial(flow_diagram, model))
 
 
@@ -90,7 +92,7 @@ def _event(event: Event) -> Line:
     start = (
         ["At ", Math(f"t = {readable(to_latex(event.at))}")]
         if isinstance(event, TimedEvent)
-        else ["When ", Math(readable(to_latex(event.when)))]
+        else ["When ", Math(readable(_BRACKETED.sub(r"\1", to_latex(event.when))))]
     )
     changes = (
         [Math(to_latex(x)), " becomes ", Math(readable(to_latex(y)))] for x, y in event.assignments

@@ -47,13 +47,13 @@ def _request(subject: Subject[Any, Any]) -> dict[str, Any]:
 
 
 def _written(value: object, indent: str) -> str:
-    """JSON in ASCII, so that it survives any font, with each value on a line if it fits."""
-    text = json.dumps(value)
+    """JSON, with each value on a line if it fits."""
+    text = json.dumps(value, ensure_ascii=False)
     if len(indent) + len(text) <= _LINE and indent:
         return text
     inner = indent + "  "
     if isinstance(value, dict):
-        lines = (f"{inner}{json.dumps(key)}: {_written(x, inner)}" for key, x in value.items())
+        lines = (f"{inner}{_written(key, inner)}: {_written(x, inner)}" for key, x in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and isinstance(value[0], dict):
         return "[\n" + ",\n".join(inner + _written(x, inner) for x in value) + f"\n{indent}]"

@@ -118,8 +118,9 @@ class Panel:
 
 
 def style_of(index: int, alike: int = len(COLOURS)) -> tuple[str, Dashes]:
-    """The colour and the dashes of one of several curves, of which `alike` share their dashes."""
-    return COLOURS[index % len(COLOURS)], DASHES[index // alike % len(DASHES)]
+    """The colour and the dashes of one of several curves, of which the first `alike` are solid."""
+    turn, place = divmod(index, len(COLOURS))
+    return COLOURS[place], DASHES[(turn + (place >= alike)) % len(DASHES)]
 
 
 def histogram(edges: Values, shares: Values, colour: str = COLOURS[0]) -> Band:
@@ -129,9 +130,17 @@ def histogram(edges: Values, shares: Values, colour: str = COLOURS[0]) -> Band:
 
 
 def chart(
-    panels: Sequence[Panel], *, share_y: bool = False, columns: int = 0, note: str = ""
+    panels: Sequence[Panel],
+    *,
+    share_y: bool = False,
+    columns: int = 0,
+    note: str = "",
+    tallest: float = 460,
 ) -> Drawing:
-    """The first `MOST_PANELS` in rows, with one legend for all and a `note` in a corner."""
+    """The first `MOST_PANELS` in rows, with one legend for all and a `note` in a corner.
+
+    `tallest` is in points, and by default lets four rows share a page with some text.
+    """
     from rnought.report.figures.panels import draw_panels  # matplotlib takes a while to import
 
-    return draw_panels(panels[:MOST_PANELS], share_y, columns, note)
+    return draw_panels(panels[:MOST_PANELS], share_y, columns, note, tallest)

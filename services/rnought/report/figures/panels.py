@@ -17,15 +17,16 @@ from rnought.report.figures.ticks import Numbers, date_ticks
 
 _WIDTH, _SIZE = 468.0, 8.5
 _HEIGHTS = {1: 240.0, 2: 170.0, 3: 140.0}  # of a row, by the number of columns
-_TALLEST = 460.0  # of four rows, so that they share a page with some text
 _KEY = 33.0  # the width of a legend's sample and its gaps
 
 
-def draw_panels(panels: Sequence[Panel], share_y: bool, columns: int, note: str) -> Drawing:
+def draw_panels(
+    panels: Sequence[Panel], share_y: bool, columns: int, note: str, tallest: float
+) -> Drawing:
     """As wide as the text of a page."""
     columns = min(len(panels), columns or (2 if len(panels) in (2, 4) else 3))
     rows = math.ceil(len(panels) / columns)
-    each = _row_height(panels[0], rows, columns)
+    each = _row_height(panels[0], rows, columns, tallest)
     keys = [x for x in dict.fromkeys(_key(x) for panel in panels for x in panel.marks) if x]
     legend = _arranged(keys)
 
@@ -58,13 +59,13 @@ def draw_panels(panels: Sequence[Panel], share_y: bool, columns: int, note: str)
     return record(_WIDTH, rows * each + 13 * len(legend[0]) + 14, paint)
 
 
-def _row_height(panel: Panel, rows: int, columns: int) -> float:
+def _row_height(panel: Panel, rows: int, columns: int, tallest: float) -> float:
     if any(isinstance(mark, Surface) for mark in panel.marks):
         return 300.0
     if names := _categories(panel):
         bars = 7 + 7 * sum(isinstance(mark, Bars) for mark in panel.marks)
         return 56 + len(names) * max(bars, 21 * any("\n" in each for each in names))
-    return min(_HEIGHTS[columns] if rows == 1 or columns > 1 else 150.0, _TALLEST / min(rows, 4))
+    return min(_HEIGHTS[columns] if rows == 1 or columns > 1 else 150.0, tallest / min(rows, 4))
 
 
 def _categories(panel: Panel) -> list[str]:

@@ -11,12 +11,13 @@ from itertools import dropwhile
 
 LINE = 78  # letters that fit across a page
 
+_SHORT = 12  # letters that are never parted
 _TOKEN = re.compile(
     r"\\(?:left|right)(?:\\[{}]|.)|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[\d.]+|\S"
 )
 _JOINTS = {"+", "-", "=", "<", ">", r"\le", r"\ge", r"\ne", r"\to", r"\qquad"}
 _ARGUMENTS = {r"\frac": 2, r"\sqrt": 1, r"\mathit": 1, r"\mathrm": 1, r"\text": 1}
-_ARGUMENTS |= {r"\operatorname": 1, r"\dot": 1}
+_ARGUMENTS |= {r"\operatorname": 1}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def width(latex: str) -> float:
 
 def pieces(latex: str, widest: float = LINE) -> list[str]:
     """Each is LaTeX by itself. They part before the outermost signs, and further in if need be."""
-    return list(_pieces(_Reader(latex).items(), widest))
+    items = _Reader(latex).items()
+    return [latex] if 0 < _width(items) <= min(_SHORT, widest) else list(_pieces(items, widest))
 
 
 def _pieces(items: Sequence[_Item], widest: float) -> Iterator[str]:

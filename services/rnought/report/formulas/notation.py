@@ -107,6 +107,7 @@ def as_printed(latex: str) -> str:
 
     LaTeX draws `\phi` as ϕ and `\varphi` as φ, but a model's `phi` is φ.
     """
+    latex = re.sub(r"\\dot (\w)", r"\1'", latex)  # a browser's dot is easily missed
     latex = _BESIDE_WORD.sub(lambda gap: (gap[1] or "") + r"\, ", latex)
     return re.sub(
         r"\\(var)?(phi|epsilon)(?![a-z])", lambda x: rf"\{'' if x[1] else 'var'}{x[2]}", latex

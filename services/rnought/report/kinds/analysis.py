@@ -13,16 +13,18 @@ from rnought.report.document import Block, Heading, Line, Math, Paragraph, Plot,
 from rnought.report.figures import lettering
 from rnought.report.figures.charts import Axis, Bars, Dots, Panel, Rule, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
+from rnought.report.formulas.breaking import width
 from rnought.report.kinds import equilibria
 from rnought.report.kinds.notation import Notation
 from rnought.report.kinds.reproduction import reproduction
 from rnought.report.kinds.theorems import theorem
-from rnought.report.phrases import figure, listed, named, percent, readable, table
+from rnought.report.phrases import figure, listed, named, percent, table
 from rnought.report.subject import Chapter, Subject
 
 Analysis = Subject[AnalysisRequest, AnalysisResult]
 
 _MOST_BARS = 24
+_WIDEST_INDEX = 54  # letters
 _R0 = Math("R_0")
 _PROPERTIES = {
     "uniqueness": "uniqueness",
@@ -57,9 +59,9 @@ def _findings(subject: Analysis) -> Iterator[Block]:
     if result.disease_free:
         yield Heading("The disease-free state")
         yield from equilibria.equilibrium("the disease-free state", result.disease_free, notation)
-    if result.endemic is not None:
-        yield from equilibria.endemic(result.endemic, notation)
-    yield from [plots["eigenvalues"]] if "eigenvalues" in plots else []
+    endemic = [] if result.endemic is None else list(equilibria.endemic(result.endemic, notation))
+    spectra = [plots["eigenvalues"]] if "eigenvalues" in plots else []
+    yield from [*endemic, *spectra] if result.endemic else [*spectra, *endemic]
     if found:
         yield Heading("Global stability")
         yield theorem("the disease-free state", found.disease_free_global, notation)
@@ -89,12 +91,16 @@ def _summary(subject: Analysis) -> Iterator[Block]:
     if found := result.properties:
         verdicts = defaultdict(list)
         for field, name in _PROPERTIES.items():
-            verdicts[getattr(found, field).verdict].append(name)
+            if field != "endemic_global" or result.endemic != []:
+                verdicts[getattr(found, field).verdict].append(name)
         line += [[Verdict(x.capitalize()), ": ", listed(y), ". "] for x, y in verdicts.items()]
     yield from [Paragraph(line)] if line else []
 
 
 def _outbreak(section: OutbreakSection) -> Iterator[Block]:
+    if not any(section.from_one_case.values()):
+        yield Paragraph("Near the disease-free state, no case can start a major outbreak.")
+        return
     single = ([percent(x), " for ", named(name)] for name, x in section.from_one_case.items())
     line: list[Line] = ["The chance that one case starts a major outbreak is ", listed(single), "."]
     if section.probability is not None:
@@ -115,13 +121,12 @@ def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[Block]:
     yield Paragraph(
         ["The index ", index, meaning, [" It is 0 for ", listed(idle), "."] if idle else ""]
     )
-    rows = (
-        [named(name), figure(x.value, 4), Math(readable(x.latex), True) if x.latex else ""]
-        for name, x in _ranked(indices)
-    )
-    yield from table(
-        ["Sensitivity indices of ", _R0, "."], "lrw", ["Parameter", "Index", "Formula"], rows
-    )
+    formulas = {name: x.latex for name, x in _ranked(indices) if x.latex}
+    short = {name: Math(x, True) for name, x in formulas.items() if width(x) <= _WIDEST_INDEX}
+    rows = ([named(name), figure(x.value, 4), short.get(name, "")] for name, x in _ranked(indices))
+    rest = " The longer formulas are in the job's JSON." * (len(short) < len(formulas))
+    caption = ["Sensitivity indices of ", _R0, ".", rest]
+    yield from table(caption, "lrw", ["Parameter", "Index", "Formula"], rows)
 
 
 def _plots(subject: Analysis) -> Iterator[Plot]:
@@ -151,11 +156,11 @@ def _spectra(spectra: Mapping[str, list[tuple[float, float]]], subject: Analysis
             Dots(x[x > 0], y[x > 0], "Real part > 0", COLOURS[1], "D", size=5),
         ]
         shown = [Rule("x", 0), Rule("y", 0), *(each for each in marks if len(each.x))]
-        title = f"{name} (rightmost: {lettering.number(x.max(), 3)})"
+        title = f"{name} (rightmost:\u00a0{lettering.number(x.max(), 3)})"
         panels.append(
             Panel(Axis(f"Real part {unit}"), Axis(f"Imaginary part {unit}"), shown, title)
         )
-    return chart(panels, share_y=True)
+    return chart(panels, share_y=True, tallest=150 * -(-len(panels) // 3))
 
 
 CHAPTER = Chapter("Analysis", _findings, _plots, _summary)

@@ -35,11 +35,12 @@ def _findings(subject: Continuation) -> Iterator[Block]:
     none = "" if result.points else " There is no bifurcation in this range."
     yield Paragraph(["The equilibria were followed as ", parameter, " goes from ", span, ".", none])
     frame = subject.tables["branches"].read()
+    values = numbers(frame.to_series(_VALUE))
     stretches = (
         [
             str(branch),
             listed(map(named, result.branches[branch].infected)) or "nobody",
-            interval(frame[rows.start, _VALUE], frame[rows.stop - 1, _VALUE], 6),
+            interval(values[rows].min(), values[rows].max(), 6),
             _STYLES[stable][0].lower(),
         ]
         for branch, stable, rows in _stretches(frame)

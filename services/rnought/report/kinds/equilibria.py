@@ -1,5 +1,6 @@
 """The sections of an analysis on equilibria and on the bifurcation."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rnought.analysis.equilibria.results import (
@@ -18,7 +19,7 @@ from rnought.report.document import (
     Paragraph,
     Verdict,
 )
-from rnought.report.formulas.notation import name_latex, number_latex
+from rnought.report.formulas.notation import NUMBER, name_latex, number_latex
 from rnought.report.kinds.notation import Notation, in_rows
 from rnought.report.kinds.reproduction import matrix_lines
 from rnought.report.phrases import figure, formula, listed, named, readable, table
@@ -30,7 +31,8 @@ _MOST_STATES = 8
 
 def equilibrium(title: str, section: EquilibriumSection, notation: Notation) -> Iterator[Block]:
     """The state in formulas and numbers, and its local stability."""
-    latex, empty = section.latex or {}, [x for x, value in section.state.items() if value == 0]
+    latex = {x: y for x, y in (section.latex or {}).items() if not re.fullmatch(NUMBER, y or "")}
+    empty = [x for x, value in section.state.items() if value == 0]
     rows = (
         [
             named(x),
@@ -40,33 +42,35 @@ def equilibrium(title: str, section: EquilibriumSection, notation: Notation) -> 
         for x, value in section.state.items()
         if value != 0
     )
-    method = [" (method: ", notation.prose(section.method), ")"]
+    method = [". Method: ", notation.prose(section.method), "."]
     rest = [", with ", listed(map(named, empty)), " at 0"] if empty else ""
-    yield Paragraph([f"{title.capitalize()}", method, " has the values in the table", rest, "."])
+    yield Paragraph([f"{title.capitalize()} has the values in the table", rest, method])
     yield from table(f"{title.capitalize()}.", "lrw", ["Compartment", "Value", "Formula"], rows)
     yield from notation.where(section.abbreviations, (section.compact or {}).values())
-    if isinstance(section, EndemicSection) and (polynomial := section.polynomial):
-        unknown, degree = name_latex(polynomial.unknown), len(polynomial.coefficients) - 1
-        powers = ["", unknown, *(f"{{{unknown}}}^{{{n}}}" for n in range(2, degree + 1))]
-        terms = " + ".join(f"C_{{{n}}} {powers[n]}" for n in range(degree, -1, -1))
-        yield Paragraph(
-            [
-                Math(f"{unknown} = {formula(polynomial.meaning)}"),
-                " is a root of ",
-                Math(terms),
-                ", with:",
-            ]
-        )
-        yield Formulas(
-            [
-                f"C_{{{degree - n}}} = {readable(x.latex)}"
-                for n, x in enumerate(polynomial.coefficients)
-            ]
-        )
-        yield from notation.where(
-            section.abbreviations, [x.compact for x in polynomial.coefficients]
-        )
+    if isinstance(section, EndemicSection):
+        yield from _polynomial(section, notation)
     yield from _stability(section, notation)
+
+
+def _polynomial(section: EndemicSection, notation: Notation) -> Iterator[Block]:
+    """A coefficient goes by the name of an abbreviation, if one stands for it."""
+    if (polynomial := section.polynomial) is None:
+        return
+    unknown, degree = name_latex(polynomial.unknown), len(polynomial.coefficients) - 1
+    known = {meaning: name for name, meaning in section.abbreviations.items()}
+    terms, lines, texts = [], [], []
+    for power, each in zip(range(degree, -1, -1), polynomial.coefficients, strict=True):
+        name = known.get(each.compact)
+        symbol = name_latex(name or f"C{power}")
+        terms.append(symbol + {0: "", 1: f" {unknown}"}.get(power, f" {{{unknown}}}^{{{power}}}"))
+        lines += [] if name else [f"{symbol} = {readable(each.latex)}"]
+        texts.append(name or each.compact)
+    meaning = Math(f"{unknown} = {formula(polynomial.meaning)}")
+    yield Paragraph(
+        [meaning, " is a root of ", Math(" + ".join(terms)), ", with:" if lines else "."]
+    )
+    yield from [Formulas(lines)] if lines else []
+    yield from notation.where(section.abbreviations, texts)
 
 
 def endemic(sections: Sequence[EndemicSection], notation: Notation) -> Iterator[Block]:
@@ -88,9 +92,9 @@ def bifurcation(section: BifurcationSection, notation: Notation) -> Iterator[Blo
     """The critical value, the null vectors, and the coefficients that decide the direction."""
     found, own = section.formulas, f"{section.parameter}_c"
     critical = f"{{{name_latex(section.parameter)}}}^*"
-    if found and section.abbreviations.get(own) == found.critical_value.compact:
+    if own in section.abbreviations:
         critical = name_latex(own)
-        notation.tell(own, found.critical_value.compact)
+        notation.tell(own, section.abbreviations[own])
     yield Heading("The bifurcation at the threshold")
     direction = section.direction or "degenerate, and terms of higher order decide its direction"
     yield Paragraph(

@@ -91,13 +91,15 @@ def _consequences(section: R0Section, time_unit: str) -> Iterator[Line]:
     if section.herd_immunity_threshold:
         share = percent(section.herd_immunity_threshold)
         yield ["The herd-immunity threshold, ", Math("1 - 1/R_0"), f", is {share}. "]
+        hopeless = []
         for target in section.targeted_thresholds:
-            needed = (
-                "is never enough"
-                if target.threshold is None
-                else f"takes {percent(target.threshold)}"
-            )
-            yield ["Immunity in ", listed(map(named, target.compartments)), f" alone {needed}. "]
+            group = listed(map(named, target.compartments))
+            if target.threshold is None:
+                hopeless.append(group)
+            else:
+                yield ["Immunity in ", group, f" alone takes {percent(target.threshold)}. "]
+        if hopeless:
+            yield ["Immunity in ", listed(hopeless, " or "), " alone is never enough. "]
     if end := section.final_size:
         yield ["The outbreak ends after ", figure(end.infections), " new infections, "]
         yield f"{percent(end.attack_rate)} of those at risk."

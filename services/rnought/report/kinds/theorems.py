@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rnought.analysis.proofs.results import BoundednessProperty, Counterexample, Property
 from rnought.report.document import Block, Formulas, Items, Line, Math, Paragraph, Theorem, Verdict
-from rnought.report.formulas.notation import line_latex, name_latex, number_latex
+from rnought.report.formulas.notation import NAME, line_latex, name_latex, number_latex
 from rnought.report.kinds.notation import Notation
 from rnought.report.phrases import MOST_ROWS, figure, listed, readable
 
@@ -44,10 +44,9 @@ def _grounds(found: Property, notation: Notation) -> Iterator[Block]:
     if len(found.argument) > MOST_ROWS:
         yield Paragraph(f"The certificate has {len(found.argument) - MOST_ROWS} more steps.")
     for bound in found.bounds[:MOST_ROWS] if isinstance(found, BoundednessProperty) else []:
-        value = Math(line_latex(bound.bound)), " is ", figure(bound.value, 8)
-        yield Paragraph(
-            ["The bound ", value, ", and the total starts at ", figure(bound.initial, 10), "."]
-        )
+        written = [Math(line_latex(bound.bound)), " "] * bool(re.search(NAME, bound.bound))
+        start = [", and the total starts at ", figure(bound.initial, 10), "."]
+        yield Paragraph(["The bound ", written, "is ", figure(bound.value, 8), start])
 
 
 def _counterexample(found: Counterexample, notation: Notation) -> Block:

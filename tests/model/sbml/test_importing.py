@@ -486,6 +486,7 @@ _LEAVES = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:Generating overly large repr")
 @settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(st.recursive(st.sampled_from(_LEAVES), _operations, max_leaves=8))
 def test_the_text_of_a_formula_has_its_value(case):

@@ -6,6 +6,7 @@ job: it includes the tables, the bands and the extinctions. Compiling is left ou
     python -m benchmarks.stochastic
 """
 
+import math
 import time
 import warnings
 from collections.abc import Callable
@@ -82,15 +83,19 @@ def with_roadrunner(town: Town) -> Sampler:
 
 
 def measure(sample: Sampler) -> tuple[float, Array]:
-    """Replicates a second of CPU time, and their final sizes."""
-    sample(1)
-    count = 2
-    while True:
+    """Replicates a second of CPU time, in the better of two tries, and their final sizes."""
+
+    def timed(count: int) -> tuple[float, Array]:
         start = time.process_time()
         sizes = sample(count)
-        if (seconds := time.process_time() - start) > SECONDS / 3:
-            return count / seconds, sizes
-        count = min(int(count * SECONDS / (2 * seconds)), 20 * count)
+        return time.process_time() - start, sizes
+
+    sample(1)
+    count = 2
+    while (seconds := timed(count)[0]) < SECONDS / 3:
+        count = min(math.ceil(count * SECONDS / (2 * seconds)), 20 * count)
+    again, sizes = timed(count)
+    return count / min(seconds, again), sizes
 
 
 def race(town: Town) -> float:

@@ -51,6 +51,8 @@ def _runs(
     if extinction:
         few = f"fewer than {counted(extinction.major_outbreak, 'infection')}"
         yield plain(f"Died out after {few}: {_share(extinction.early)}")
+        if extinction.undecided.count:
+            yield plain(f"Still going, after {few}: {_share(extinction.undecided)}")
         yield plain(f"Extinct at the end: {_share(extinction.by_end)}")
 
 

@@ -160,7 +160,8 @@ def _split_reactions(flows: Sequence[Flow]) -> tuple[dict[int, dict[int, int]], 
     groups: dict[str, list[int]] = defaultdict(list)
     for index, flow in enumerate(flows):
         groups[_PIECE.sub("", flow.name)].append(index)
-    shares, doubtful = {}, []
+    shares: dict[int, dict[int, int]] = {}
+    doubtful = []
     for name, group in groups.items():
         if len({flows[index].name for index in group}) == 1:
             continue

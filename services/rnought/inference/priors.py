@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnought.errors import within
-from rnought.model import distributions
+from rnought.errors import refuse, within
+from rnought.model import distributions, limits
 from rnought.model.core import Model
 from rnought.model.fitting import Bounds, EstimateSpec
 from rnought.model.numeric import Array
@@ -35,6 +35,10 @@ class Prior:
 
 def read_prior(spec: EstimateSpec, allowed: Range = (-math.inf, math.inf)) -> Prior:
     """A distribution with a tail is cut to the allowed values."""
+    for field, end in (("from", spec.low), ("to", spec.high)):
+        if end is not None and abs(end) > limits.LARGEST_NUMBER:
+            message = f"{end:g} is past the limit on magnitude, {limits.LARGEST_NUMBER:g}"
+            raise refuse("limit_exceeded", message, field)
     at = sampler(_as_axis(spec), allowed).draw
     if isinstance(spec, Bounds | distributions.Uniform | distributions.LogUniform):
         is_log = _as_axis(spec).scale == "log"  # type: ignore[union-attr]

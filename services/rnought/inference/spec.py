@@ -23,7 +23,7 @@ class FitSpec(Strict):
     solver: SolverSpec = SolverSpec()
     level: Number = Field(0.9, ge=0.5, le=0.99)
     """The probability that each interval and band holds."""
-    samples: Count = Field(2000, ge=100, le=20_000)
+    samples: Count = Field(2000, le=20_000)
     """The rows of the table `samples`."""
     starts: Count = Field(32, le=1000)
     """The points from which the search climbs."""

@@ -122,6 +122,21 @@ def test_exact_weekly_counts_with_a_gap_give_back_rates_reporting_and_an_event_t
     assert set(warnings_of(result)) == {"data_gaps", "time_dependent"}
 
 
+def test_the_models_own_values_lead_to_an_optimum_too_narrow_for_the_draws():
+    times = np.sort(np.random.default_rng(0).uniform(0, 100, 30))
+    result = run(
+        "fit",
+        DECAY,
+        parameters={"k": 50.005},
+        initial={"X": 0},
+        data={"columns": {"t": times.tolist(), "value": np.sin(50 * times).tolist()}},
+        observe={"as": "sin(k*t)", "sd": 0.1},
+        estimate={"k": [0, 1e4]},
+        effort=0.05,
+    )
+    assert result.estimates["k"].value == pytest.approx(50, rel=1e-6)
+
+
 def test_a_stratified_model_is_fitted_by_level():
     ages = {"age": {"levels": ["young", "old"], "shares": [0.5, 0.5]}}
     strata = {"dimensions": ages, "parameters": {"k": {"young": 1, "old": 2}}}

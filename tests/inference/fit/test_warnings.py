@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 from rnought.errors import ComputeError
 from tests.inference.outbreaks import dated, overdispersed
@@ -46,6 +47,30 @@ def test_a_bound_that_binds_is_the_best_fit_and_is_named():
     assert result.estimates["k"].value == result.estimates["k"].upper == 0.04
     assert "k against its upper bound" in warnings_of(result)["at_bound"]
     assert "correlated_residuals" in warnings_of(result)
+
+
+def test_a_bound_that_cuts_the_interval_short_of_the_best_fit_is_named():
+    free = optimize.curve_fit(lambda t, k: 100 * np.exp(-k * t), TIMES, NOISY, 0.05)
+    best, sd = free[0][0], np.sqrt(free[1][0, 0])
+    result = run("fit", DECAY, **fields(estimate={"k": [best - 4 * sd, best + sd]}, effort=0.1))
+    assert result.estimates["k"].value == pytest.approx(best, rel=1e-6)
+    assert [each.code for each in result.warnings] == ["at_bound"]
+    assert "many draws of k lie close to its upper bound" in warnings_of(result)["at_bound"]
+
+
+def test_a_model_that_cannot_follow_a_short_series_is_named():
+    wave = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
+    result = run("fit", DECAY, **fields(wave, noise="normal", effort=0.05))
+    assert "does not follow 'value'" in warnings_of(result)["poor_fit"]
+
+
+def test_rates_that_are_correlated_but_well_known_raise_no_alarm():
+    """Only a small term of the second order tells a from b, but the noise is smaller still."""
+    values = np.random.default_rng(0).normal(100 * np.exp(-0.05 * TIMES - 1e-6 * TIMES**2), 2e-4)
+    model = with_rate("(a + b*(1 + t/10000))*X")
+    result = run("fit", model, **fields(values, estimate={"a": [0, 1], "b": [0, 1]}, effort=0.1))
+    assert [each.value for each in result.estimates.values()] == pytest.approx([0.03, 0.02], 0.01)
+    assert "not_identifiable" not in warnings_of(result)
 
 
 @pytest.mark.parametrize(
@@ -100,6 +125,7 @@ def test_a_document_gives_defaults_and_rows_outside_the_run_are_left_out():
         ({"estimate": {"k": 0.3}}, "/estimate/k", "under 'parameters'"),
         ({"estimate": {"k": [1, 0]}}, "/estimate/k", "must be below"),
         ({"estimate": {"k": {"from": 0, "to": 1, "scale": "log"}}}, "/estimate/k", "above 0"),
+        ({"estimate": {"k": [0, 1e308]}}, "/estimate/k/to", "limit on magnitude"),
         ({"estimate": {"X": [-1, 5]}}, "/estimate/X/from", "outside"),
         ({"observe": [{"as": "Z"}]}, "/observe/0/as", "Z"),
         ({"observe": [{"as": "X"}, {"as": "Y"}]}, "/observe/1/column", "twice"),

@@ -13,10 +13,13 @@ from rnought.model.numeric import Array
 
 _PLACES = 24
 # How many times larger an unknown's variance is than it would be if the others were known.
-_ENTANGLED, _STRONGLY, _UTTERLY = 10, 100, 1e6
+_ENTANGLED, _STRONGLY, _UTTERLY = 10, 100, 1e9
 _WIDE = 0.25  # units
 _CORRELATED = 0.3
 _LIKE_THE_PRIOR = 0.15  # the greatest gap between the two distribution functions
+# So near to an end, in standard deviations, lies such a share of the draws of a normal posterior
+# that is cut 1.7 from its centre: about where its 90% interval would have ended.
+_BESIDE, _CROWDED = 0.25, 0.028
 _RIVAL = 3.0  # below the best height
 _VALLEY = 5.0
 
@@ -32,7 +35,7 @@ def open_questions(
         message = (
             f"the data cannot tell {listed(names[index] for index in group)} apart: a change in "
             "one is made up for by the rest, so their values are not identifiable, and their "
-            "intervals rest on the bounds or priors. Fix one of them, or observe another series"
+            "intervals may rest on the bounds or priors. Fix one of them, or observe another series"
         )
         yield Notice(code="not_identifiable", message=message)
     tangled = {index for group in groups for index in group}
@@ -45,17 +48,10 @@ def open_questions(
             "is reported is not identifiable from them, and repeats the bounds or the prior"
         )
         yield Notice(code="not_informed", message=message)
-    for index in rest:
-        prior = land.posterior.priors[index]
-        if index not in idle and best[index] in (prior.low, prior.high):
-            message = (
-                f"the best fit has {names[index]} against its "
-                f"{'lower' if best[index] == prior.low else 'upper'} bound, {best[index]:g}, "
-                "which cuts off its interval; if values beyond are possible, widen the bounds"
-            )
-            yield Notice(code="at_bound", message=message)
+    informed = [index for index in rest if index not in idle]
+    yield from _bounds(land, best, samples, names, informed)
     if not groups:  # A straight line between two points of a bent ridge also crosses a valley.
-        yield from _rivals(land, modes, names, [index for index in rest if index not in idle])
+        yield from _rivals(land, modes, names, informed)
 
 
 def listed(names: Iterable[str]) -> str:
@@ -100,6 +96,28 @@ def _ridges(land: Landscape, samples: Array) -> list[list[int]]:
 def _is_like_prior(quantiles: Array, draws: Array) -> bool:
     shares = np.searchsorted(np.sort(draws), quantiles) / len(draws)
     return bool(np.abs(shares - np.linspace(0, 1, len(shares))).max() < _LIKE_THE_PRIOR)
+
+
+def _bounds(
+    land: Landscape, best: Array, samples: Array, names: Sequence[str], among: Sequence[int]
+) -> Iterator[Notice]:
+    """Ends on which the best fit lies, or beside which many draws do."""
+    posterior, places = land.posterior, land.places(samples)
+    sides = (("lower", posterior.low, land.low), ("upper", posterior.high, land.high))
+    for side, ends, edges in sides:
+        beside = (np.abs(places - edges) < _BESIDE * places.std(axis=0)).mean(axis=0)
+        for index in among:
+            if best[index] == ends[index]:
+                cause = f"the best fit has {names[index]} against"
+            elif beside[index] > _CROWDED:
+                cause = f"many draws of {names[index]} lie close to"
+            else:
+                continue
+            message = (
+                f"{cause} its {side} bound, {ends[index]:g}, which cuts off its interval; if "
+                "values beyond are possible, widen the bounds"
+            )
+            yield Notice(code="at_bound", message=message)
 
 
 def _rivals(

@@ -14,16 +14,15 @@ from rnought.errors import Notice, refuse, shorten, within
 from rnought.inference.fit.streams import Stream, StreamReader
 from rnought.inference.priors import Prior, read_estimated
 from rnought.inference.spec import FitSpec
-from rnought.inference.timeline import DataTime, Timeline, timeline
+from rnought.inference.timeline import DataTime, Timeline, timeline, timing_doubts
 from rnought.model.core import Model
 from rnought.model.document import TimeUnit
 from rnought.model.fitting import ObserveSpec
+from rnought.model.numeric import Array
 from rnought.simulation.series import SeriesReader
 from rnought.sweep.varied import Varied
 
 MOST_ROWS = 20_000
-
-_LONG_WAIT = 10  # times the span of the data
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,19 @@ class Problem:
         """The columns of a point that change the noise alone, and no mean."""
         return [each.spread.index for each in self.streams if each.spread.index is not None]
 
+    @property
+    def guess(self) -> Array:
+        """The point of the model's own values, with `nan` where the priors allow none."""
+        model, guess = self.varied.model, np.full(len(self.priors), np.nan)
+        symbols = [*model.structure.parameters, *model.structure.compartments]
+        own = dict(zip(symbols, [*model.parameter_vector, *model.initial_state()], strict=True))
+        for index, (name, symbol) in enumerate(self.varied.symbols.items()):
+            covered, prior = self.varied.covered(symbol), self.priors[name]
+            value = sum(own[member] for member in covered) / sum(covered.values())
+            if prior.low < value < prior.high:
+                guess[index] = value
+        return guess
+
 
 def read_problem(model: Model, spec: FitSpec, data: DataSpec) -> Problem:
     """Refuse whatever can be known to be wrong without running the model."""
@@ -66,7 +78,8 @@ def read_problem(model: Model, spec: FitSpec, data: DataSpec) -> Problem:
     check_solver(line.grid, spec.solver.solver())
 
     varied, priors = read_estimated(model, spec.estimate, line.start)
-    notices = [*model.warnings, *reader.notices, *found.notices, *_timing(found, spec.time, line)]
+    notices = [*model.warnings, *reader.notices, *found.notices]
+    notices += timing_doubts(found, spec.time, line)
     end = math.inf if spec.time.end is None else spec.time.end
     streams, making = [], StreamReader(line, end, priors, notices)
     for index, (each, its_series) in enumerate(pairs):
@@ -116,18 +129,3 @@ def _carried_on(
     times = timeline(found, time, unit, has_counts=counts, ahead=beyond).times
     ahead = int(np.searchsorted(times, time.end, side="right")) - len(line.times)
     return timeline(found, time, unit, has_counts=counts, ahead=ahead)
-
-
-def _timing(found: Observations, time: DataTime, line: Timeline) -> list[Notice]:
-    notices, step = [], line.times[0] - line.opening
-    if time.step is not None and not math.isclose(time.step, step, rel_tol=0.1):
-        message = f"time.step has no effect: the data have their own step, of {found.step}"
-        notices.append(Notice(code="step_ignored", message=message))
-    if line.opening - line.start > _LONG_WAIT * (line.times[-1] - line.opening):
-        field = "start" if found.dates is None else "start_date"
-        message = (
-            f"the model starts at t = {line.start:g}, long before the first observation at "
-            f"t = {line.times[0]:g}; if that is not meant, set time.{field}"
-        )
-        notices.append(Notice(code="early_start", message=message))
-    return notices

@@ -13,6 +13,7 @@ _PLAIN = 3.3  # standard deviations: by chance, about one fit in 2,000 for each 
 _FARTHEST = 1e-15
 _EXACT = 1e-4  # of the largest observation
 _FEWEST = 8
+_FAR = 5.0
 
 
 def residuals(stream: Stream, mean: Array, spread: float, random: np.random.Generator) -> Array:
@@ -54,7 +55,16 @@ def misfits(stream: Stream, mean: Array, spread: float, found: Array) -> Iterato
         yield Notice(code="overdispersed", message=message)
     if count < _FEWEST:
         return
-    if (serial := _correlation(found[1:], found[:-1])) > max(0.3, _PLAIN / np.sqrt(count)):
+    # Half the mean square of successive differences is the noise's variance, or more (von Neumann).
+    noise = (np.diff(stream.observed) ** 2).mean() / 2
+    if (misses**2).mean() > max(_FAR * noise, stream.observed.var() / 2):
+        message = (
+            f"even the best fit does not follow {name}: it explains less than half of its "
+            "variance, and noise does not account for the rest, so the estimates mean little. "
+            "Check the initial values, the start, the bounds and the series that the column shows"
+        )
+        yield Notice(code="poor_fit", message=message)
+    elif (serial := _correlation(found[1:], found[:-1])) > max(0.3, _PLAIN / np.sqrt(count)):
         message = (
             f"the fit stays above or below {name} for long stretches (successive residuals "
             f"correlate at {serial:.2f}), so the intervals are too narrow; the model misses "

@@ -122,7 +122,8 @@ def _trials(land: Landscape, places: Array, dampings: Array) -> Array:
 def _starts(
     land: Landscape, count: int, found: Summits, work: float, random: np.random.Generator
 ) -> Array:
-    """The best of many draws, and for variety some from the rest of the better half."""
+    """The best of many draws, and for variety some from the rest of the better half. The first
+    draw is climbed however low it lies, since it may be the model's own values."""
     places = _draws(land, max(count * _SCREENED, 4 * _PILOT), random)
     if len(found.heights):  # Half keep most of a summit that is known.
         known = found.places[random.integers(min(len(found.heights), 4), size=len(places))]
@@ -134,7 +135,9 @@ def _starts(
         some = slice(first, first + min(size, land.posterior.at_once))
         places[some], heights[some] = _screened(land, places[some])
         first, size = some.stop, 2 * size
-    order = np.argsort(-heights)[: np.isfinite(heights).sum()]
+    if count > 1 and np.isfinite(heights[0]):
+        heights[0] = heights.max()
+    order = np.argsort(-heights, kind="stable")[: np.isfinite(heights).sum()]
     best = -(-count // 2)
     others = random.permutation(order[best : max(len(order) // 2, count)])[: count - best]
     return places[np.append(order[:best], others)]
@@ -142,15 +145,16 @@ def _starts(
 
 def _draws(land: Landscape, count: int, random: np.random.Generator) -> Array:
     """From the priors. Wide bounds often hold the truth near their lower end, so a third of the
-    values within them are spread evenly over the decades."""
+    values within them are spread evenly over the decades, down to below the model's own value.
+    The first draw has the model's own values."""
     columns = []
-    for prior in land.posterior.priors:
+    for prior, own in zip(land.posterior.priors, land.posterior.problem.guess, strict=True):
         shares = random.random(count)
         values = prior.at(shares)
         if prior.is_flat and prior.low >= 0:
-            least = max(prior.low / prior.high, 10.0**-_DECADES)
+            least = max(prior.low / prior.high, np.fmin(10.0**-_DECADES, 0.01 * own / prior.high))
             values = np.where(random.random(count) < 1 / 3, prior.high * least**shares, values)
-        columns.append(values)
+        columns.append(np.append(values[0] if np.isnan(own) else own, values[1:]))
     return land.places(np.column_stack(columns))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnought.errors import Notice, refuse, shorten, within
-from rnought.inference.noise import choose_noise
+from rnought.inference.noise import choose_noise, noise_doubts
 from rnought.inference.priors import Prior, read_prior
 from rnought.inference.timeline import Timeline
 from rnought.model.fitting import Bounds, EstimateSpec, NoiseName, ObserveSpec
@@ -83,7 +83,10 @@ class StreamReader:
             raise refuse("no_rows", f"every value of {name} is {causes}", "column")
         if (size := float(np.abs(values[rows]).max())) > _LARGEST:
             raise refuse("out_of_range", f"{name} has a value above {_LARGEST:g}", "column")
-        self.notices += _doubts(name, noise, values[rows], left_out)
+        self.notices += [
+            *_omissions(name, left_out),
+            *noise_doubts(spec.column, noise, values[rows]),
+        ]
         spread = self._spread(spec, noise, max(size, 1 / _LARGEST) if size else 1.0)
         reporting = self._setting(spec.column, "reporting", spec.reporting)
         return Stream(spec.column, series, noise, values, rows, spread, reporting)
@@ -124,16 +127,8 @@ def _usual_dispersion() -> Prior:
     )
 
 
-def _doubts(
-    name: str, noise: NoiseName, observed: Array, left_out: dict[str, int]
-) -> Iterator[Notice]:
+def _omissions(name: str, left_out: dict[str, int]) -> Iterator[Notice]:
     for reason, count in left_out.items():
         if count:
             values = f"{count:,} value{'s' * (count != 1)}"
             yield Notice(code="left_out", message=f"the fit leaves out {values} of {name} {reason}")
-    if noise != "normal" and (observed != np.round(observed)).any():
-        message = (
-            f"{name} has values that are not whole, and {noise} noise is for counts; if these are "
-            "rates, shares or averages, the intervals are wrong, and 'normal' suits them"
-        )
-        yield Notice(code="not_counts", message=message)

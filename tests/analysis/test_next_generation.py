@@ -39,6 +39,20 @@ def test_textbook_model_has_the_textbook_r0(name):
         assert float(formula.xreplace(study.model.values)) == pytest.approx(known.r0, rel=1e-9)
 
 
+def test_an_infection_written_as_one_sided_flows_keeps_its_population_whole():
+    flows = [
+        {"from": "S", "rate": "b*S*I/1000"},
+        {"to": "E", "rate": "p*b*S*I/1000"},
+        {"to": "I", "rate": "(1 - p)*b*S*I/1000"},
+        {"from": "E", "to": "I", "rate": "E"},
+        {"from": "I", "to": "R", "rate": "0.1*I"},
+    ]
+    initial, values = {"S": 900, "E": 0, "I": 100, "R": 0}, {"b": 0.3, "p": 0.4}
+    study = study_of({"compartments": initial, "parameters": values, "flows": flows})
+    assert study.disease_free.tolist() == [1000, 0, 0, 0]
+    assert study.r0 == pytest.approx(3)
+
+
 def test_closed_sir_rests_with_everyone_susceptible():
     study = study_of(CLOSED_SIR)
     assert study.disease_free.tolist() == [1000, 0, 0]

@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from rnought.analysis.graphs import reachable
+from rnought.analysis.rational import shortest
 from rnought.analysis.siphons import Transfer, largest_siphon, transfers_of
 from rnought.errors import InapplicableError
 from rnought.model.core import Structure
@@ -56,6 +57,19 @@ def require_infection(structure: Structure) -> Infection:
     if infection := find_infection(structure):
         return infection
     raise InapplicableError("no_infection", NO_INFECTION)
+
+
+def split_transmissions(infection: Infection) -> Iterator[tuple[Symbol, Symbol]]:
+    """The ends of an infection that is written as one-sided flows: a loss, and gains that match."""
+    infected = set(infection.infected)
+    driven = [term for term in infection.transfers if term.stops_without(infected)]
+    gains = [term for term in driven if term.source is None and term.target in infected]
+    losses = [term for term in driven if term.target is None]
+    for source in infection.susceptible:
+        lost = [-term.rate for term in losses if term.source == source]
+        own = [term for term in gains if lost and source in _at_risk(term)]
+        if own and shortest(sympy.Add(*lost, *(term.rate for term in own))) == 0:
+            yield from ((source, term.target) for term in own)
 
 
 def _as_in_template(structure: Structure) -> list[Symbol]:

@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 
 from rnought.analysis.calculus import Emptying, derivative
 from rnought.analysis.graphs import components, reachable
-from rnought.analysis.infection import Infection, find_infection
+from rnought.analysis.infection import Infection, find_infection, split_transmissions
 from rnought.analysis.rational import shortest
 from rnought.analysis.siphons import largest_siphon
 from rnought.engine.calculus import subexpressions
@@ -57,6 +57,7 @@ def uninfected(structure: Structure) -> Uninfected:
     derivatives = {x: emptying(each) for x, each in structure.equations.items() if x not in empty}
     acting = set(subexpressions(structure.derivatives))
     links = [(flow.source, flow.target) for flow in structure.flows if flow.source and flow.target]
+    links += split_transmissions(infection) if infection else ()
     populations = components(structure.compartments, links)
     born = {
         flow.target for flow in structure.flows if flow.source is None and emptying(flow.rate) != 0

@@ -3,6 +3,8 @@ import pytest
 from sympy import Symbol, symbols
 
 from rnought.analysis import sections
+from rnought.analysis.equilibria import solving
+from rnought.model import core
 from rnought.model.building import build_model, load_document
 from rnought.model.catalogue import catalogue
 from rnought.model.overrides import override
@@ -86,6 +88,16 @@ def test_with_many_strata_the_costly_sections_run_only_when_named(monkeypatch):
     assert result.r0.value == pytest.approx(by_hand())
     assert result.skipped["endemic"].code == "not_asked"
     assert run("analysis", MODEL, sections=["endemic"]).endemic == []
+
+
+def test_a_few_numeric_searches_start_the_branches_of_many_strata(monkeypatch):
+    monkeypatch.setattr(core, "_MOST_FOR_FORMULAS", 0)
+    monkeypatch.setattr(solving, "_EXACT_SECONDS", 0)
+    model = sir(more=[{"from": "R", "to": "S", "rate": "R/50"}])
+    result = run("continuation", model, parameter="beta", **{"from": 0.001, "to": 0.03})
+    (point,) = result.points
+    assert point.value == pytest.approx(0.1 / radius(CONTACTS))
+    assert result.table("branches")["I_adult"].max() > 100
 
 
 def test_sweeps_and_thresholds_vary_one_stratum_or_all():

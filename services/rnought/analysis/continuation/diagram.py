@@ -40,23 +40,32 @@ def diagram(study: Study, interval: Interval) -> list[Branch]:
 
     All equilibria are found at values spread over the range, and then on both sides of and between
     the bifurcations that their branches show. Each that lies on no known branch starts a new one.
+    A numeric search over many strata takes seconds, and is made at the ends and one value between.
     """
     study.require_autonomous()
     survey = _Survey(study, interval)
-    survey.cover(interval.low + interval.span * _SHARES[:_COARSE], first=True)
-    count = max(_COARSE, _EFFORT // sum(map(size, study.structure.derivatives)))
-    survey.cover(interval.low + interval.span * np.append(_EDGES, _SHARES[_COARSE:count]))
-    if interval.low >= 0 and interval.high > 30 * interval.low:
-        lowest = max(interval.low, 1e-6 * interval.high)
-        survey.cover(lowest * (interval.high / lowest) ** _SHARES[: min(count // 2, 12)])
-    for _ in range(_ROUNDS):
-        survey.cover(_telling_values(survey.branches, interval))
+    is_vast = study.structure.is_vast
+    first = np.append(_SHARES[:1], _EDGES) if is_vast else _SHARES[:_COARSE]
+    survey.cover(interval.low + interval.span * first, first=True)
+    if survey.exactly or not is_vast:
+        _search_on(survey)
     branches = sorted(survey.branches, key=_order)
     points = [row for branch in branches for row in branch.rows if row.type == "transcritical"]
     if not branches:
         message = f"no equilibrium was found for any value of {interval.parameter} in the range"
         study.warn(Notice(code="no_equilibria", message=message))
     return [_joined(each, points) for each in branches]
+
+
+def _search_on(survey: "_Survey") -> None:
+    interval = survey.interval
+    count = max(_COARSE, _EFFORT // sum(map(size, survey.study.structure.derivatives)))
+    survey.cover(interval.low + interval.span * np.append(_EDGES, _SHARES[_COARSE:count]))
+    if interval.low >= 0 and interval.high > 30 * interval.low:
+        lowest = max(interval.low, 1e-6 * interval.high)
+        survey.cover(lowest * (interval.high / lowest) ** _SHARES[: min(count // 2, 12)])
+    for _ in range(_ROUNDS):
+        survey.cover(_telling_values(survey.branches, interval))
 
 
 @dataclass

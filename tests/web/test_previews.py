@@ -63,6 +63,21 @@ def test_a_preview_needs_one_source(client):
     assert preview(client, text="")["errors"][0]["code"] == "missing_equation"
 
 
+def test_a_series_is_previewed_as_a_job_would_get_it(client):
+    table = "date,place,total\n2024-01-06,A,5\n2024-01-06,B,7\n2024-01-13,A,9\n2024-01-13,B,8\n"
+    table += "2024-01-20,A,20\n2024-01-20,B,8"
+    data = {"dataset": client.post("/v1/datasets", content=table).json()["id"]}
+
+    def series(**more):
+        body = {"data": data | more, "column": "total"}
+        return client.post("/v1/datasets/preview", json=body).raise_for_status().json()
+
+    assert "differ in 'place'" in series()["errors"][0]["detail"]
+    found = series(where={"place": "A"}, cumulative=True, **{"from": "2024-01-13"})
+    assert found["times"] == ["2024-01-13", "2024-01-20"]
+    assert (found["values"], found["step"]) == ([4, 11], "1 week")
+
+
 @pytest.mark.parametrize(
     ("accept", "media_type"),
     [

@@ -171,9 +171,12 @@ def test_an_uploaded_file_leads_to_a_forecast(page, service):
     expect(page.get_by_label("Order of dates")).to_be_focused()
     page.get_by_label("Order of dates").select_option("Day first")
     expect(page.locator("#tasks")).to_contain_text("separated by semicolons")
+    page.get_by_text("Its 3 columns").click()
     expect(page.get_by_role("row", name="day date")).to_contain_text("2026-02-12")
 
     page.get_by_label("region", exact=True).select_option(MARKUP)
+    expect(page.locator(".series-chart")).to_contain_text("12 values, 1 day apart")
+    page.get_by_label("Days ahead").fill("2")
     page.get_by_label("Population").fill("5e6")
     assert is_narrow_enough(page)
     button(page, "Start the forecast").click()
@@ -181,6 +184,35 @@ def test_an_uploaded_file_leads_to_a_forecast(page, service):
     first = list(zip(table["date"], table["quantile"], strict=True)).index(("2026-02-13", 0.5))
     assert table["value"][first] == pytest.approx(20 * 1.1**13, rel=0.3)
     page.wait_for_function("() => document.querySelector('img.paper')?.naturalWidth > 0")
+
+
+def test_a_catalogue_model_outlives_a_lost_connection_and_is_fitted(visit, page, service):
+    page.goto("/")
+    tab(page, "Catalogue").click()
+    page.get_by_role("combobox", name="Model").select_option("sir")
+    expect(page.locator("#r0")).to_have_text("3.00")
+    expect(page.get_by_role("combobox", name="Model")).to_have_value("sir")
+    infectious = curves(page)["I"][::10]  # every 5 days
+
+    visit.context.set_offline(True)
+    page.get_by_label("Value of beta").fill("0.4")
+    expect(page.locator("#offline")).to_contain_text("The service does not answer")
+    expect(page.locator("#r0")).to_have_text("–")
+    visit.context.set_offline(False)
+    expect(page.locator("#r0")).to_have_text("4.00")
+    visit.faults[:] = [each for each in visit.faults if "DISCONNECTED" not in each]
+
+    tab(page, "Fit").click()
+    rows = [f"{5 * index},{round(count)}" for index, count in enumerate(infectious[:12])]
+    drop(page, page.locator("#tasks .drop"), "ill.csv", "\n".join(["t,ill", *rows]))
+    page.get_by_label("The data show").select_option("The number in I")
+    page.get_by_label("Value of gamma").fill("a tenth")
+    button(page, "Start the fit").dispatch_event("click")
+    expect(page.locator("#tasks")).to_contain_text("Value of gamma: Write a number")
+    page.get_by_label("Value of gamma").fill("1/10")
+    button(page, "Start the fit").click()
+    estimate = job_of(page, service)["result"]["estimates"]["beta"]
+    assert estimate["value"] == pytest.approx(0.3, rel=0.02)
 
 
 def test_a_dropped_sbml_file_runs_and_can_be_edited_and_swept(page, service):
@@ -268,7 +300,7 @@ def test_a_key_is_asked_for_and_is_sent_in_headers_alone(visit, page, service, k
     page.goto(f"/#/jobs/{job['id']}")
     page.get_by_role("dialog").get_by_label("Key", exact=True).fill("rn_mistyped")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("alert").first).to_contain_text("That key was refused")
+    expect(page.get_by_role("dialog")).to_contain_text("That key was refused")
     assert ["401" in each for each in visit.faults] == [True]
     visit.faults.clear()
 

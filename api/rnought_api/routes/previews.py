@@ -10,9 +10,9 @@ from rnought.data.inline import with_rows
 from rnought.data.observations import observations
 from rnought.errors import InputError, within
 from rnought.jobs.registry import resolve_model
+from rnought.jobs.sources import load_with_tables
 from rnought.jobs.stored_datasets import uploaded_tables
 from rnought.jobs.stored_models import find_stored
-from rnought.model.building import load_document
 from rnought.model.drafts import Draft, draft_model
 from rnought.model.overrides import override
 from rnought.model.schema import validate
@@ -49,13 +49,14 @@ async def preview_model(service: CurrentService, caller: CurrentCaller, body: Bo
     """
 
     def read(asked: PreviewRequest, is_document: bool) -> Draft:
+        database, owner = service.database, caller.owner
+        tables = uploaded_tables(database, owner)
         if isinstance(asked.model, str):
-            database, owner = service.database, caller.owner
             return Draft(resolve_model(asked.model, lambda id: find_stored(database, id, owner)))
         if asked.text is None:
-            return Draft(load_document(asked.model))
+            return Draft(load_with_tables(asked.model, tables))
         if is_document:
-            return Draft(load_document(read_body(asked.text.encode())))
+            return Draft(load_with_tables(read_body(asked.text.encode()), tables))
         return draft_model(asked.text)
 
     def preview(data: object) -> Preview:

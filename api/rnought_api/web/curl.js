@@ -10,7 +10,7 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** Give `json`, or the name of a `file`. The key is left to a variable, so the command can be shared. */
 function curl(path, { json, file }) {
-  const lines = [`curl -s ${quoted(address(path))}`];
+  const lines = [`curl -sS ${quoted(address(path))}`];
   if (currentKey()) lines.push('-H "Authorization: Bearer $RNOUGHT_KEY"');
   if (path === "/v1/jobs") lines.push("-H 'Prefer: wait=60'");
   if (file) lines.push(`--data-binary ${quoted(`@./${file}`)}`);

@@ -21,6 +21,8 @@ export const cell = (value) => (value === null ? "–" : typeof value === "numbe
 
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
+export const listed = (items, most = 3) => [...items.slice(0, most), ...(items.length > most ? ["…"] : [])].join(", ");
+
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const moment = (iso) => new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

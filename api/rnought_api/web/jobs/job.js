@@ -41,12 +41,18 @@ export async function jobView({ id, signal }) {
     );
   }
 
+  function showEnd() {
+    const hadFocus = body.contains(document.activeElement);
+    show();
+    if (hadFocus) heading.firstChild.focus();
+  }
+
   async function follow() {
     while (!job.finished_at && !signal.aborted) {
       try {
         for await (const state of events(`${path}/events`, signal)) showState(state);
         job = await read(path, { signal });
-        if (job.finished_at) return show();
+        if (job.finished_at) return showEnd();
       } catch (error) {
         if (error.code === "job_not_found") return fill(body, h("p.problem", "The job has been deleted."));
         share.textContent = "The connection is lost; trying again";

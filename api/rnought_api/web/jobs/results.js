@@ -10,7 +10,7 @@ import { tabs } from "../tabs.js";
 
 const SHOWN_ROWS = 10;
 const SHOWN_COLUMNS = 30;
-const LOOKED_AT = ["simulation", "sweep", "continuation", "forecast", "fit"]; // the rest are read
+const LOOKED_AT = ["simulation", "sweep", "continuation", "forecast"]; // the rest are read
 
 export function results(job, signal) {
   const { warnings, tables } = job.result;
@@ -66,7 +66,7 @@ async function plots({ job, signal, save }) {
     const image = drawn.then((src) => picture(src, title, "img.paper"));
     return h(
       "figure.stack",
-      h("div.bar", h("h3", title), save("Download SVG", `/plots/${encodeURIComponent(name)}.svg`, `-${name}.svg`)),
+      h("div.bar", h("h2", title), save("Download SVG", `/plots/${encodeURIComponent(name)}.svg`, `-${name}.svg`)),
       later("Drawing…", image),
     );
   };
@@ -79,7 +79,7 @@ function tableSection([name, { rows, url }], { signal, save }) {
   const size = rows > SHOWN_ROWS ? `The first ${SHOWN_ROWS} of ${count(rows, "row")}` : count(rows, "row");
   return h(
     "section.stack",
-    h("div.bar", h("div.name", h("h3", name), h("small", size)), h("div.actions", saveAs("Download CSV", "csv"), saveAs("Download Parquet", "parquet"))),
+    h("div.bar", h("div.name", h("h2", name), h("small", size)), h("div.actions", saveAs("Download CSV", "csv"), saveAs("Download Parquet", "parquet"))),
     later("Reading…", first),
   );
 }

@@ -6,7 +6,7 @@ import { action, openDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { field } from "../fields.js";
 import { moment } from "../format.js";
-import { badge, title } from "./labels.js";
+import { badge, detail, isId, title } from "./labels.js";
 import { pagedList } from "./pages.js";
 
 export async function schedulesView({ signal }) {
@@ -32,6 +32,7 @@ function item({ id, cron, timezone, paused, next_run_at: next, request, jobs }, 
     h(
       "div.name",
       h("strong", title(request), " ", paused && badge("paused")),
+      h("small", detail(request)),
       h("small", h("code", cron), ` in ${timezone}`, next && ` · next on ${moment(next)}`),
       jobs.length && h("small.fired", "Latest: ", jobs.slice(0, 3).map(link)),
     ),
@@ -52,6 +53,7 @@ export function askForSchedule(request) {
     body: [
       field("When, as a cron line", cron, "Minute, hour, day, month and weekday: 0 6 * * mon is Mondays at 06:00. Or @daily, @weekly, @monthly."),
       field("Time zone", timezone),
+      isId(request.data?.dataset) && h("p.note", "Every run uses this same upload. To follow new data, give the request a dataset’s name through the API."),
     ],
     confirm: "Make the schedule",
     async onConfirm() {

@@ -7,6 +7,7 @@ import { hasPhrases, symbol } from "./typeset.js";
 const COLOURS = 7; // --series-0 and on, in the style sheet
 const DASHES = ["solid", "dash", "dot"];
 const MOST_CURVES = COLOURS * DASHES.length;
+const DWARFED = 0.02;
 const boxes = new Map();
 let last = null;
 let redraw;
@@ -17,7 +18,7 @@ export function startChart() {
   byId("infected-only").addEventListener("change", () => (chooseInfected(), redraw()));
 }
 
-/** With no `curves`, as after a failed run, the axes are left empty. */
+/** With no `curves`, as after a failed run, the chart is left blank. */
 export function drawChart(curves, model, timeUnit) {
   // Of a large model, the infected come first.
   const all = model.compartments.map((each) => each.name);
@@ -26,6 +27,7 @@ export function drawChart(curves, model, timeUnit) {
   const units = new Set(model.compartments.map((each) => each.unit));
   last = { curves, names, timeUnit, infected: model.infected, unit: units.size === 1 && [...units][0] };
   if (isNew) drawLegend(model.compartments);
+  byId("chart").classList.toggle("blank", !curves);
   return redraw();
 }
 
@@ -41,8 +43,15 @@ function drawLegend(compartments) {
   boxes.clear();
   fill(byId("legend"), names.map(entry), compartments.length > names.length && h("small", `${names.length} of ${compartments.length}`));
   byId("infected-only").parentElement.hidden = !infected.length;
-  byId("infected-only").checked &&= infected.length > 0;
+  byId("infected-only").checked = areInfectedDwarfed();
   chooseInfected();
+}
+
+/** Whether the infected would be flat lines along the axis, beside the others. */
+function areInfectedDwarfed() {
+  const peak = (names) => Math.max(0, ...names.flatMap((name) => last.curves?.[name] ?? []));
+  const infected = peak(last.names.filter((name) => last.infected.includes(name)));
+  return infected > 0 && infected < DWARFED * peak(last.names);
 }
 
 function chooseInfected() {

@@ -32,7 +32,7 @@ export function editor(label, onChange) {
       const own = marks.find((each) => each.line === index + 1);
       if (!own) return `${line}\n`;
       const [start, end] = span(line, own);
-      return [line.slice(0, start), h(`mark.${own.level}`, line.slice(start, end)), `${line.slice(end)}\n`];
+      return [line.slice(0, start), h(`mark.${own.level}`, { "data-line": own.line }, line.slice(start, end)), `${line.slice(end)}\n`];
     });
     fill(backdrop, lines);
   }
@@ -42,6 +42,7 @@ export function editor(label, onChange) {
     const offset = lines.slice(0, chosen.line - 1).reduce((sum, line) => sum + line.length + 1, 0);
     box.focus();
     box.setSelectionRange(...span(lines[chosen.line - 1] ?? "", chosen).map((each) => each + offset));
+    backdrop.querySelector(`[data-line="${chosen.line}"]`)?.scrollIntoView({ block: "nearest" });
   }
 
   function setText(text) {

@@ -2,7 +2,7 @@
 
 import { byId, fill, h } from "../dom.js";
 import { field, numberBox, select } from "../fields.js";
-import { rounded } from "../format.js";
+import { listed, rounded } from "../format.js";
 import { bench, check, isScheduled, load, on, placeholders, set } from "./bench.js";
 import { notches } from "./spans.js";
 import { hasPhrases, symbol } from "./typeset.js";
@@ -109,6 +109,7 @@ function showPlaceholders() {
   // Its room is kept, or the slider would move from under the pointer.
   const note = byId("placeholders");
   note.hidden = ![...parameters, ...compartments].some((each) => each.placeholder);
+  Object.assign(byId("made-up"), { hidden: !isLeft, textContent: `The model above still has made-up values for ${listed(placeholders(), 8)}` });
   note.classList.toggle("done", !isLeft);
   note.textContent = isLeft ? "Tinted values are made up. Set your own." : "Every name has a value of yours.";
 }

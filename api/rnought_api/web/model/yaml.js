@@ -3,7 +3,7 @@
 const PLAIN = /^[\p{L}(][\p{L}\p{N}_ ()*/+^.<>=-]*$/u;
 const RESERVED = /^(null|true|false)$|\s$/i;
 
-const isMapping = (value) => value?.constructor === Object;
+const isMapping = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 
 function inline(value) {
   if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
@@ -22,4 +22,6 @@ function section([key, value]) {
   return pair([key, value]);
 }
 
-export const toYaml = (document) => `${Object.entries(document).map(section).join("\n")}\n`;
+/** The prose comes last, so that it does not push the model out of sight. */
+export const toYaml = ({ description, source, ...model }) =>
+  `${Object.entries({ ...model, description, source }).filter(([, value]) => value !== undefined).map(section).join("\n")}\n`;

@@ -23,7 +23,7 @@ export function seriesChart(onStep) {
     const mode = times.length > 200 ? "lines" : "lines+markers";
     return {
       traces: [{ x: times, y: values, name: escaped(column), mode, line: { color, width: 1.5 }, marker: { color, size: 5 } }],
-      x: typeof times[0] === "string" ? { title: "", type: "date" } : { title: "Time" },
+      x: typeof times[0] === "string" ? { title: "", type: "date" } : { title: "Time, in the model’s unit" },
       y: { title: column },
     };
   });

@@ -6,15 +6,19 @@ import { check, field, select } from "../fields.js";
 const LISTED = 300; // the service names no more of a column's values
 // The likeliest names of a column of counts come first.
 const COUNTS = [/^value$/i, /\bnew|^new|daily|incid|admi/i, /case|hosp|count$|confirmed|positi|total/i];
+const TIMES = /^(t|time|date|(day|week|month|year)s?)$/i;
 const CHOOSE_ROWS = "Choose the rows to follow, or add up those of each date.";
 
 export function seriesChoice({ id, rows, fields, read: how }, onChange) {
   const numbers = fields.filter((each) => each.type === "number").map((each) => each.name);
+  const dates = fields.find((each) => each.name === how.date_column);
+  const times = dates ? null : select(numbers);
+  if (times) times.value = numbers.find((name) => TIMES.test(name)) ?? numbers[0];
+  const others = numbers.filter((name) => name !== times?.value);
   const column = select(numbers, { required: true });
-  column.value = COUNTS.map((pattern) => numbers.find((name) => pattern.test(name))).find(Boolean) ?? numbers[0];
+  column.value = COUNTS.map((pattern) => others.find((name) => pattern.test(name))).find(Boolean) ?? others[0];
   // Text whose values recur names places or groups; notes do not recur.
   const groups = fields.filter(({ type, values, missing }) => type === "text" && values.length > 1 && 3 * values.length <= rows - missing);
-  const dates = fields.find((each) => each.name === how.date_column);
   // Other dates may tell the versions of a series apart.
   const versions = fields.filter((each) => each.type === "date" && each !== dates && !each.missing && each.first > dates?.first);
   const filters = [...groups.map(textFilter), ...versions.map((each) => ({ name: each.name, ...dateBox(each.name, each) }))];
@@ -23,7 +27,7 @@ export function seriesChoice({ id, rows, fields, read: how }, onChange) {
 
   const needed = filters[groups.findIndex((each) => !each.missing)];
   const missing = () => {
-    if (!numbers.length) return "No column of this file holds numbers.";
+    if (!others.length) return "No column of this file holds counts.";
     return needed && !isSummed.checked && !filters.slice(0, groups.length).some((each) => each.control.value) ? CHOOSE_ROWS : "";
   };
   const requireChoice = () => needed?.control.setCustomValidity(missing());
@@ -31,7 +35,7 @@ export function seriesChoice({ id, rows, fields, read: how }, onChange) {
   const element = h(
     "div.stack",
     { oninput: requireChoice, onchange: onChange },
-    h("div.pairs", field("Column of counts", column), filters.map((each) => each.element)),
+    h("div.pairs", field("Column of counts", column), times && field("Column of times", times), filters.map((each) => each.element)),
     dates && h("div.pairs", from.element, to.element),
     h(
       "div.row.checks",
@@ -46,6 +50,7 @@ export function seriesChoice({ id, rows, fields, read: how }, onChange) {
     const data = {
       dataset: id,
       where: where.length ? Object.fromEntries(where) : undefined,
+      date: times?.value,
       from: from?.control.value || undefined,
       to: to?.control.value || undefined,
       cumulative: isCumulative.checked || undefined,

@@ -18,9 +18,8 @@ export function unknowns(purpose) {
     ...names.map((name) => [`new(${name})`, `New arrivals in ${name}`]),
     ...names.map((name) => [name, `The number in ${name}`]),
   ]);
-  const axes = drifts
-    ? [axis("Unknown, and drifting", firstChoice(), { wider: WIDER })]
-    : ["Unknown", "Second unknown", "Third unknown"].map((label, index) => axis(label, index ? null : firstChoice(), { wider: WIDER }));
+  const labels = [drifts ? "Unknown, drifting" : "Unknown", "Second unknown", "Third unknown"];
+  const axes = labels.map((label, index) => axis(label, index ? null : firstChoice(), { wider: WIDER }));
   const seed = compartments.find((each) => infected.includes(each.name) && each.value > 0)?.name ?? infected[0];
   const [isSeedUnknown, isShare] = [true, false].map((checked) => h("input", { type: "checkbox", checked }));
   const element = h(

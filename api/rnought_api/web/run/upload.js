@@ -5,7 +5,7 @@ import { showCurl } from "../curl.js";
 import { action } from "../dialog.js";
 import { fill, h, table } from "../dom.js";
 import { dropZone, field, select } from "../fields.js";
-import { cell, count } from "../format.js";
+import { cell, count, listed } from "../format.js";
 import { latest } from "../latest.js";
 import { levelled, markItems } from "../model/marks.js";
 
@@ -18,6 +18,9 @@ export function upload(onDataset) {
     date_order: ["Order of dates", select([AS_FOUND, ["dmy", "Day first"], ["mdy", "Month first"], ["ymd", "Year first"]])],
     decimal: ["Decimal mark", select([AS_FOUND, [".", "Point: 1,234.5"], [",", "Comma: 1.234,5"]])],
     layout: ["Dates run", select([AS_FOUND, ["long", "Down a column"], ["wide", "Along the header"]])],
+    weeks: ["Numbered weeks", select([AS_FOUND, ["iso", "ISO, from Monday"], ["mmwr", "MMWR, from Sunday"]])],
+    date_column: ["Column of dates", h("input", { size: 12 })],
+    missing: ["Stands for no value", h("input", { size: 12 })],
     header: ["Header row", h("input.number", { type: "number", min: 0 })],
     sheet: ["Sheet", h("input", { size: 12 })],
     encoding: ["Encoding", h("input", { size: 12 })],
@@ -50,7 +53,7 @@ export function upload(onDataset) {
   /** Show what is wrong, and go to the option that settles it. */
   function ask(errors) {
     fill(account, h("p.problem", `${file.name}: `, errors.map((each) => each.detail.replace(/^\w+: /, "")).join("\n")));
-    const [, control] = controls[errors[0].pointer.slice(1)] ?? [];
+    const [, control] = controls[errors[0].pointer.split("/")[1]] ?? [];
     options.open = true;
     control?.focus();
   }
@@ -80,7 +83,7 @@ function describe(name, { rows, fields, read: how, warnings }, asCurl) {
     how.decimal === "," && "decimal comma",
     how.missing.length && `missing as ${how.missing.join(", ")}`,
   ];
-  const holds = ({ first, last, values }) => (first ? `${first} to ${last}` : (values?.slice(0, 4).join(", ") ?? "") + (values?.length > 4 ? ", …" : ""));
+  const holds = ({ first, last, values }) => (first ? `${first} to ${last}` : listed(values ?? []));
   const columns = fields.map((each) => [each.name, each.type, holds(each), cell(each.missing)]);
   return [
     h("div.bar", h("div.name", h("h3", name), h("small", facts.filter(Boolean).join(" · "))), action("Copy the upload as curl", asCurl, "button.quiet")),

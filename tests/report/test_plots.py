@@ -33,6 +33,14 @@ def test_a_count_names_its_period_and_leaves_out_steps_that_are_not_whole():
     assert "Individuals per week" in picture.texts
 
 
+def test_a_lone_value_is_a_dot_and_a_constant_is_flat():
+    result = shown("simulation", DECAY, time={"end": 1}, outputs=["new(loss)", "X + Y + 1e-7*t"])
+    picture = Picture(result.plot("outputs"))
+    (dot,) = picture.shapes(stroke_linecap="round")
+    assert dot[0] == pytest.approx([1, -100 * np.expm1(-0.1)], abs=0.01)
+    assert not [text for text in picture.texts if text.startswith("100.0")]
+
+
 def test_scenarios_keep_their_own_curves():
     scenarios = {"slow": {"parameters": {"k": 0.05}}, "fast": {"parameters": {"k": 0.4}}}
     result = shown("simulation", DECAY, time={"end": 10}, scenarios=scenarios)

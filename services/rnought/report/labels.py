@@ -33,9 +33,9 @@ _FULL_NAME = re.compile(r"(?:(parameters|initial|events)\.)?(.+?)(\.at)?", re.DO
 
 def groups_of(structure: Structure) -> dict[str, list[str]]:
     """The compartments under the name of which they are strata, or seem to be if they are many."""
-    wholes = {each.compartment: each.whole.name for each in structure.origins}
+    wholes: dict[Expr, str] = {each.compartment: each.whole.name for each in structure.origins}
     is_large = len(structure.compartments) > _MANY
-    groups = defaultdict(list)
+    groups: dict[str, list[str]] = defaultdict(list)
     for each in structure.compartments:
         stem = re.split(r"[_\d]", each.name)[0] if is_large else each.name
         groups[wholes.get(each, stem)].append(each.name)

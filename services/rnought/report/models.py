@@ -89,12 +89,12 @@ def _equations(equations: Iterator[Equation]) -> Iterator[Block]:
 
 
 def _event(event: Event) -> Line:
-    start = (
+    start: Line = (
         ["At ", Math(f"t = {readable(to_latex(event.at))}")]
         if isinstance(event, TimedEvent)
         else ["When ", Math(readable(_BRACKETED.sub(r"\1", to_latex(event.when))))]
     )
-    changes = (
+    changes: Iterator[Line] = (
         [Math(to_latex(x)), " becomes ", Math(readable(to_latex(y)))] for x, y in event.assignments
     )
     return [start, ", ", listed(changes), "."]

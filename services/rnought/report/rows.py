@@ -52,7 +52,7 @@ class Rows:
 
     def take(self, positions: Values, columns: Sequence[str]) -> pl.DataFrame:
         """The rows at these positions, which must increase."""
-        length, found = _block_length(columns), []
+        length, found = _block_length(columns), list[pl.DataFrame]()
         for index in np.unique(positions // length):
             wanted = positions[positions // length == index]
             stretch = replace(self, span=self.span[wanted[0] : wanted[-1] + 1])

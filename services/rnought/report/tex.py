@@ -64,7 +64,7 @@ def _character(character: str) -> str:
     if character in spelling.WORDS:
         return rf"\ensuremath{{{as_printed(name_latex(character))}}}"
     kind = unicodedata.decomposition(character)
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if kind.startswith(("<sub>", "<super>")):
         return rf"\text{kind[1 : kind.index('>')]}script{{{_character(base)}}}"
     if base.isascii() and base.isalpha() and marks and all(each in _ACCENTS for each in marks):

@@ -107,7 +107,7 @@ class _Recorder(RendererBase):
             stroke=None if stroke is None else to_hex(stroke),
             fill=None if fill is None else to_hex(fill),
             width=gc.get_linewidth(),
-            dashes=gc.get_dashes()[1] or (),
+            dashes=np.ravel(gc.get_dashes()[1] or ()).tolist(),
             opacity=(*(colour if fill is None else fill), 1)[3],
             clip=_clip(gc),
         )

@@ -7,6 +7,7 @@ extent of one of them, so nothing can collide. "Along" is with the flow, "across
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -162,7 +163,7 @@ def _closest(
         (x, row, column) for row, (terms, _) in enumerate(rows) for column, x in terms.items()
     ]
     values, at_rows, at_columns = np.array(entries).T
-    matrix = sparse.coo_array((values, (at_rows, at_columns)), (len(rows), count + len(pulls)))
+    matrix: Any = sparse.coo_array((values, (at_rows, at_columns)), (len(rows), count + len(pulls)))
     costs = [1e-5] * count + [weight for _, _, weight in pulls]
     found = optimize.linprog(costs, matrix, [bound for _, bound in rows], method="highs-ds")
     return [round(float(each), 3) for each in np.asarray(found.x)[:count]]

@@ -41,6 +41,9 @@ def paint_marks(axes: Axes, marks: Sequence[Mark]) -> None:
                 axes.plot(
                     x, _known(y), label=key, c=_colour(colour), ls=dashes, lw=width, alpha=opacity
                 )
+                known = np.pad(np.isfinite(y), 1)
+                if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():  # no line reaches them
+                    paint_marks(axes, [Dots(x[alone], y[alone], colour=colour)])
             case Band(x, low, high, _, colour, opacity):
                 axes.fill_between(x, _known(low), _known(high), fc=colour, alpha=opacity, lw=0)
                 if key and key not in shades[colour]:  # its sample shows the bands below it too
@@ -121,7 +124,7 @@ def _surface(axes: Axes, surface: Surface) -> None:
     low, high = (values.min(), values.max()) if values.count() else (0, 1)
     if high - low <= 1e-9 * abs(high):
         low, high = low - (0.05 * abs(low) or 1), high + (0.05 * abs(high) or 1)
-    levels = ticker.MaxNLocator(22, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    levels = np.array(ticker.MaxNLocator(22, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     levels[[0, -1]] = min(levels[0], low), max(levels[-1], high)
     axes.set_facecolor("#dddddd")
     shown: Any
@@ -149,7 +152,7 @@ def _threshold(axes: Axes, r0: Field) -> None:
     pieces = axes.contour(r0.x, r0.y, values, [1], colors="white", linewidths=3.2).allsegs[0]
     axes.contour(r0.x, r0.y, values, [1], colors=INK, linewidths=1.3)
     axes.set(**limits)
-    if len(line := max(pieces, key=len, default=[])):
+    if len(line := max(pieces, key=len, default=np.empty(0))):
         at = (line[(len(line) - 1) // 2] + line[len(line) // 2]) / 2
         box = {"boxstyle": "square,pad=0.25", "fc": "white", "ec": INK, "lw": 0.5}
         axes.text(at[0], at[1], f"{R0} = 1", ha="center", va="center", bbox=box)

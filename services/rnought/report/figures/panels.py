@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -17,6 +18,7 @@ from rnought.report.figures.ticks import Numbers, date_ticks
 
 _WIDTH, _SIZE = 468.0, 8.5
 _HEIGHTS = {1: 240.0, 2: 170.0, 3: 140.0}  # of a row, by the number of columns
+_FLAT = 1e-6  # a smaller relative change may be the solver's error, and is not magnified
 _KEY = 33.0  # the width of a legend's sample and its gaps
 
 
@@ -99,9 +101,10 @@ def _set_limits(axes: Axes, panel: Panel) -> None:
     if panel.categories:
         axes.set_ylim(len(panel.categories) - 0.4, -0.6)
     elif panel.y.from_zero and not panel.y.is_log:
-        if not axes.dataLim.intervaly.any():
-            axes.set_ylim(-0.012, 1)
-        elif axes.dataLim.ymin > -0.012 * high and low < 0.7 * high:
+        least, most = axes.dataLim.intervaly
+        if 0 <= most - least <= _FLAT * most:
+            axes.set_ylim(-0.012 * (most or 1), 1.1 * most or 1)
+        elif least > -0.012 * high and low < 0.7 * high:
             axes.set_ylim(-0.012 * high, high)  # a line at 0 stays in sight
 
 
@@ -152,7 +155,7 @@ def _arranged(keys: Sequence[str]) -> list[Sequence[str]]:
 
 
 def _legend(figure: Figure, columns: Sequence[Sequence[str]]) -> None:
-    drawn = (x for axes in figure.axes for x in (*axes.get_children(), *axes.containers))
+    drawn: list[Any] = [x for axes in figure.axes for x in (*axes.get_children(), *axes.containers)]
     handles = {str(each.get_label()): each for each in drawn}
     keys = [key for column in columns for key in column]
     figure.legend(

@@ -86,7 +86,7 @@ def ends_in_quotient(text: str) -> bool:
 
 def _raised(pieces: list[str]) -> str:
     """With braces round each exponent, which is a token or a bracket, perhaps after a sign."""
-    written, depth, open_at = [], 0, list[int]()
+    written, depth, open_at = list[str](), 0, list[int]()
     for piece in pieces:
         depth += (piece == "(") - (piece == ")")
         if piece == "^":

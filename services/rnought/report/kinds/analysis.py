@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from rnought.analysis.equilibria.results import EquilibriumSection
 from rnought.analysis.outbreak import OutbreakSection
 from rnought.analysis.reproduction.written import Quantity
 from rnought.jobs.kinds.analysis import AnalysisRequest, AnalysisResult
 from rnought.report.document import Block, Heading, Line, Math, Paragraph, Plot, Verdict
 from rnought.report.figures import lettering
-from rnought.report.figures.charts import Axis, Bars, Dots, Panel, Rule, chart
+from rnought.report.figures.charts import Axis, Bars, Dots, Mark, Panel, Rule, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
 from rnought.report.formulas.breaking import width
 from rnought.report.kinds import equilibria
@@ -101,7 +102,9 @@ def _outbreak(section: OutbreakSection) -> Iterator[Block]:
     if not any(section.from_one_case.values()):
         yield Paragraph("Near the disease-free state, no case can start a major outbreak.")
         return
-    single = ([percent(x), " for ", named(name)] for name, x in section.from_one_case.items())
+    single: Iterator[Line] = (
+        [percent(x), " for ", named(name)] for name, x in section.from_one_case.items()
+    )
     line: list[Line] = ["The chance that one case starts a major outbreak is ", listed(single), "."]
     if section.probability is not None:
         line.append(f" From the initial cases it is {percent(section.probability)}.")
@@ -116,7 +119,13 @@ def _ranked(indices: Mapping[str, Quantity]) -> list[tuple[str, Quantity]]:
 def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[Block]:
     yield Heading("Sensitivity")
     index = Math(r"\Upsilon_x = (\partial R_0 / \partial x) \, x / R_0")
-    meaning = [" is the relative change of ", _R0, " for a relative change of ", Math("x"), "."]
+    meaning: Line = [
+        " is the relative change of ",
+        _R0,
+        " for a relative change of ",
+        Math("x"),
+        ".",
+    ]
     idle = [named(name) for name, each in indices.items() if each.value == 0]
     yield Paragraph(
         ["The index ", index, meaning, [" It is 0 for ", listed(idle), "."] if idle else ""]
@@ -125,7 +134,7 @@ def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[Block]:
     short = {name: Math(x, True) for name, x in formulas.items() if width(x) <= _WIDEST_INDEX}
     rows = ([named(name), figure(x.value, 4), short.get(name, "")] for name, x in _ranked(indices))
     rest = " The longer formulas are in the job's JSON." * (len(short) < len(formulas))
-    caption = ["Sensitivity indices of ", _R0, ".", rest]
+    caption: Line = ["Sensitivity indices of ", _R0, ".", rest]
     yield from table(caption, "lrw", ["Parameter", "Index", "Formula"], rows)
 
 
@@ -137,9 +146,9 @@ def _plots(subject: Analysis) -> Iterator[Plot]:
         panel = Panel(
             Axis(f"Sensitivity index of {lettering.R0} (% per %)"), Axis(), [bars], "", names
         )
-        caption = ["The parameters that move ", _R0, " most. Those to the right raise it."]
+        caption: Line = ["The parameters that move ", _R0, " most. Those to the right raise it."]
         yield Plot("sensitivity", "Sensitivity of R0", caption, partial(chart, [panel]))
-    states = {"Disease-free state": result.disease_free}
+    states: dict[str, EquilibriumSection | None] = {"Disease-free state": result.disease_free}
     endemic = result.endemic or []
     states |= {f"Endemic state{f' {n}' * (len(endemic) > 1)}": x for n, x in enumerate(endemic, 1)}
     if spectra := {name: x.eigenvalues for name, x in states.items() if x and x.eigenvalues}:
@@ -155,7 +164,7 @@ def _spectra(spectra: Mapping[str, list[tuple[float, float]]], subject: Analysis
             Dots(x[x <= 0], y[x <= 0], "Real part ≤ 0", COLOURS[0], size=5),
             Dots(x[x > 0], y[x > 0], "Real part > 0", COLOURS[1], "D", size=5),
         ]
-        shown = [Rule("x", 0), Rule("y", 0), *(each for each in marks if len(each.x))]
+        shown: list[Mark] = [Rule("x", 0), Rule("y", 0), *(each for each in marks if len(each.x))]
         title = f"{name} (rightmost:\u00a0{lettering.number(x.max(), 3)})"
         panels.append(
             Panel(Axis(f"Real part {unit}"), Axis(f"Imaginary part {unit}"), shown, title)

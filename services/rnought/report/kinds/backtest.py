@@ -117,7 +117,8 @@ def _scores(subject: Backtest) -> Drawing:
             2,
             100,
         )
-        clock = Axis("Origin") if own["origin"].dtype == pl.Date else subject.labels.clock("t")
+        unit = f" ({subject.model.document.time_unit})" * (own["origin"].dtype != pl.Date)
+        clock = Axis(f"Origin{unit}")
         panels += [
             Panel(steps, score, _lines(frame, "step", _SCORES), title),
             Panel(clock, score, _lines(own, "origin", _SCORES), title),

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from rnought.jobs.kinds.continuation import ContinuationRequest, ContinuationResult
-from rnought.report.document import Block, Math, Paragraph, Plot
+from rnought.report.document import Block, Line, Math, Paragraph, Plot
 from rnought.report.figures import lettering
 from rnought.report.figures.charts import Axis, Curve, Dashes, Dots, Mark, Panel, chart
 from rnought.report.figures.drawing import COLOURS, GREY, INK, Drawing
@@ -31,7 +31,7 @@ _BRANCH, _VALUE, _R0, _STABLE = 0, 2, 3, 4
 
 def _findings(subject: Continuation) -> Iterator[Block]:
     result, parameter = subject.result, named(subject.result.parameter)
-    span = interval(*sorted((subject.request.start, subject.request.end)), 6)
+    span = interval(subject.request.start, subject.request.end, 6)
     none = "" if result.points else " There is no bifurcation in this range."
     yield Paragraph(["The equilibria were followed as ", parameter, " goes from ", span, ".", none])
     frame = subject.tables["branches"].read()
@@ -77,7 +77,7 @@ def _plots(subject: Continuation) -> Iterator[Plot]:
     if subject.result.branches:
         lines = ". Solid lines are stable, and dashed ones unstable."
         parameter = named(subject.result.parameter)
-        caption = ["The bifurcation diagram against ", parameter, lines]
+        caption: Line = ["The bifurcation diagram against ", parameter, lines]
         yield Plot("bifurcation", "Bifurcation diagram", caption, partial(_diagram, subject))
         caption = ["Each compartment at equilibrium, against ", parameter, lines]
         yield Plot("compartments", "Equilibria by compartment", caption, partial(_each, subject))

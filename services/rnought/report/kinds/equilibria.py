@@ -115,7 +115,7 @@ def bifurcation(section: BifurcationSection, notation: Notation) -> Iterator[Blo
     written = (found.critical_value, found.a, found.b) if found else (None, None, None)
     values = {critical: section.critical_value, "a": section.a, "b": section.b}
     yield Formulas(in_rows(_equal(*x, y) for x, y in zip(values.items(), written, strict=True)))
-    yield from notation.where(section.abbreviations, [each and each.compact for each in written])
+    yield from notation.where(section.abbreviations, [each.compact for each in written if each])
     rows = ([named(x), figure(w), figure(section.left.get(x))] for x, w in section.right.items())
     headers: list[Line] = ["Compartment", ["Right, ", Math("w")], ["Left, ", Math("v")]]
     yield from table(

@@ -12,6 +12,7 @@ from rnought.report.figures.charts import (
     Axis,
     Band,
     Dots,
+    Mark,
     Panel,
     Rule,
     chart,
@@ -136,7 +137,7 @@ def _posterior(subject: Fit) -> Drawing:
                 if high - low > 1e-9 * abs(high)
                 else (low - 1 - abs(low), high + 1 + abs(high)),
             )
-            marks = [
+            marks: list[Mark] = [
                 histogram(edges, counts / len(values)),
                 Rule("x", estimate.value or 0, "Best fit"),
             ]

@@ -11,6 +11,7 @@ from rnought.analysis.budget import OutOfReachError, run_within
 from rnought.engine.interface import Solver
 from rnought.errors import ComputeError, InputError
 from rnought.jobs.kinds.sweep import SweepRequest, SweepResult
+from rnought.model.distributions import LogUniform
 from rnought.report.figures.charts import MOST_PANELS, Axis, Field, Values
 from rnought.report.rows import numbers, spread
 from rnought.report.subject import Subject
@@ -38,7 +39,10 @@ def design_of(subject: Sweep) -> str:
 def axis_of(subject: Sweep, name: str, *, brief: bool = False) -> Axis:
     """One of `vary`."""
     spec, labels = subject.request.vary[name], subject.labels
-    is_log = isinstance(spec, axes.LogUniform) or getattr(spec, "scale", "") == "log"
+    is_log = isinstance(spec, LogUniform) or getattr(spec, "scale", "") == "log"
+    if isinstance(spec, axes.Values) and len(spec.values) > 2:  # such as 1, 10 and 100
+        low, middle, high = np.quantile(spec.values, [0, 0.5, 1]).tolist()
+        is_log = 0 < 50 * low <= high and 4 * middle <= high
     return labels.axis(labels.setting(name), is_log=is_log, brief=brief)
 
 
@@ -122,11 +126,12 @@ class Plane:
     def _r0_afresh(self) -> Field:
         request, field = self.subject.request, next(iter(self.fields.values()))
         x, y = self._line(self.across, field.x, _R0_SIDE), self._line(self.up, field.y, _R0_SIDE)
-        mesh = dict(zip((self.across, self.up), np.meshgrid(x, y), strict=True))
-        columns = np.broadcast_arrays(*({**self.held, **mesh}[name] for name in request.vary))
+        across, up = np.meshgrid(x, y)
+        mesh = {name: np.full(up.shape, value) for name, value in self.held.items()}
+        mesh |= {self.across: across, self.up: up}
         start = request.time.start if request.time else 0.0
         varied = read_varied(self.subject.model, request.vary, start)
-        runs = varied.runs(np.column_stack([each.ravel() for each in columns]))
+        runs = varied.runs(np.column_stack([mesh[name].ravel() for name in request.vary]))
         found = Experiment(varied.model, request.time, Solver(), metrics=[R0("r0")]).observe(runs)
         return Field(x, y, found.metrics["r0"].reshape(len(y), len(x)))
 

@@ -69,5 +69,7 @@ def observed_axis(subject: Subject[Any, Any], column: str) -> Axis:
     spec = next((each for each in specs if each.column == column), None)
     if spec is None:
         return Axis(words(column), from_zero=True)
-    label = Labels(subject.model, step_of(subject)).axis(spec.series, brief=True).label
-    return Axis(label + ", as reported" * (spec.reporting != 1), from_zero=True)
+    labels = Labels(subject.model, step_of(subject))
+    name, unit = labels.short(spec.series), words(labels.unit(spec.series))
+    reported = ", as reported" * (spec.reporting != 1)
+    return Axis(f"{name}{reported}{f' ({unit})' * bool(unit)}", from_zero=True)

@@ -36,7 +36,7 @@ def findings(subject: Simulation) -> Iterator[Block]:
     yield Paragraph(f"Whole individuals moved at random, in {count}.")
     yield from islice(plots(subject), 1)
     yield from _metrics(subject)
-    found = result.extinction_by_scenario or {"": result.extinction}
+    found = {"": result.extinction, **(result.extinction_by_scenario or {})}
     rows = (
         [label, _share(x.early), _share(x.by_end), f"{x.major_outbreak:,} infections"]
         for label, x in found.items()
@@ -153,7 +153,7 @@ def _sizes(subject: Simulation) -> Drawing:
     ends = [(x.min().item(), x.max().item()) for x in rows.blocks(["infections"])]
     least, largest = int(np.min(ends)), int(np.max(ends))
     width = -(-(largest - least + 1) // _BINS)
-    edges = np.arange(least, largest + width + 1, width) - 0.5
+    edges = np.arange(least, max(largest, least + 9) + width + 1, width) - 0.5
     panels = []
     for index, label in enumerate(scenarios):
         own = rows.piece(index, len(rows) // len(scenarios))

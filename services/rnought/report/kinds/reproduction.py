@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rnought.analysis.reproduction.section import R0Section
+from rnought.analysis.reproduction.written import Quantity
 from rnought.report.document import Block, Formulas, Items, Line, Math, Paragraph, Verdict
 from rnought.report.formulas.breaking import LINE, width
 from rnought.report.formulas.notation import name_latex, number_latex
@@ -27,13 +28,15 @@ def reproduction(section: R0Section, notation: Notation, time_unit: str) -> Iter
             "At the disease-free state, new infections and transitions have the matrices:"
         )
         yield Formulas(in_rows(lines))
-    method = [_R0, " is the spectral radius of ", Math("K = F V^{-1}"), ". "]
+    method: Line = [_R0, " is the spectral radius of ", Math("K = F V^{-1}"), ". "]
     yield Paragraph([method, capital(notation.prose(section.derivation)), ":"])
     closed = f"{readable(section.latex)} = " if section.latex else ""
     yield Formulas([f"R_0 = {closed}{number_latex(section.value, 7)}"])
     yield from notation.where(section.abbreviations, section.abbreviations)
     notation.tell("R0", section.compact or "")
-    parts = [(named(name), each) for name, each in section.pathways.items()]
+    parts: list[tuple[Line, Quantity]] = [
+        (named(name), each) for name, each in section.pathways.items()
+    ]
     parts += [(figure(number), each) for number, each in enumerate(section.cycles, 1)]
     if len(parts) > 1:
         rows = (

@@ -98,10 +98,10 @@ def _curves(
 
 def _heat_maps(plane: Plane, note: Line) -> Iterator[Plot]:
     taken: list[str] = []
-    line = [" Any line marks ", Math("R_0 = 1"), ", and any grey has no value."]
+    line: Line = [" Any line marks ", Math("R_0 = 1"), ", and any grey has no value."]
     for metric in plane.metrics:
         taken.append(slug(f"heatmap {metric}", taken))
-        caption = [quantity(metric), " over two axes", note, line]
+        caption: Line = [quantity(metric), " over two axes", note, line]
         yield Plot(taken[-1], f"Heat map of {metric}", caption, partial(_heat_map, plane, metric))
 
 

@@ -89,7 +89,7 @@ def _plots(subject: Sweep) -> Iterator[Plot]:
             else "Sobol indices of "
         )
         some = f" The {_MOST_BARS} largest are shown." * (len(indices) > _MOST_BARS)
-        caption = [method, quantity(metric), ", with 95% intervals.", some]
+        caption: Line = [method, quantity(metric), ", with 95% intervals.", some]
         yield Plot(
             taken[-1],
             f"Sensitivity of {metric}",

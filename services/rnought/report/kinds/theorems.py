@@ -44,8 +44,10 @@ def _grounds(found: Property, notation: Notation) -> Iterator[Block]:
     if len(found.argument) > MOST_ROWS:
         yield Paragraph(f"The certificate has {len(found.argument) - MOST_ROWS} more steps.")
     for bound in found.bounds[:MOST_ROWS] if isinstance(found, BoundednessProperty) else []:
-        written = [Math(line_latex(bound.bound)), " "] * bool(re.search(NAME, bound.bound))
-        start = [", and the total starts at ", figure(bound.initial, 10), "."]
+        written: list[Line] = [Math(line_latex(bound.bound)), " "] * bool(
+            re.search(NAME, bound.bound)
+        )
+        start: Line = [", and the total starts at ", figure(bound.initial, 10), "."]
         yield Paragraph(["The bound ", written, "is ", figure(bound.value, 8), start])
 
 

@@ -26,7 +26,7 @@ def _findings(subject: Threshold) -> Iterator[Block]:
         "As ",
         varied,
         " goes from ",
-        interval(*sorted((axis.low, axis.high)), 6),
+        interval(min(axis.low, axis.high), max(axis.low, axis.high), 6),
         ", ",
     ]
     found = [

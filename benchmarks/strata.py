@@ -224,7 +224,8 @@ def main() -> None:
         found[case.title] = x = measure(case)
         print(
             f"| {case.title} | {case.couplings:,} | {x['build']:.2f} | {x['compile']:.2f} | "
-            f"{x['run'] * 1e3:.2f} | {x['first r0']:.1f} | {x['r0'] * 1e3:.2f} | {x['error']:.0e} |",
+            f"{x['run'] * 1e3:.2f} | {x['first r0']:.1f} | {x['r0'] * 1e3:.2f} | "
+            f"{x['error']:.0e} |",
             flush=True,
         )
     ours, theirs = found[cases[2].title], peer(cases[2])

@@ -14,6 +14,7 @@ from rnought.analysis.infection import require_infection
 from rnought.analysis.next_generation import Matrices
 from rnought.analysis.siphons import Transfer, transfers_of
 from rnought.analysis.tidying import size, tidied
+from rnought.engine.calculus import subexpressions
 from rnought.model.core import Flow, Structure
 from rnought.model.functions import Choice, LessEqual, Magnitude
 
@@ -43,6 +44,18 @@ def current_matrices(structure: Structure) -> Matrices:
         if f.get(place) != whole.get(place)
     }
     return Matrices.of(infected, f, v)
+
+
+@lru_cache(maxsize=128)
+def symbols_of_rt(structure: Structure) -> frozenset[Symbol]:
+    """All that `current_matrices` may hold. With many strata, finding those would take seconds."""
+    if not structure.is_vast:
+        return current_matrices(structure).symbols
+    infection = require_infection(structure)
+    infected = set(infection.infected)
+    rates = [x.rate for x in infection.transfers if x.source in infected or x.target in infected]
+    nodes = subexpressions([*rates, *infection.new_infections.values()])
+    return frozenset(each for each in nodes if each.is_Symbol)
 
 
 @symbolic()

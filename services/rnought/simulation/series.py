@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Add, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from rnought.analysis.effective import current_matrices, effective_formula
+from rnought.analysis.effective import current_matrices, effective_formula, symbols_of_rt
 from rnought.analysis.infection import NO_INFECTION, find_infection
 from rnought.analysis.next_generation import spectral_radius
 from rnought.engine.interface import Probe, Reading
@@ -60,7 +60,7 @@ class Series:
             return [Probe(Reading.SAMPLES, self.expression)]
         symbols = self.expression.free_symbols - {self.rt}
         if self.rt is not None:
-            symbols |= current_matrices(structure).symbols
+            symbols |= symbols_of_rt(structure)
         return [self._probe(symbol) for symbol in sorted(symbols, key=str)]
 
     def values(self, structure: Structure, readings: Readings, shape: tuple[int, int]) -> Array:

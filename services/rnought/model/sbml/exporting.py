@@ -1,6 +1,7 @@
 """Any model as SBML Level 3 Version 2: compartments are species, and flows are reactions."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -65,6 +66,7 @@ class _Export:
         self.model, structure = model, model.structure
         self.lists = {each: Element(f"listOf{each}") for each in _LISTS}
         self.taken = {"time"}  # Simulators take it for their own.
+        self.repeats = Counter[str]()
         self.names: dict[str, str] = {}
         self.steps: list[str] = []
         symbols = [*structure.compartments, *structure.parameters, *dict(structure.definitions)]
@@ -124,9 +126,9 @@ class _Export:
         key = stem = (
             name if name.isascii() and name.isidentifier() else re.sub(r"^(?=\d)", "x", stem)
         )
-        count = 1
         while key in self.taken:
-            key = f"{stem}_{(count := count + 1)}"
+            self.repeats[stem] += 1  # Kept, as thousands of flows between strata share a name.
+            key = f"{stem}_{self.repeats[stem] + 1}"
         self.taken.add(key)
         if key != name:
             self.names[key] = name

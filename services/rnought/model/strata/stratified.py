@@ -42,7 +42,7 @@ class Strata:
         self, expansion: Expansion, values: Mapping[Symbol, Expr]
     ) -> dict[Symbol, Expr]:
         """A request's initial values. A total keeps the proportions of the document's own."""
-        found = {}
+        found: dict[Symbol, Expr] = {}
         for symbol, value in _widest_first(self.layout, values.items()):
             if expansion.dimensions(value):
                 found |= spread_values(expansion, [(symbol, value)], "initial")
@@ -91,7 +91,7 @@ def spread_values(
 ) -> dict[Symbol, Expr]:
     """New values of compartments or parameters. People are shared out among the strata."""
     layout, names = expansion.layout, expansion.names
-    found = {}
+    found: dict[Symbol, Expr] = {}
     for symbol, value in _widest_first(layout, values):
         field = (*place, names.part(symbol).whole.name)
         with within(*field):

@@ -32,8 +32,8 @@ def define_looped_series(equations: Equations) -> None:
     with code.count(0, len(memory.system.states)) as row:
         memory.extra[row * _LENGTH + order.first_state] = memory.state[row]
     evaluate = equations.held(memory, memory.state)
-    for node, row in order.functions.items():
-        memory.extra[row] = evaluate(node)
+    for node, first in order.functions.items():
+        memory.extra[first] = evaluate(node)
     with code.count(0, ORDER) as k:
         code.store(memory.order.address(), k)
         code.call("order", code.arguments[0])
@@ -59,8 +59,8 @@ class _Order:
         memory, system = self._memory, self._memory.system
         dense = Rows(memory.dense[0].address(self._k * len(system.slopes)))
         share = self._code.spread(1.0 / (self._k + 1).convert("sitofp", REAL))
-        for row, slope in enumerate(system.slopes):
-            dense[row] = self._value(slope)
+        for index, slope in enumerate(system.slopes):
+            dense[index] = self._value(slope)
         with self._code.when(self._k.equals(0)), self._code.count(0, len(system.states)) as row:
             dense[row] += memory.trickle[row]
         with self._code.count(0, len(system.states)) as row:

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rnought.sweep import bands, replicates, tables
+from rnought.sweep import bands, replicates
+from rnought.sweep.bands import EXACT_VALUES
+from rnought.sweep.quantiles import restored_sketch, stored_sketch
 from tests.local import DECAY, refusal, run, warnings_of
 from tests.stochastic.runs import STOCHASTIC, assert_moments, at, replicated
 
@@ -95,7 +97,7 @@ def test_counts_are_gathered_exactly_and_still_join_other_values(odd):
     for piece in np.hsplit(values, 3):
         part = bands.Gatherer()
         part.add(bands.Sketch(piece, np.ones(3000)))
-        gatherer.add(tables.to_sketch(tables.from_sketch(part.compact()), 2))
+        gatherer.add(restored_sketch(stored_sketch(part, EXACT_VALUES + 1), 2))
     whole, exact = gatherer.whole(), np.quantile(values, levels, axis=1).T
     assert whole.is_exact == (odd == 7)
     assert whole.quantiles(levels) == pytest.approx(exact, abs=1e-9 if odd == 7 else 1)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from rnought.sweep import bands, running
+from rnought.sweep import bands, quantiles
 from rnought.sweep.bands import Gatherer, Sketch
 from tests.local import BLOW_UP, DECAY, run, warnings_of
 
@@ -17,7 +17,7 @@ def decay(count, **fields):
 @pytest.fixture
 def little_memory(monkeypatch):
     monkeypatch.setattr(bands, "_THINNED_VALUES", 1)
-    for module in (bands, running):
+    for module in (bands, quantiles):
         monkeypatch.setattr(module, "EXACT_VALUES", 16_000)
 
 

@@ -17,6 +17,7 @@ from rnought.analysis.counts import populations, why_not_counts
 from rnought.analysis.graphs import blocks, reachable
 from rnought.analysis.result_part import ResultPart
 from rnought.analysis.study import Study
+from rnought.engine.stochastic.failures import NOT_A_JUMP
 from rnought.engine.stochastic.reactions import Reaction, network_of, twins_remark
 from rnought.errors import InapplicableError, shorten
 from rnought.model.numeric import Array
@@ -145,7 +146,7 @@ def _branching(study: Study) -> _Branching:
                 f"the flow '{shorten(reaction.name)}' cannot be a jump: with few infected it is "
                 "negative or undefined, or takes from an empty compartment"
             )
-            raise InapplicableError("not_a_jump", message)
+            raise InapplicableError(NOT_A_JUMP, message)
     happens = rates > noise
     return _Branching(parents[happens], rates[happens], offspring[happens])
 

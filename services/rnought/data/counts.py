@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from rnought.data.spec import DataSpec
 from rnought.errors import Notice, shorten
 from rnought.model.numeric import Array
+from rnought.wording import first_few
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -105,8 +106,7 @@ class Cleaning:
 
 def some_times(times: Array, label: Callable[[float], str]) -> str:
     """The first few of some times, for a message."""
-    more = f" and {len(times) - _SHOWN:,} more" if len(times) > _SHOWN else ""
-    return ", ".join(map(label, times[:_SHOWN])) + more
+    return first_few([*map(label, times[:_SHOWN])], len(times))
 
 
 def _echoes(rises: Array, falls: Rows) -> list[int]:

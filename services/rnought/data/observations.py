@@ -1,6 +1,5 @@
 """The series that a model is fitted to, from the rows of a table."""
 
-import datetime as dt
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import get_args
@@ -13,7 +12,7 @@ from rnought.data.inline import as_frame, numbers_of, time_column
 from rnought.data.repeats import merge_repeats
 from rnought.data.selection import column_named
 from rnought.data.spec import DataSpec, Weekday
-from rnought.data.steps import Dates, Step, as_dates, as_days, spaced
+from rnought.data.steps import Dates, Step, as_dates, as_days, as_time, spaced
 from rnought.errors import Notice, refuse, shorten, within
 from rnought.model.numeric import Array
 
@@ -122,15 +121,8 @@ def _totals(spec: DataSpec, known: Sequence[str], used: Sequence[str]) -> Sequen
 
 
 def _span(spec: DataSpec, are_dates: bool) -> tuple[float, float]:
-    def as_time(field: str, given: dt.date | float | None, default: float) -> float:
-        if given is None:
-            return default
-        if isinstance(given, dt.date) != are_dates:
-            wanted = "a date, written as YYYY-MM-DD" if are_dates else "a number"
-            raise refuse("invalid_value", f"should be {wanted}, like the times of the data", field)
-        return (given - dt.date(1970, 1, 1)).days if isinstance(given, dt.date) else given
-
-    return as_time("from", spec.start, -np.inf), as_time("to", spec.end, np.inf)
+    start = -np.inf if spec.start is None else as_time(spec.start, are_dates, "from")
+    return start, np.inf if spec.end is None else as_time(spec.end, are_dates, "to")
 
 
 def _within_span(

@@ -1,4 +1,4 @@
-"""The rows and columns of a table that a request asks for."""
+"""The table, rows and columns that a request asks for."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -7,6 +7,7 @@ import polars as pl
 
 from rnought.data.reading.cells import is_missing
 from rnought.errors import refuse, shorten, suggestion, within
+from rnought.wording import first_few
 
 _SHOWN = 12
 
@@ -14,13 +15,23 @@ _SHOWN = 12
 def listed(names: Iterable[object]) -> str:
     """The first few of some names or values, for a message."""
     texts = [f"'{shorten(str(name), 40)}'" for name in names]
-    more = f" and {len(texts) - _SHOWN:,} more" if len(texts) > _SHOWN else ""
-    return ", ".join(texts[:_SHOWN]) + more
+    return first_few(texts[:_SHOWN], len(texts))
 
 
 def folded(text: str) -> str:
     """Text without the differences that a reader overlooks: case, spacing and curly apostrophes."""
     return " ".join(text.casefold().replace("’", "'").split())
+
+
+def chosen_table(names: list[str], wanted: str | None) -> str:
+    """The only one of a file's tables, or the one that is asked for."""
+    if wanted is None and len(names) == 1:
+        return names[0]
+    if wanted is not None and wanted in names:
+        return wanted
+    what = "several tables" if wanted is None else f"no table '{shorten(wanted)}'"
+    message = f"the file holds {what}; give the option 'sheet' as one of {listed(names)}"
+    raise refuse("ambiguous_table", message, "sheet")
 
 
 def column_named(names: Sequence[str], name: str) -> str:

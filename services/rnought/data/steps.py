@@ -1,5 +1,6 @@
 """The step of a series (a day, a week, a month), and the times that its rows leave out."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,12 +9,12 @@ from numpy.typing import NDArray
 
 from rnought.data import limits
 from rnought.errors import refuse
+from rnought.model.document import MEAN_DAYS
 from rnought.model.numeric import Array
 
 Dates = NDArray[np.datetime64]
 
 _MOST_ALIKE = 0.6  # with fewer equal intervals than this, a long one is not taken for a gap
-_DAYS_A_MONTH = 365.25 / 12
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Step:
     @property
     def length(self) -> float:
         """In days, of which a month has its average; or in the model's time."""
-        return self.size * _DAYS_A_MONTH if self.unit == "month" else self.size
+        return self.size * MEAN_DAYS["month"] if self.unit == "month" else self.size
 
     def __str__(self) -> str:
         unit, size = ("week", self.size / 7) if self == Step(7, "day") else (self.unit, self.size)
@@ -53,6 +54,14 @@ def as_dates(days: Array) -> Dates:
 def as_days(dates: Dates) -> Array:
     """Dates, or the first days of months, as days since 1970."""
     return dates.astype("datetime64[D]").astype(float)
+
+
+def as_time(given: dt.date | float, are_dates: bool, *place: str | int) -> float:
+    """A date of a request as days since 1970, or its plain time. It must be of the data's kind."""
+    if isinstance(given, dt.date) != are_dates:
+        wanted = "a date, written as YYYY-MM-DD" if are_dates else "a number"
+        raise refuse("invalid_value", f"should be {wanted}, like the times of the data", *place)
+    return (given - dt.date(1970, 1, 1)).days if isinstance(given, dt.date) else given
 
 
 def spaced(times: Array, are_dates: bool) -> tuple[Step, Array, bool]:

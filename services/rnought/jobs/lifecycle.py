@@ -1,15 +1,15 @@
 """What clients do with jobs: submit, read, list, cancel and delete. Each sees its owner's alone."""
 
-import secrets
 from collections.abc import Callable
 from functools import partial
 from hashlib import sha256
 from typing import Any, cast
 
 from rnought.errors import refuse, shorten, suggestion
+from rnought.jobs.ids import is_id, random_id
 from rnought.jobs.kind import Request
 from rnought.jobs.paging import numbered_page
-from rnought.jobs.refusals import ConflictError, is_id, no_such_job, queue_full
+from rnought.jobs.refusals import ConflictError, no_such_job, queue_full
 from rnought.jobs.registry import KINDS, read_request, resolve_model
 from rnought.jobs.sources import with_data, with_matrices
 from rnought.jobs.stored_datasets import uploaded_tables
@@ -42,7 +42,7 @@ def submit(
     webhook = accept_webhook(request.webhook, limits)
     model, parts, pinned = plan(database, request, owner, limits)
     job = NewJob(
-        id=secrets.token_hex(12),
+        id=random_id(),
         kind=request.kind,
         parts=parts,
         request=without_secret(cast(dict[str, Any], data)),

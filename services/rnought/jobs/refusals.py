@@ -1,6 +1,5 @@
 """Well-formed requests that the state of the service rules out."""
 
-import re
 from typing import TYPE_CHECKING
 
 from rnought.errors import RnoughtError, shorten
@@ -57,8 +56,3 @@ def queue_full(backlog: Backlog, limits: "Limits") -> LimitError | None:
 def no_such_job(job_id: str) -> NotFoundError:
     """The error for an unknown job id, to be raised by the caller."""
     return NotFoundError("job_not_found", f"there is no job '{shorten(job_id)}'")
-
-
-def is_id(text: str) -> bool:
-    """Whether text could be one of our ids. Other text, NUL for one, stays out of queries."""
-    return re.fullmatch("[0-9a-f]{24}", text) is not None

@@ -2,8 +2,6 @@
 
 import json
 import re
-import secrets
-from hashlib import sha256
 from io import BytesIO
 
 import polars as pl
@@ -11,8 +9,9 @@ import polars as pl
 from rnought.data.reading.files import Table
 from rnought.data.summary import TableSummary
 from rnought.errors import refuse, shorten, suggestion
+from rnought.jobs.ids import id_of, is_id, random_id
 from rnought.jobs.paging import numbered_page
-from rnought.jobs.refusals import ConflictError, LimitError, NotFoundError, is_id
+from rnought.jobs.refusals import ConflictError, LimitError, NotFoundError
 from rnought.jobs.sources import FindTable, Found, Source
 from rnought.settings import Limits
 from rnought.store import datasets
@@ -44,8 +43,8 @@ def store_dataset(
     table.frame.write_parquet(file := BytesIO())
     summary = TableSummary.of(table).model_dump(mode="json")
     size = file.tell() + len(json.dumps(summary))
-    dataset_id = sha256(f"dataset\n{owner}\n{idempotency_key or secrets.token_hex()}".encode())
-    dataset = NewDataset(dataset_id.hexdigest()[:24], owner, name, summary, file.getvalue(), size)
+    dataset_id = id_of(f"dataset\n{owner}\n{idempotency_key}") if idempotency_key else random_id()
+    dataset = NewDataset(dataset_id, owner, name, summary, file.getvalue(), size)
     kept = datasets.add(database, dataset, int(limits.stored_datasets_mb * 1e6))
     if kept is None:
         limit = f"{limits.stored_datasets_mb:,g} MB of datasets for each key"

@@ -1,10 +1,10 @@
 """The models that requests can name: the catalogue, and those that clients have posted."""
 
 import json
-from hashlib import sha256
 
 from rnought.errors import refuse, shorten, suggestion
-from rnought.jobs.refusals import NotFoundError, is_id
+from rnought.jobs.ids import id_of, is_id
+from rnought.jobs.refusals import NotFoundError
 from rnought.jobs.sources import load_with_tables
 from rnought.jobs.stored_datasets import uploaded_tables
 from rnought.model.building import build_model
@@ -20,7 +20,7 @@ def store_model(database: Database, data: object, owner: str) -> tuple[str, Mode
     """Check a document and keep it. Its id is a hash, so posting it again changes nothing."""
     model = load_with_tables(data, uploaded_tables(database, owner))
     document = model.document.to_data()
-    model_id = sha256(json.dumps(document).encode()).hexdigest()[:24]
+    model_id = id_of(json.dumps(document))
     models.add(database, model_id, document, owner)
     return model_id, model
 

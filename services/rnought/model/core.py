@@ -104,6 +104,15 @@ class Schedule:
     values: tuple[float, ...]
     linear: bool
 
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        """Each time with its value."""
+        return list(zip(self.times, self.values, strict=True))
+
+    def has_begun(self, time: float) -> bool:
+        """Whether it has taken the place of the plain value."""
+        return self.linear or self.times[0] <= time
+
     def value_at(self, time: float, plain: float) -> float:
         """The value in force at `time`."""
         if self.linear:

@@ -1,12 +1,13 @@
 """Named distributions, as a request writes them: for the axes of a sweep, and for priors."""
 
 import re
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BaseModel, Field, model_validator
 
 from rnought.errors import shorten, suggestion
-from rnought.model.schema import AS_FRACTION, Number, Ratio, Strict
+from rnought.model.schema import AS_FRACTION, Number, Ratio, Strict, form
 
 Positive = Annotated[Number, Field(gt=0), AS_FRACTION]
 
@@ -91,8 +92,15 @@ class Gamma(Unbounded):
     scale: Positive
 
 
-Distribution = Uniform | LogUniform | Triangular | Beta | Normal | LogNormal | Gamma
-
+Distribution = (
+    Annotated[Uniform, form("uniform")]
+    | Annotated[LogUniform, form("loguniform")]
+    | Annotated[Normal, form("normal")]
+    | Annotated[LogNormal, form("lognormal")]
+    | Annotated[Triangular, form("triangular")]
+    | Annotated[Beta, form("beta")]
+    | Annotated[Gamma, form("gamma")]
+)
 _NAMES = ("uniform", "loguniform", "normal", "lognormal", "triangular", "beta", "gamma")
 # What NumPy, SciPy, R and textbooks call the fields, where that has one meaning.
 _ENDS = {"low": "from", "min": "from", "lower": "from", "high": "to", "max": "to", "upper": "to"}
@@ -103,7 +111,19 @@ _SYNONYMS = {
 }
 
 
-def respelt(written: dict[str, Any]) -> dict[str, Any]:
+def distribution_or(value: Any, keys: Collection[str], forms: str) -> Any:
+    """The fields of a distribution, or of a form that has one of `keys`; else `forms` is raised."""
+    if isinstance(value, BaseModel):
+        return value
+    fields = _respelt(value) if isinstance(value, dict) else {}
+    if isinstance(fields.get("distribution"), str):
+        return fields
+    if "distribution" in fields or fields.keys().isdisjoint(keys):
+        raise ValueError(forms)
+    return fields
+
+
+def _respelt(written: dict[str, Any]) -> dict[str, Any]:
     """The fields by their own names; `log-normal` and `log_normal` are `lognormal`."""
     fields = _renamed(written, _ENDS)
     if isinstance(given := fields.get("distribution"), str):

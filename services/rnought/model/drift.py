@@ -1,9 +1,10 @@
 """How a forecast follows data: the parameters that drift, and the settings of the filter."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Discriminator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field
 
+from rnought.model.distributions import Between
 from rnought.model.schema import Count, Number, Strict, by_form, form
 
 MOST_DRIFTING = 50
@@ -13,17 +14,11 @@ MOST_PARTICLES = 200_000
 Spread = Annotated[Number, Field(gt=0, le=100)]
 
 
-class SpreadRange(Strict):
+class SpreadRange(Between):
     """A standard deviation that is learnt from the data, between these ends."""
 
     low: Spread = Field(alias="from")
     high: Spread = Field(alias="to")
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.high <= self.low:
-            raise ValueError(f"'to' ({self.high:g}) must be above 'from' ({self.low:g})")
-        return self
 
 
 SpreadOrRange = Annotated[

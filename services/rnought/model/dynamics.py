@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from rnought.errors import Fault, InputError, refuse, shorten, within
+from rnought.model import limits
 from rnought.model.core import Flow
 from rnought.model.declarations import Entry
 from rnought.model.document import FlowSpec
@@ -14,10 +15,9 @@ from rnought.model.parser import Reader
 from rnought.model.recovery import flow_name, recover_flows
 from rnought.model.scope import Role
 from rnought.model.source import Source
+from rnought.wording import joined
 
 Dynamics = tuple[tuple[Expr, ...], tuple[Flow, ...]]
-
-_MOST_FAULTS = 10
 
 
 def from_flows(
@@ -66,7 +66,7 @@ def from_equations(
         raise InputError(*faults)
     if missing := [each.name for each in compartments if each not in found]:
         advice = f"write d{missing[0]}/dt = …, or 0 for one that does not change"
-        message = f"no equation for {shorten(', '.join(missing))}; {advice}"
+        message = f"no equation for {joined(missing)}; {advice}"
         raise refuse("missing_equation", message, "equations")
     derivatives = {each: found[each] for each in compartments}
     with within("equations"):
@@ -98,6 +98,6 @@ def _flow(spec: FlowSpec, reader: Reader, index: int) -> Flow:
 def _gathered(faults: list[Fault], error: InputError) -> list[Fault]:
     """Report several faults at once, but stop at a limit."""
     faults = [*faults, *error.faults]
-    if error.code == "limit_exceeded" or len(faults) >= _MOST_FAULTS:
+    if error.code == "limit_exceeded" or len(faults) >= limits.FAULTS:
         raise InputError(*faults) from None
     return faults

@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, Discriminator, Field, model_validator
 
-from rnought.model import distributions
-from rnought.model.distributions import Between, Positive, respelt
+from rnought.model.distributions import Between, Distribution, Positive, distribution_or
 from rnought.model.schema import Strict, by_form, form
 
 MOST_OBSERVED = 50
@@ -35,14 +34,7 @@ def _long_form(value: Any) -> Any:
     """A pair is `from` and `to`."""
     if isinstance(value, list | tuple) and len(value) == 2:
         return {"from": value[0], "to": value[1]}
-    if isinstance(value, BaseModel):
-        return value
-    fields = respelt(value) if isinstance(value, dict) else {}
-    if isinstance(fields.get("distribution"), str):
-        return fields
-    if "distribution" in fields or not fields.keys() & {"from", "to"}:
-        raise ValueError(_FORMS)
-    return fields
+    return distribution_or(value, ("from", "to"), _FORMS)
 
 
 def _form(value: Any) -> str:
@@ -51,14 +43,7 @@ def _form(value: Any) -> str:
 
 
 EstimateSpec = Annotated[
-    Annotated[Bounds, form("bounds")]
-    | Annotated[distributions.Uniform, form("uniform")]
-    | Annotated[distributions.LogUniform, form("loguniform")]
-    | Annotated[distributions.Normal, form("normal")]
-    | Annotated[distributions.LogNormal, form("lognormal")]
-    | Annotated[distributions.Triangular, form("triangular")]
-    | Annotated[distributions.Beta, form("beta")]
-    | Annotated[distributions.Gamma, form("gamma")],
+    Annotated[Bounds, form("bounds")] | Distribution,
     Discriminator(_form),
     BeforeValidator(_long_form),
 ]

@@ -5,6 +5,7 @@ DOCUMENT_VALUES = 250_000  # scalars, lists and mappings, with YAML aliases writ
 YAML_VALUES = 50_000  # as written: YAML is far slower to read than JSON
 DOCUMENT_DEPTH = 32
 BLOCK_LINES = 20_000
+FAULTS = 10  # of a model, that one error lists
 
 COMPARTMENTS = 500
 PARAMETERS = 5_000

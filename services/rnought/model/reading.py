@@ -1,6 +1,5 @@
 """JSON or YAML text as plain data, with limits that hold before anything is built."""
 
-import codecs
 import json
 import re
 from collections.abc import Iterator
@@ -12,14 +11,8 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from rnought.errors import InputError, Place, refuse, shorten
 from rnought.model import limits
+from rnought.model.decoding import text_of, unreadable_document
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_FENCED = re.compile(r"```\w*(\r?\n.*\n)```", re.DOTALL)  # as copied from Markdown
 # Text from a web page is indented with no-break spaces, which YAML would take into the key.
 _HARD_INDENT = re.compile(r"(?:^|(?<=[-:,{]))[ \xa0]+", re.MULTILINE)
 _JSON = re.compile(r'\s*+(?://.*+\s*+)*+\{\s*+(?:"|//|/\*)')
@@ -33,13 +26,9 @@ _CORE_TAG = "tag:yaml.org,2002:"
 
 def read_data(content: bytes | str) -> object:
     """Mappings, lists, text, numbers, booleans and null. Keys are always text, as are dates."""
-    if len(content) > limits.DOCUMENT_BYTES:
-        raise _past_limit(f"is longer than the limit of {limits.DOCUMENT_BYTES:,} bytes")
-    text = (content if isinstance(content, str) else _decode(content)).lstrip("\ufeff")
-    if fenced := _FENCED.fullmatch(text.rstrip()):
-        text = fenced[1]
+    text = text_of(content)
     if not text.strip():
-        raise refuse("unreadable_document", "the document is empty")
+        raise unreadable_document("the document is empty")
     try:
         data = json.loads(text, object_pairs_hook=_unique, parse_int=_number, parse_float=_number)
     except RecursionError:
@@ -48,7 +37,7 @@ def read_data(content: bytes | str) -> object:
         if _JSON.match(text):  # Broken JSON is often valid YAML of another meaning.
             where = f"line {error.lineno}, column {error.colno}"
             problem = _json_problem(error)
-            raise refuse("unreadable_document", f"invalid JSON at {where}: {problem}") from None
+            raise unreadable_document(f"invalid JSON at {where}: {problem}") from None
         data = _read_yaml(_HARD_INDENT.sub(lambda spaces: " " * len(spaces[0]), text))
     _check(data)
     return data
@@ -61,16 +50,6 @@ def _json_problem(error: json.JSONDecodeError) -> str:
     if before.endswith(",") and after.startswith(("}", "]")):
         return "a comma cannot follow the last item"
     return error.msg
-
-
-def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    try:
-        return content.decode(encoding or json.detect_encoding(content))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        message = f"line {line} is not valid {error.encoding.upper()}; save the document as UTF-8"
-        raise refuse("unreadable_document", message) from None
 
 
 def _number(text: str) -> int | float | str:
@@ -129,10 +108,10 @@ def _read_yaml(text: str) -> object:
     except InputError:
         raise
     except (YAMLError, ValueError, AssertionError, OverflowError) as error:
-        raise refuse("unreadable_document", f"invalid YAML: {shorten(str(error), 200)}") from None
+        raise unreadable_document(f"invalid YAML: {shorten(str(error), 200)}") from None
     documents = [each for each in documents if each is not None]
     if len(documents) != 1:
-        raise refuse("unreadable_document", f"expected one YAML document, not {len(documents)}")
+        raise unreadable_document(f"expected one YAML document, not {len(documents)}")
     return documents[0]
 
 
@@ -196,7 +175,7 @@ def _scalar(event: Any) -> object:
 
 def _invalid_yaml(mark: Any, problem: str) -> InputError:
     where = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-    return refuse("unreadable_document", f"invalid YAML{where}: {problem}")
+    return unreadable_document(f"invalid YAML{where}: {problem}")
 
 
 def _past_limit(how: str) -> InputError:

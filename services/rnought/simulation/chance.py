@@ -25,6 +25,7 @@ from rnought.simulation.experiment import Experiment, Observed
 from rnought.simulation.grid import TimeSpec
 from rnought.simulation.metrics import Metric
 from rnought.simulation.series import Series, SeriesReader
+from rnought.wording import joined
 
 _ROUNDED = Notice(
     code="rounded_initial",
@@ -122,7 +123,7 @@ class ChanceExperiment(Experiment):
         model = self.model
         network = network_of(model.structure)
         if model.document.equations:
-            names = _listed([each.name for each in network.reactions])
+            names = joined(dict.fromkeys(each.name for each in network.reactions))
             message = (
                 f"equations do not say what jumps, so these flows were recovered: {names}. The "
                 "same equations can have other flows, with other variances; 'flows' settles it"
@@ -130,7 +131,7 @@ class ChanceExperiment(Experiment):
             yield Notice(code="recovered_flows", message=message)
         if network.apart:
             message = (
-                f"these flows have jumps of their own: {_listed(network.apart)}. If one stands for "
+                f"these flows have jumps of their own: {joined(network.apart)}. If one stands for "
                 "a share of another flow's jumps, its mean is right but its variance may not be"
             )
             yield Notice(code="independent_flows", message=message)
@@ -182,7 +183,3 @@ def _rounded_events(model: Model) -> Iterator[Notice]:
 def _is_broken(values: Array) -> NDArray[np.bool_]:
     with np.errstate(invalid="ignore"):
         return np.abs(values - np.round(values)) > WHOLE
-
-
-def _listed(names: Sequence[str]) -> str:
-    return shorten(", ".join(dict.fromkeys(names)), 300)

@@ -151,7 +151,7 @@ class Experiment:
         start, structure = self.time.start if self.time else 0.0, self.model.structure
         parameters = runs.parameters.copy() if self.model.schedules else runs.parameters
         for symbol, schedule in self.model.schedules.items():
-            if schedule.linear or schedule.times[0] <= start:
+            if schedule.has_begun(start):
                 parameters[:, structure.parameters.index(symbol)] = schedule.value_at(start, np.nan)
         found = basic_reproduction(structure, parameters, runs.initial, start)
         present = np.flatnonzero(np.bincount(found.caveats)).tolist()

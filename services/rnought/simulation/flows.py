@@ -8,13 +8,14 @@ import sympy
 from sympy import Symbol
 
 from rnought.analysis.infection import find_infection
-from rnought.errors import refuse, shorten, suggestion
+from rnought.errors import refuse, shorten
 from rnought.model.core import Flow, Model
 from rnought.model.recovery import flow_name
 from rnought.model.scope import Role
 from rnought.model.strata.dimensions import Stratum
 from rnought.model.strata.names import Names
 from rnought.model.strata.scope import split_levels
+from rnought.wording import not_in_model
 
 INFECTION = "infection"
 
@@ -31,9 +32,7 @@ def named_flows(model: Model, written: str) -> list[Flow]:
     if found := _named(model, name) or _at_levels(model, name) or _by_ends(model, name):
         return found
     names = list(dict.fromkeys(flow.name for flow in flows))
-    known = f"the model has {shorten(', '.join(names), 300) or 'none'}"
-    hint = suggestion(name, [*names, INFECTION] if name != INFECTION else names)
-    raise refuse("unknown_flow", f"unknown flow '{shorten(name)}' ({known}){hint}")
+    raise refuse("unknown_flow", not_in_model("flow", name, names, {INFECTION} - {name}))
 
 
 def _named(model: Model, name: str) -> list[Flow]:

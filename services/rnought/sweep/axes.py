@@ -6,16 +6,9 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, Discriminator, Field, model_validator
 
 from rnought.model.distributions import (
-    Beta,
-    Gamma,
-    LogNormal,
-    LogUniform,
-    Normal,
-    Triangular,
-    Uniform,
-    respelt,
+    Distribution,
+    distribution_or,
 )
-from rnought.model.distributions import Unbounded as Unbounded
 from rnought.model.numeric import Array
 from rnought.model.schema import Count, Ratio, Strict, form
 
@@ -73,14 +66,7 @@ def _long_form(value: Any) -> Any:
     """A bare list is `values`."""
     if isinstance(value, list):
         return {"values": value}
-    if isinstance(value, BaseModel):
-        return value
-    fields = respelt(value) if isinstance(value, dict) else {}
-    if isinstance(fields.get("distribution"), str):
-        return fields
-    if "distribution" in fields or not fields.keys() & {"values", "from", "to"}:
-        raise ValueError(_FORMS)
-    return fields
+    return distribution_or(value, ("values", "from", "to"), _FORMS)
 
 
 def _form(value: Any) -> str:
@@ -89,15 +75,7 @@ def _form(value: Any) -> str:
 
 
 AxisSpec = Annotated[
-    Annotated[Values, form("values")]
-    | Annotated[Range, form("range")]
-    | Annotated[Uniform, form("uniform")]
-    | Annotated[LogUniform, form("loguniform")]
-    | Annotated[Normal, form("normal")]
-    | Annotated[LogNormal, form("lognormal")]
-    | Annotated[Triangular, form("triangular")]
-    | Annotated[Beta, form("beta")]
-    | Annotated[Gamma, form("gamma")],
+    Annotated[Values, form("values")] | Annotated[Range, form("range")] | Distribution,
     Discriminator(_form),
     BeforeValidator(_long_form),
 ]

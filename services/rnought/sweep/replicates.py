@@ -29,14 +29,13 @@ from rnought.sweep.preparation import (
     MOST_CHANCE_RUNS,
     PARTS_WANTED,
 )
-from rnought.sweep.running import QUANTILES, gather_bands, sketch_of
+from rnought.sweep.quantiles import QUANTILES, USUAL_LEVELS, gather_bands, sketch_of, stored_sketch
 from rnought.sweep.spec import SimulationSpec
 from rnought.sweep.tally import Tally
 
 TRAJECTORY, REPLICATES, EXTINCTION = "trajectory", "replicates", "extinction"
 
 MOST_REPLICATES = 10_000_000
-USUAL_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 # Past so many cells, trajectories are kept only on demand, but for the first few.
 USUAL_CELLS, FIRST_FEW = 50_000_000, 100
 
@@ -129,8 +128,7 @@ class Replicates:
                 sketches.add(sketch_of(observed, list(self._banded)))
         found = {name: pl.concat(pieces) for name, pieces in frames.items()}
         if self._banded:
-            fits = self.count * self._band_cells <= bands.EXACT_VALUES
-            found[QUANTILES] = tables.from_sketch(sketches.whole() if fits else sketches.compact())
+            found[QUANTILES] = stored_sketch(sketches, self.count * self._band_cells)
         return found, Counts(
             tally=Tally.total(tallies), extinct=extinct.tolist(), early=early, undecided=undecided
         )

@@ -1,26 +1,21 @@
-"""Running the parts of a sweep, and gathering their bands."""
+"""Running the parts of a sweep."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from rnought.errors import Notice
 from rnought.model.numeric import Array
 from rnought.simulation.experiment import Observed
 from rnought.sweep import tables
-from rnought.sweep.bands import EXACT_VALUES, Gatherer, Sketch
+from rnought.sweep.bands import Gatherer
 from rnought.sweep.preparation import Sweep
+from rnought.sweep.quantiles import QUANTILES, sketch_of, stored_sketch
 from rnought.sweep.tally import Tally
 
-RUNS, FAILURES, TRAJECTORIES, QUANTILES = "runs", "failures", "trajectories", "quantiles"
-
-_APPROXIMATE = Notice(
-    code="approximate_quantiles",
-    message="there are too many values to keep, so the quantiles are estimated from a sketch",
-)
+RUNS, FAILURES, TRAJECTORIES = "runs", "failures", "trajectories"
 
 
 def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]:
@@ -39,24 +34,9 @@ def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]
             bands.add(sketch_of(observed, sweep.banded))
     found = {name: pl.concat(pieces) for name, pieces in frames.items()}
     if sweep.banded:
-        fits = sweep.design.runs * _cells(sweep) <= EXACT_VALUES
-        found[QUANTILES] = tables.from_sketch(bands.whole() if fits else bands.compact())
+        cells = len(sweep.banded) * len(sweep.experiment.times)
+        found[QUANTILES] = stored_sketch(bands, sweep.design.runs * cells)
     return found, Tally.total(tallies)
-
-
-def gather_bands(
-    levels: Sequence[float],
-    times: tables.Times,
-    names: Sequence[str],
-    sketches: Iterable[pl.DataFrame],
-) -> tuple[pl.DataFrame, list[Notice]]:
-    """The table of quantiles over the runs that did not fail."""
-    bands = Gatherer()
-    for table in sketches:
-        bands.add(tables.to_sketch(table, len(names) * len(times["t"])))
-    whole = bands.whole()
-    table = tables.quantiles_table(levels, times, names, whole)
-    return table, [] if whole.is_exact else [_APPROXIMATE]
 
 
 def _tables(
@@ -71,15 +51,3 @@ def _tables(
         yield TRAJECTORIES, tables.trajectories_table(runs, sweep.experiment.time_columns, series)
     if observed.failures:
         yield FAILURES, tables.failures_table(runs, observed.failures)
-
-
-def sketch_of(observed: Observed, names: Sequence[str]) -> Sketch:
-    """These series of the runs that did not fail."""
-    values = np.vstack([observed.series[name].T for name in names])
-    if observed.failures:
-        values = np.delete(values, list(observed.failures), axis=1)
-    return Sketch(values, np.ones(values.shape[1]))
-
-
-def _cells(sweep: Sweep) -> int:
-    return len(sweep.banded) * len(sweep.experiment.times)

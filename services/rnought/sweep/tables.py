@@ -48,21 +48,6 @@ def quantiles_table(
     return _long_table("quantile", np.array(levels, dtype=float), times, series)
 
 
-def from_sketch(sketch: Sketch | Histogram) -> pl.DataFrame:
-    """A table that a part can store: the weights, then the values. A histogram's weights are 0."""
-    if isinstance(sketch, Histogram):
-        sketch = Sketch(sketch.counts.astype(float), np.zeros(sketch.counts.shape[1]))
-    return pl.DataFrame({"sketch": np.concatenate([sketch.weights, sketch.values.ravel()])})
-
-
-def to_sketch(table: pl.DataFrame, cells: int) -> Sketch | Histogram:
-    """The reverse of `from_sketch`."""
-    rows = table["sketch"].to_numpy().reshape(cells + 1, -1)
-    if rows.size and not rows[0].any():
-        return Histogram(rows[1:].astype(np.int64))
-    return Sketch(rows[1:], rows[0])
-
-
 def _long_table(
     key: str, keys: np.ndarray, times: Times, series: Mapping[str, Array]
 ) -> pl.DataFrame:

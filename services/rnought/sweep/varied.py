@@ -11,11 +11,13 @@ from sympy import Symbol
 from rnought.engine.interface import Runs
 from rnought.errors import refuse, shorten, within
 from rnought.model.core import Model, TimedEvent
-from rnought.model.scope import Role
+from rnought.model.distributions import Unbounded
 from rnought.model.numeric import Array
+from rnought.model.scope import Role
 from rnought.model.values import Range as Bounds
 from rnought.model.values import check_range
 from rnought.sweep import axes
+from rnought.wording import joined
 
 _ANY: Bounds = (-math.inf, math.inf)
 _ROLES = {"parameters": (Role.PARAMETER,), "initial": (Role.COMPARTMENT,)}
@@ -93,7 +95,7 @@ def _find(model: Model, name: str) -> tuple[Model, Symbol]:
     if name in events:
         return _with_free_time(model, name)
     hint = model.language.hint(name, (Role.PARAMETER, Role.COMPARTMENT), also=events)
-    hint = hint or (f"; the events are {_listed(events)}" if events else "")
+    hint = hint or (f"; the events are {joined(events)}" if events else "")
     raise refuse("unknown_name", f"unknown parameter, compartment or event '{shorten(name)}'{hint}")
 
 
@@ -103,7 +105,7 @@ def _with_free_time(model: Model, name: str) -> tuple[Model, Symbol]:
     if len(model.document.events) in (0, len(names)):  # With two lists, a position is ambiguous.
         places = {str(index): index for index in range(len(names))} | places
     if name not in places:
-        known = f"there are {_listed(names) or 'none'}"
+        known = f"there are {joined(names) or 'none'}"
         raise refuse("unknown_name", f"unknown event '{shorten(name)}' ({known})")
     index = places[name]
     event, time = model.events[index], Symbol(f"#time{index}")
@@ -116,14 +118,10 @@ def _with_free_time(model: Model, name: str) -> tuple[Model, Symbol]:
     return replace(model, structure=structure, values=values, events=events), time
 
 
-def _listed(names: list[str]) -> str:
-    return shorten(", ".join(names), 300)
-
-
 def _check_has_effect(model: Model, symbol: Symbol, start: float) -> None:
     """The value of a parameter with steps holds until the first of them."""
     schedule = model.schedules.get(symbol)
-    if schedule and (schedule.linear or schedule.times[0] <= start):
+    if schedule and schedule.has_begun(start):
         message = (
             f"'{symbol}' follows a schedule from the start, so varying it would change nothing; "
             "multiply it by another parameter, and vary that"
@@ -136,7 +134,7 @@ def _check_within(axis: axes.AxisSpec, allowed: Bounds) -> None:
         for extreme in (min(axis.values), max(axis.values)):
             with within("values", axis.values.index(extreme)):
                 check_range(extreme, allowed)
-    elif not isinstance(axis, axes.Unbounded):
+    elif not isinstance(axis, Unbounded):
         for field, end in (("from", axis.low), ("to", axis.high)):
             with within(field):
                 check_range(end, allowed)

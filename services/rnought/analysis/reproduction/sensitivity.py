@@ -16,7 +16,8 @@ from rnought.analysis.reproduction.differences import numeric_indices
 from rnought.analysis.reproduction.written import Quantity
 from rnought.analysis.study import Study
 from rnought.analysis.tidying import size, tidied
-from rnought.errors import InapplicableError, Notice, shorten
+from rnought.errors import InapplicableError, Notice
+from rnought.wording import joined
 
 # In names and numbers.
 _MOST_TO_FACTOR = 120
@@ -39,13 +40,13 @@ def sensitivity_section(study: Study) -> dict[str, Quantity]:
     found = {x.name: index for x, index in sensitivity_indices(study).items()}
     if rough := [name for name, index in found.items() if index.value is None]:
         message = (
-            f"R0 has a corner or a jump at these values of {shorten(', '.join(rough), 300)}, as "
+            f"R0 has a corner or a jump at these values of {joined(rough)}, as "
             "at a tie between strains, so there is no sensitivity index"
         )
         study.warn(Notice(code="not_differentiable", message=message))
     if bare := [x for x, index in found.items() if index.expression is None and x not in rough]:
         message = (
-            f"the sensitivity indices of {shorten(', '.join(bare), 300)} are numbers only, from "
+            f"the sensitivity indices of {joined(bare)} are numbers only, from "
             "differences: they have no closed form of a readable length"
         )
         study.warn(Notice(code="numeric_only", message=message))

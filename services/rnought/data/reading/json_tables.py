@@ -14,8 +14,7 @@ from rnought.data.reading.date_columns import names_dates
 from rnought.data.reading.dates import is_date
 from rnought.data.reading.layout import find_table, unique_names
 from rnought.data.reading.numbers import tidied
-from rnought.data.selection import listed
-from rnought.errors import refuse, shorten
+from rnought.data.selection import chosen_table, listed
 
 Columns = dict[str, list[Any]]
 
@@ -45,17 +44,6 @@ def _as_rows(data: Any) -> list[list[Any]] | None:
         inner = [each for each in data.values() if isinstance(each, list | dict)]
         data = inner[0] if len(inner) == 1 else None
     return data if isinstance(data, list) and data and all(map(_is_flat, data)) else None
-
-
-def chosen_table(names: list[str], wanted: str | None) -> str:
-    """The only one of a file's tables, or the one that is asked for."""
-    if wanted is None and len(names) == 1:
-        return names[0]
-    if wanted is not None and wanted in names:
-        return wanted
-    what = "several tables" if wanted is None else f"no table '{shorten(wanted)}'"
-    message = f"the file holds {what}; give the option 'sheet' as one of {listed(names)}"
-    raise refuse("ambiguous_table", message, "sheet")
 
 
 def from_columns(columns: Columns) -> pl.DataFrame:

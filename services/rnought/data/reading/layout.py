@@ -14,6 +14,7 @@ from rnought.data.reading.dates import is_date, is_numbered_day
 from rnought.data.reading.merged import filled_down, joined_header
 from rnought.data.reading.numbers import is_number
 from rnought.errors import refuse, shorten
+from rnought.wording import first_few
 
 Row = Sequence[str]
 Numbered = tuple[int, Row]
@@ -230,8 +231,7 @@ def _fitted(header: Row, body: Sequence[Numbered], findings: Findings) -> Row:
             raise unreadable(message)
     named = min(usual, max((at for at, name in enumerate(header, 1) if name), default=usual))
     if odd := [n for n, row in body if len(row) < named or (row[usual:] and any(row[named:]))]:
-        message = f"most rows have {usual} cells, but not row {odd[0]}"
-        message += f" and {len(odd) - 1:,} more" if odd[1:] else ""
+        message = f"most rows have {usual} cells, but not row {first_few([str(odd[0])], len(odd))}"
         findings.warn("ragged_rows", f"{message}; check that no cell has slipped to another column")
     return header
 

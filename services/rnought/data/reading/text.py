@@ -14,13 +14,8 @@ from rnought.data.reading.cells import Findings, check_size, unreadable
 from rnought.data.reading.dates import is_date
 from rnought.data.reading.numbers import is_number
 from rnought.errors import refuse, shorten
+from rnought.model.decoding import marked_encoding
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NAMED = {"tab": "\t", "space": " "}
 _SEPARATORS = "\t;,| "
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)  # as Excel reads it
@@ -50,7 +45,7 @@ def decode(content: bytes, encoding: str | None, findings: Findings) -> str:
 
 
 def _unicode(content: bytes) -> str | None:
-    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+    if marked := marked_encoding(content):
         return marked
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
     if 4 * max(even, odd) > len(content[:2000]):

@@ -10,6 +10,7 @@ from rnought.engine.stochastic.direct import ROUNDING_JUMPS, ROUNDING_SHARE
 from rnought.engine.stochastic.failures import NOT_A_JUMP, TWO_FLOWS
 from rnought.engine.stochastic.reactions import network_of
 from rnought.errors import Fault, refuse, shorten, within
+from rnought.model import limits
 from rnought.model.core import Model
 from rnought.model.numeric import Array, array_function
 
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 LEAST_RTOL = 1e-4
 
 _TIMES_TRIED = 9
-_MOST_FAULTS = 10
 
 
 def require_compiler() -> "Target":
@@ -77,4 +77,4 @@ def flow_faults(model: Model, parameters: Array, initial: Array, span: Array) ->
                 advice = f"make its rate 0 there, as in if({name} > 0, …, 0)"
                 message = f"{lead}: it goes on when {name} is empty; {advice}"
                 faults.append(Fault(NOT_A_JUMP, message, ("model",)))
-    return faults[:_MOST_FAULTS]
+    return faults[: limits.FAULTS]

@@ -16,10 +16,11 @@ from rnought.simulation.series import Series, SeriesReader
 from rnought.simulation.single import describe_solver, run_once
 from rnought.simulation.tables import check_columns
 from rnought.sweep.extinction import Extinction
+from rnought.sweep.quantiles import QUANTILES
 from rnought.sweep.replicates import TRAJECTORY, Counts, Replicates
-from rnought.sweep.running import QUANTILES
 from rnought.sweep.spec import SimulationSpec
 from rnought.sweep.tally import Tally
+from rnought.wording import joined
 
 MOST_CELLS = 20_000_000
 
@@ -159,7 +160,7 @@ def _labelled(table: pl.DataFrame, label: str | None) -> pl.DataFrame:
 
 
 def _of(labels: list[str], notice: Notice) -> Notice:
-    return Notice(code=notice.code, message=f"{shorten(', '.join(labels), 200)}: {notice.message}")
+    return Notice(code=notice.code, message=f"{joined(labels, 200)}: {notice.message}")
 
 
 @contextmanager

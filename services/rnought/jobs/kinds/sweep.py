@@ -8,7 +8,8 @@ from rnought.model.core import Model
 from rnought.simulation.single import describe_solver
 from rnought.sweep.limits import check_sweep
 from rnought.sweep.preparation import Sweep, prepare
-from rnought.sweep.running import QUANTILES, RUNS, gather_bands, run_runs
+from rnought.sweep.quantiles import QUANTILES, gather_bands
+from rnought.sweep.running import RUNS, run_runs
 from rnought.sweep.sensitivity import Indices, Sensitivity
 from rnought.sweep.spec import SweepSpec
 from rnought.sweep.tally import Tally

@@ -21,6 +21,7 @@ from rnought.sweep.preparation import Sweep, prepare
 from rnought.sweep.running import RUNS, run_runs
 from rnought.sweep.spec import SweepSpec
 from rnought.sweep.threshold import Crossing, find_crossings
+from rnought.wording import joined
 
 _SCAN, _LONGEST_SCAN = 201, 100_001
 _ROUNDING = 1e-13
@@ -104,7 +105,7 @@ def _doubts(
         message = f"no crossing of {request.target:g} was found in the range: {metric} is {seen}"
         yield Notice(code="no_crossing", message=message)
     if len(crossings) > 1:
-        values = shorten(", ".join(f"{each.value:.6g}" for each in crossings), 200)
+        values = joined((f"{each.value:.6g}" for each in crossings), 200)
         message = f"{metric} meets the target {len(crossings)} times, at {values}"
         yield Notice(code="several_crossings", message=f"{message}; 'value' is the lowest")
     if jumps := [each.value for each in crossings if each.jumps]:

@@ -1,12 +1,12 @@
 """Turning due times into jobs."""
 
 import logging
-import secrets
 from collections.abc import Callable
 from dataclasses import replace
 
 from rnought import logs
 from rnought.errors import ComputeError, InputError
+from rnought.jobs.ids import random_id
 from rnought.jobs.refusals import queue_full
 from rnought.jobs.schedules.cron import next_time
 from rnought.settings import Limits
@@ -45,7 +45,7 @@ def _fire(database: Database, limits: Limits, schedule: ScheduleRecord, now: flo
     """A request that cannot run becomes a failed job, where its owner and its webhook see it."""
     assert schedule.next_at is not None
     job = NewJob(
-        id=secrets.token_hex(12),
+        id=random_id(),
         kind=schedule.request["kind"],
         parts=0,
         request=schedule.request,

@@ -1,15 +1,15 @@
 """What clients do with schedules: create, read, list, pause, resume and delete."""
 
 import secrets
-from hashlib import sha256
 from typing import Any
 
 from pydantic import Field
 
 from rnought.errors import shorten, within
+from rnought.jobs.ids import id_of, is_id
 from rnought.jobs.lifecycle import plan
 from rnought.jobs.paging import numbered_page
-from rnought.jobs.refusals import ConflictError, LimitError, NotFoundError, is_id
+from rnought.jobs.refusals import ConflictError, LimitError, NotFoundError
 from rnought.jobs.registry import read_request
 from rnought.jobs.schedules.cron import first_time, next_time
 from rnought.jobs.webhooks.accepting import accept_webhook, without_secret
@@ -44,7 +44,7 @@ def create_schedule(
         webhook = accept_webhook(request.webhook, limits)
         plan(database, request, owner, limits)
     source = f"{owner}\n{idempotency_key or secrets.token_hex()}"
-    schedule_id, shown = sha256(source.encode()).hexdigest()[:24], without_secret(given.request)
+    schedule_id, shown = id_of(source), without_secret(given.request)
     schedule = NewSchedule(schedule_id, owner, given.cron, given.timezone, shown, webhook, next_at)
     if not schedules.add(database, schedule, limits.schedules):
         message = f"the limit is {limits.schedules:,} schedules for each key; delete one first"

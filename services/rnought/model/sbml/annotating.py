@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
-from rnought.model.core import Model, Schedule
+from rnought.model.core import Model
 from rnought.model.document import CompartmentSpec, ParameterSpec
 from rnought.model.overrides import override
 from rnought.model.printing import to_text
@@ -35,13 +35,9 @@ def annotation_of(
         names=dict(names),
         entries=entries,
         steps=list(steps),
-        linear={ids[x]: _points(each) for x, each in model.schedules.items() if each.linear},
+        linear={ids[x]: each.points for x, each in model.schedules.items() if each.linear},
         fingerprint=fingerprint(structure) if structure.new_infections else [],
     )
-
-
-def _points(schedule: Schedule) -> list[tuple[float, float]]:
-    return list(zip(schedule.times, schedule.values, strict=True))
 
 
 def _scenario(model: Model, name: str) -> dict[str, Any]:
@@ -51,5 +47,5 @@ def _scenario(model: Model, name: str) -> dict[str, Any]:
         schedule, own = changed.schedules.get(symbol), model.schedules.get(symbol)
         if (value, schedule) != (model.values[symbol], own):
             form = "linear" if schedule and schedule.linear else "steps"
-            found[symbol.name] = {form: _points(schedule)} if schedule else value
+            found[symbol.name] = {form: schedule.points} if schedule else value
     return found

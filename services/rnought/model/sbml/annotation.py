@@ -10,16 +10,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from rnought.model.core import Structure
-from rnought.model.document import Points, TimeUnit
+from rnought.model.document import MEAN_DAYS, Points
 from rnought.model.numeric import array_function
 from rnought.model.schema import Number, Strict
 
-SECONDS: dict[TimeUnit, int] = {
-    "day": 86_400,
-    "week": 604_800,
-    "month": 2_629_800,
-    "year": 31_557_600,
-}
+SECONDS = {unit: round(86_400 * days) for unit, days in MEAN_DAYS.items()}
 DESCRIBING = ("name", "title", "description", "source")
 # Fields that name compartments and parameters, and so may no longer fit a file that was edited.
 REFERRING = ("infected", "new_infections", "scenarios", "observe", "estimate", "drift", "filter")

@@ -7,13 +7,21 @@ from rnought.errors import Notice, refuse, shorten
 from rnought.model import limits
 from rnought.model.sbml import formula as f
 from rnought.model.sbml.annotation import Annotation, Entry
+from rnought.model.sbml.faults import about, unsupported
 from rnought.model.sbml.formula import ZERO, Formula, named
-from rnought.model.sbml.network import Network, about
-from rnought.model.sbml.operators import unsupported
-from rnought.model.sbml.reactions import Move, are_terms, derivative, joined, moves_of, rule_moves
+from rnought.model.sbml.network import Network
+from rnought.model.sbml.reactions import (
+    Move,
+    are_terms,
+    derivative,
+    moves_of,
+    rule_moves,
+    with_ends_paired,
+)
 from rnought.model.sbml.roles import Roles
 from rnought.model.sbml.text import Writer, choose_names, words_in
 from rnought.model.sbml.triggers import Change, changes_of
+from rnought.wording import joined
 
 Data = dict[str, Any]
 
@@ -101,9 +109,7 @@ class Draft:
 
     def _names(self) -> dict[str, str]:
         roles, formulas = self.roles, self._formulas()
-        if sum(each.size for each in formulas) > 2 * f.SIZE:
-            message = f"written out, the formulas are past the limit of {2 * f.SIZE:,} elements"
-            raise refuse("limit_exceeded", message)
+        f.check_total_size(sum(each.size for each in formulas))
         kept = {*roles.compartments, *roles.parameters, *roles.definitions, *self.schedules}
         wanted = {
             key: self.annotation.names.get(key, each.name)
@@ -131,7 +137,7 @@ class Draft:
         ]:
             message = (
                 "a stochastic run would count concentrations, not amounts, of "
-                f"{shorten(', '.join(self.writer.names[key] for key in keys))}"
+                f"{joined(self.writer.names[key] for key in keys)}"
             )
             self.notices.append(Notice(code="sbml_concentration", message=message))
 
@@ -158,7 +164,9 @@ class Draft:
     def _flows(self) -> Data:
         by_rule = [each for key, rate in self.rates.items() for each in rule_moves(key, rate)]
         moves = [*self.moves, *by_rule]
-        return {"flows": [self._flow(x) for x in (moves if self.is_ours else joined(moves))]}
+        return {
+            "flows": [self._flow(x) for x in (moves if self.is_ours else with_ends_paired(moves))]
+        }
 
     def _flow(self, move: Move) -> Data:
         name = self.annotation.names.get(move.name, move.name)

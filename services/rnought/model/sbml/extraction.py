@@ -10,13 +10,14 @@ from typing import Any
 import libsbml
 
 from rnought.errors import Fault, InputError, shorten
+from rnought.model import limits
+from rnought.model.sbml.faults import about, invalid, unsupported
 from rnought.model.sbml.formula import ONE, Formula, apply, named, number, over
-from rnought.model.sbml.network import Event, Network, Quantity, Reaction, about
-from rnought.model.sbml.operators import DERIVATIVE, MathReader, invalid, unsupported
+from rnought.model.sbml.network import Event, Network, Quantity, Reaction
+from rnought.model.sbml.operators import DERIVATIVE, MathReader
 from rnought.model.sbml.rates import with_rates
 from rnought.model.sbml.screening import Screened
 
-_MOST_FAULTS = 10
 # libSBML's errors that cannot change a trajectory. Other simulators pass over them too.
 _HARMLESS = {
     *range(10307, 10312),  # in metaids, SBO terms and the ids of units
@@ -67,7 +68,7 @@ def _check(document: Any) -> None:
             message = f"line {error.getLine()}: {error.getShortMessage()}. {detail}"
             faults.append(Fault("unsupported_sbml" if is_required else "invalid_sbml", message))
     if faults:
-        raise InputError(*faults[:_MOST_FAULTS])
+        raise InputError(*faults[: limits.FAULTS])
     if document.getModel() is None:
         raise invalid("the file has no <model>")
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from rnought.errors import refuse
 
-SIZE = 200_000  # names, numbers and operations, with functions written out
+_SIZE = 200_000  # names, numbers and operations, with functions written out
 _DEPTH = 100
 RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 
@@ -46,6 +46,12 @@ class Formula:
     def is_condition(self) -> bool:
         """Whether it can only be 1 or 0."""
         return self.kind in (*RELATIONS, "and", "or")
+
+    @property
+    def is_negative(self) -> bool:
+        """Whether it is written with a minus in front."""
+        first = members("*", self)[0]
+        return first.kind == "negative" or first.value < 0
 
     def has(self, *kinds: str) -> bool:
         """Whether any of these kinds is in it."""
@@ -87,10 +93,17 @@ def apply(kind: str, *parts: Formula) -> Formula:
     elif kind == "piecewise" and parts[::2] == (ONE, ZERO) and parts[1].is_condition:
         return parts[1]
     size, depth = 1 + sum(each.size for each in parts), 1 + max(each.depth for each in parts)
-    if size > SIZE or depth > _DEPTH:
-        limit = f"{SIZE:,} elements" if size > SIZE else f"{_DEPTH} levels of nesting"
+    if size > _SIZE or depth > _DEPTH:
+        limit = f"{_SIZE:,} elements" if size > _SIZE else f"{_DEPTH} levels of nesting"
         raise refuse("limit_exceeded", f"written out, the formula is past the limit of {limit}")
     return Formula(kind, parts, size=size, depth=depth)
+
+
+def check_total_size(size: int) -> None:
+    """Refuse a file whose formulas together are too large."""
+    if size > 2 * _SIZE:
+        message = f"written out, the formulas are past the limit of {2 * _SIZE:,} elements"
+        raise refuse("limit_exceeded", message)
 
 
 def members(kind: str, formula: Formula) -> tuple[Formula, ...]:
@@ -121,8 +134,8 @@ def signed_terms(formula: Formula) -> tuple[list[Formula], list[Formula]]:
     """The terms that are added and those that are subtracted, each without its sign."""
     added, subtracted = [], []
     for term in members("+", formula):
-        first, *rest = members("*", term)
-        if first.kind == "negative" or first.value < 0:
+        if term.is_negative:
+            first, *rest = members("*", term)
             subtracted.append(apply("*", apply("negative", first), *rest))
         elif term != ZERO:
             added.append(term)

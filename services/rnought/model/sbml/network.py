@@ -1,10 +1,8 @@
 """What an SBML model says, as plain data that no longer needs libSBML."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from rnought.errors import InputError, shorten
 from rnought.model.sbml.formula import Formula
 
 
@@ -62,14 +60,3 @@ class Network:
     reactions: tuple[Reaction, ...]
     events: tuple[Event, ...]
     constraints: int
-
-
-@contextmanager
-def about(kind: str, name: str) -> Iterator[None]:
-    """Name the SBML element in the faults raised in the block."""
-    try:
-        yield
-    except InputError as error:
-        where = f"{kind} '{shorten(name)}': "
-        faults = (replace(each, message=where + each.message) for each in error.faults)
-        raise InputError(*faults) from None

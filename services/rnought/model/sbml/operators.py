@@ -9,8 +9,9 @@ from typing import Any
 
 import libsbml
 
-from rnought.errors import InputError, refuse, shorten
+from rnought.errors import shorten
 from rnought.model.sbml import formula as f
+from rnought.model.sbml.faults import invalid, unsupported
 from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, minus, named, number, over
 
 Build = Callable[..., Formula]
@@ -143,16 +144,6 @@ def _by_type() -> dict[int, tuple[Build, int, float]]:
     return {getattr(libsbml, f"AST_{name}"): each for name, each in _OPERATORS.items()}
 
 
-def invalid(message: str) -> InputError:
-    """The file breaks a rule of SBML."""
-    return refuse("invalid_sbml", message)
-
-
-def unsupported(message: str) -> InputError:
-    """The file is SBML, but says something that no model here can."""
-    return refuse("unsupported_sbml", message)
-
-
 class MathReader:
     """Reads the formulas of one file, within one limit on their size in all.
 
@@ -229,9 +220,7 @@ class MathReader:
 
     def _spend(self, size: int) -> None:
         self._size += size
-        if self._size > 2 * f.SIZE:
-            message = f"written out, the formulas are past the limit of {2 * f.SIZE:,} elements"
-            raise refuse("limit_exceeded", message)
+        f.check_total_size(self._size)
 
 
 def _operands(node: Any) -> list[Any]:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rnought.errors import shorten
+from rnought.model.sbml.faults import about, invalid, unsupported
 from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, minus, named, over
-from rnought.model.sbml.network import Network, Quantity, about
-from rnought.model.sbml.operators import invalid, unsupported
+from rnought.model.sbml.network import Network, Quantity
 
 
 def with_rates(network: Network, keys: Iterable[str]) -> Network:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rnought.model.sbml import formula as f
+from rnought.model.sbml.faults import about, invalid
 from rnought.model.sbml.formula import ONE, Formula, apply, named, number
-from rnought.model.sbml.network import Reaction, about
-from rnought.model.sbml.operators import invalid
+from rnought.model.sbml.network import Reaction
 from rnought.model.sbml.roles import Roles
 
 # What a reaction's law is multiplied by and divided by, for one of its species.
@@ -46,7 +46,7 @@ def rule_moves(key: str, rate: Formula) -> list[Move]:
     return [*(Move("", None, key, x) for x in gains), *(Move("", key, None, x) for x in losses)]
 
 
-def joined(moves: Sequence[Move]) -> list[Move]:
+def with_ends_paired(moves: Sequence[Move]) -> list[Move]:
     """A loss and a gain are one flow if they alone have that rate, and it reads the loser."""
     alike = defaultdict(list)
     for index, each in enumerate(moves):
@@ -71,7 +71,7 @@ def are_terms(moves: Sequence[Move], ruled: Collection[str], roles: Roles) -> bo
     return bool(ruled) or any(
         x.rate.has("negative")
         or roles.reads(x.rate) & roles.compartments.keys() - {x.source, x.target}
-        for x in joined(moves)
+        for x in with_ends_paired(moves)
         if not (x.source and x.target)
     )
 

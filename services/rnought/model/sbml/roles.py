@@ -9,9 +9,10 @@ from rnought.errors import Notice, refuse, shorten
 from rnought.model import limits
 from rnought.model.sbml import formula as f
 from rnought.model.sbml.evaluation import OF_NUMBERS, value_of
+from rnought.model.sbml.faults import about, invalid, unsupported
 from rnought.model.sbml.formula import ONE, ZERO, Formula, apply, named, number
-from rnought.model.sbml.network import Network, Quantity, about
-from rnought.model.sbml.operators import invalid, unsupported
+from rnought.model.sbml.network import Network, Quantity
+from rnought.wording import joined
 
 _COPY = "Initial for "  # COPASI's name for a parameter that only holds another's initial value
 
@@ -72,7 +73,7 @@ class Roles:
         if names := sorted(self.quantities[each].name for each in formula.names):
             message = (
                 f"{what} is fixed at {value.value:g}, and does not follow a change to "
-                f"{shorten(', '.join(names))}"
+                f"{joined(names)}"
             )
             self.notices.append(Notice(code="sbml_fixed_value", message=message))
         return value

@@ -8,11 +8,12 @@ import codecs
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from rnought.errors import InputError, refuse, shorten
-from rnought.model import limits
+from rnought.errors import refuse, shorten
+from rnought.model.decoding import text_of, unreadable_document
 
 ANNOTATION_NAMESPACE = "urn:rnought:sbml:1"
 DEPTH = 200
@@ -23,7 +24,6 @@ _DRAWINGS = ("layout", "render", "groups")  # the packages that cannot change a 
 _XML_START = re.compile(r"\s*+(?:```\w*+\s*+)?<(?:\?xml|!--|!DOCTYPE|[\w:]+[\s>/])")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([-\w.]{1,40})""")
-_FENCED = re.compile(r"```\w*(\r?\n.*\n)```", re.DOTALL)
 _CITATION = re.compile(r"(?:identifiers\.org/|urn:miriam:)(biomodels\.db|pubmed|doi)[/:](\S+)")
 _MARKS = ("http://sbml.org/annotations/symbols", "http://sbml.org/annotations/distribution")
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -56,42 +56,31 @@ def is_xml(content: bytes | str) -> bool:
 
 def screen(content: bytes | str) -> Screened:
     """Refuse what is not well-formed SBML within the limits, has a DTD, or uses a package."""
-    if len(content) > limits.DOCUMENT_BYTES:
-        message = f"the document is longer than the limit of {limits.DOCUMENT_BYTES:,} bytes"
-        raise refuse("limit_exceeded", message)
-    text = (content if isinstance(content, str) else _decode(content)).lstrip("\ufeff")
-    if fenced := _FENCED.fullmatch(text.strip()):
-        text = fenced[1]
+    text = text_of(content, _declared_encoding)
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text.rstrip("\0\x1a"))
     walk = _Walk(text.encode(errors="surrogatepass"))
     try:
         walk.parser.Parse(walk.xml, True)
     except expat.ExpatError as error:
         where = f"line {error.lineno}, column {error.offset + 1}"
-        raise _unreadable(f"invalid XML at {where}: {expat.ErrorString(error.code)}") from None
+        raise unreadable_document(
+            f"invalid XML at {where}: {expat.ErrorString(error.code)}"
+        ) from None
     return walk.screened()
 
 
-def _decode(content: bytes) -> str:
-    encoding: str = json.detect_encoding(content)
-    if encoding == "utf-8" and (declared := _ENCODING.match(content)):
-        encoding = declared[1].decode()
-    try:
-        if codecs.lookup(encoding).name.startswith("utf"):  # Editors leave a stale declaration.
-            encoding = json.detect_encoding(content)
-        elif not codecs.lookup(encoding).name.startswith(_CHARACTER_SETS):
-            raise LookupError(encoding)
-        return content.decode(encoding)
-    except LookupError:
-        raise _unreadable(f"cannot read the encoding '{encoding}'; save it as UTF-8") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        message = f"line {line} is not valid {encoding.upper()}; save the document as UTF-8"
-        raise _unreadable(message) from None
-
-
-def _unreadable(message: str) -> InputError:
-    return refuse("unreadable_document", message)
+def _declared_encoding(content: bytes) -> str:
+    found: str = json.detect_encoding(content)
+    if found != "utf-8" or not (declared := _ENCODING.match(content)):
+        return found
+    encoding = declared[1].decode()
+    with suppress(LookupError):
+        name = codecs.lookup(encoding).name
+        if name.startswith("utf"):  # Editors leave a stale declaration.
+            return found
+        if name.startswith(_CHARACTER_SETS):
+            return encoding
+    raise unreadable_document(f"cannot read the encoding '{encoding}'; save it as UTF-8")
 
 
 @dataclass
@@ -128,12 +117,14 @@ class _Walk:
         )
 
     def _doctype(self, *_: object) -> None:
-        raise _unreadable("SBML has no DOCTYPE, and no DTD or entity is read; remove it")
+        raise unreadable_document("SBML has no DOCTYPE, and no DTD or entity is read; remove it")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         namespace, _, name = tag.rpartition(" ")
         if not self.path and name != "sbml":
-            raise _unreadable(f"the XML is not SBML: its root is <{shorten(name)}>, not <sbml>")
+            raise unreadable_document(
+                f"the XML is not SBML: its root is <{shorten(name)}>, not <sbml>"
+            )
         if self.path[-1:] == ["apply"]:
             self.operands[-1] += 1
         self.path.append(tag if namespace == ANNOTATION_NAMESPACE else name)

@@ -64,11 +64,6 @@ def _any_of(conditions: Sequence[Formula]) -> Formula:
     return apply("+", *(x if x.is_condition else apply("!=", x, ZERO) for x in conditions))
 
 
-def _is_negative(formula: Formula) -> bool:
-    first = f.members("*", formula)[0]
-    return first.kind == "negative" or first.value < 0
-
-
 @dataclass(frozen=True)
 class Writer:
     """Writes formulas with these names for their ids."""
@@ -84,7 +79,7 @@ class Writer:
         kind, parts = formula.kind, formula.parts
         if not parts:
             return self._leaf(formula)
-        if kind == "+" or _is_negative(formula):
+        if kind == "+" or formula.is_negative:
             return self._sum(f.members("+", formula))
         if kind in ("*", "inverse"):
             return self._product(f.members("*", formula))
@@ -110,13 +105,13 @@ class Writer:
         return f"{Decimal(digits):f}" if "e" in self._spellings else digits  # Not 2*e - 3.
 
     def _at(self, level: int, formula: Formula) -> str:
-        own = _SUM if _is_negative(formula) else _LEVELS.get(formula.kind, _ATOM)
+        own = _SUM if formula.is_negative else _LEVELS.get(formula.kind, _ATOM)
         return self.text(formula) if own >= level else f"({self.text(formula)})"
 
     def _sum(self, terms: Iterable[Formula]) -> str:
         text = ""
         for term in terms:
-            if _is_negative(term):
+            if term.is_negative:
                 text += (" - " if text else "-") + self._at(_PRODUCT, f.signed_terms(term)[1][0])
             else:
                 text += (" + " if text else "") + self._at(_PRODUCT, term)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from rnought.errors import Notice, shorten
 from rnought.model.sbml import formula as f
+from rnought.model.sbml.faults import about, unsupported
 from rnought.model.sbml.formula import ONE, TIME, ZERO, Formula, apply, named, number
-from rnought.model.sbml.network import Event, about
-from rnought.model.sbml.operators import unsupported
+from rnought.model.sbml.network import Event
 from rnought.model.sbml.roles import Roles
 
 # At time 10, `time > 10` does not hold yet, so the row at 10 must show the state before the event.

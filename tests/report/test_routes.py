@@ -1,7 +1,9 @@
 import pytest
 
 from rnought.jobs import stored_tables
-from tests.local import DECAY
+from rnought.jobs.computation import compute
+from rnought.store import steps
+from tests.local import BLOW_UP, DECAY
 from tests.report.reading import Page, Picture, shown
 from tests.service.gateway import code, in_process
 
@@ -63,6 +65,15 @@ def test_an_unknown_plot_format_or_job_is_a_problem(gateway, job):
     assert "did you mean 'trajectories'" in response.json()["detail"]
     assert code(gateway.client.get(f"{job}/report?format=pdf"))[0] == 422
     assert code(gateway.client.get("/v1/jobs/nothing/report")) == (404, "job_not_found")
+
+
+def test_a_failed_job_has_no_report(gateway):
+    job = gateway.create("jobs", SIMULATION | {"model": BLOW_UP})
+    lease = steps.claim(gateway.database, 600)
+    steps.give_up(gateway.database, lease, compute(gateway.database, lease).failure, attempts=1)
+    response = gateway.client.get(f"/v1/jobs/{job}/report")
+    assert code(response) == (409, "no_result")
+    assert "'failed'" in response.json()["detail"]
 
 
 @pytest.mark.parametrize("part", PARTS)

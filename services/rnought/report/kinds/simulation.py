@@ -34,7 +34,7 @@ from rnought.report.subject import Chapter
 
 Sums = Mapping[str, Sequence[str]]
 
-_MOST_KEYS = 24
+_MOST_KEYS, _MOST_STRATA = 24, 28
 _ALIKE = 3  # scenarios may lie on each other, and then only dashes let both show
 _DWARFED = 25  # a series so much smaller than another is lost on the same axes
 
@@ -159,7 +159,9 @@ def _together(subject: Simulation) -> Drawing:
     for name in run:
         by_unit[subject.labels.headcount(_wholes(subject)[name])].append(name)
     sets = by_unit.values() if len(by_unit) > 1 else _by_size([run])
-    return chart([_panel(subject, run, names) for names in sets if names])
+    note = f"The first {len(run)} of {len(_wholes(subject))} compartments are shown."
+    panels = [_panel(subject, run, names) for names in sets if names]
+    return chart(panels, note=note * (len(run) < len(_wholes(subject))))
 
 
 def _by_scenario(subject: Simulation) -> Drawing:
@@ -185,8 +187,7 @@ def _by_series(subject: Simulation, sums: Sums) -> Drawing:
         curves = {name: {label: run[name] for label, run in runs.items()} for name in sums}
     else:
         parts = {
-            name: [each[i] for i in spread(len(each), 2 * MOST_CURVES)]
-            for name, each in sums.items()
+            name: [each[i] for i in spread(len(each), _MOST_STRATA)] for name, each in sums.items()
         }
         (run,) = _traces(subject, {x: [x] for each in parts.values() for x in each})
         curves = {
@@ -203,7 +204,10 @@ def _by_series(subject: Simulation, sums: Sums) -> Drawing:
         ]
         marks += [Rule("y", 1)] * (labels.short(name) == RT)
         panels.append(Panel(clock, labels.amount(*sums[name]), marks, labels.long(name)))
-    return chart(panels, note="Each curve is a stratum." * (len(keys) > _MOST_KEYS))
+    note, count = "Each curve is a stratum.", max(map(len, sums.values()))
+    if not scenarios[1:] and count > _MOST_STRATA:
+        note += f" {_MOST_STRATA} of the {count} are shown."
+    return chart(panels, note=note * (len(keys) > _MOST_KEYS))
 
 
 def _phase_pair(subject: Simulation) -> tuple[str, str] | None:

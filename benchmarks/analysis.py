@@ -7,15 +7,15 @@ python -m benchmarks.analysis random [--count N] [--first SEED]
 
 import argparse
 import sys
-import time
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring import cpu_timed
 from rnought.analysis.next_generation import basic_reproduction
 from rnought.jobs.local import run_locally
 from rnought.model.building import build_model, load_document
@@ -28,13 +28,6 @@ PAPERS = ("seiihr", "seqir", "seihr", "pseaiqhrcd")
 RUNS = 20_000
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """Processor time, which other work on the machine changes little."""
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def analysis(document: dict[str, Any], **fields: Any) -> Any:
     """Every section."""
     return run_locally({"kind": "analysis", "model": document, **fields})
@@ -43,10 +36,9 @@ def analysis(document: dict[str, Any], **fields: Any) -> Any:
 def cold_and_warm(document: dict[str, Any]) -> tuple[float, float, list[str]]:
     """The first analysis of this process, one at other values, and what either skipped."""
     values = {x.name: 0.99 * value for x, value in load_document(document).values.items()}
-    skipped: list[str] = []
-    cold = seconds(lambda: skipped.extend(analysis(document).skipped))
-    warm = seconds(lambda: skipped.extend(analysis(document, parameters=values).skipped))
-    return cold, warm, skipped
+    cold, first = cpu_timed(lambda: analysis(document))
+    warm, second = cpu_timed(lambda: analysis(document, parameters=values))
+    return cold, warm, [*first.skipped, *second.skipped]
 
 
 def timing() -> bool:
@@ -69,7 +61,7 @@ def per_run(model: Model) -> float:
     values = model.parameter_vector * np.random.default_rng(0).uniform(0.8, 1, shape)
     initial = model.initial_state(values)
     tries = [
-        seconds(lambda: basic_reproduction(model.structure, values, initial)) for _ in range(9)
+        cpu_timed(lambda: basic_reproduction(model.structure, values, initial))[0] for _ in range(9)
     ]
     return min(tries) / RUNS * 1e6
 
@@ -81,7 +73,7 @@ def batch() -> bool:
         print(f"{name:<18}{cost:>6.2f} µs a run")
     model = staged_model(6)
     ours = per_run(load_document(model.document))
-    loop = seconds(lambda: [model.r0() for _ in range(1000)]) * 1000
+    loop = cpu_timed(lambda: [model.r0() for _ in range(1000)])[0] * 1000
     print(f"four stages: {ours:.2f} µs; a loop over NumPy's inv and eigvals: {loop:.0f} µs")
     return max(costs.values()) < 1
 
@@ -91,9 +83,9 @@ def random_models(first: int, count: int) -> bool:
     tally: Counter[str] = Counter()
     slowest = 0.0
     for seed in range(first, first + count):
-        model, start = random_model(seed), time.process_time()
-        result = analysis(model.document)
-        slowest = max(slowest, time.process_time() - start)
+        model = random_model(seed)
+        seconds, result = cpu_timed(partial(analysis, model.document))
+        slowest = max(slowest, seconds)
         tally.update(f"skipped {name}: {each.code}" for name, each in result.skipped.items())
         faults = [x for x in ("r0", "sensitivity", "endemic", "properties") if x in result.skipped]
         if faults := faults or disagreements(model, result) + contradictions(model, result):

@@ -12,17 +12,9 @@ import httpx
 import numpy as np
 import polars as pl
 
-from benchmarks.client import (
-    COMPARTMENTS,
-    EXACT,
-    SIMULATION,
-    TIMES,
-    TOLERANCES,
-    grid,
-    loop,
-    run_job,
-    timed,
-)
+from benchmarks.measuring import timed
+from benchmarks.pseaiqhrcd import COMPARTMENTS, EXACT, SIMULATION, TIMES, TOLERANCES, grid, loop
+from benchmarks.serving import run_job
 from tests.service.deployment import running
 
 FINALS = [f"final({name})" for name in COMPARTMENTS]

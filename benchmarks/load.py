@@ -16,8 +16,9 @@ from http.client import HTTPConnection
 import httpx
 import numpy as np
 
-from benchmarks.client import SIMULATION, grid, run_job
-from benchmarks.service import CORES, MODES, deployed, show, sweep_of
+from benchmarks.measuring import show
+from benchmarks.pseaiqhrcd import SIMULATION, grid, sweep_of
+from benchmarks.serving import CORES, MODES, deployed, run_job
 from tests.service.deployment import Deployment
 
 CLIENTS = 50

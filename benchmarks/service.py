@@ -6,10 +6,8 @@ python -m benchmarks.service [--runs 1000000] [--mode embedded|cluster]
 import argparse
 import re
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -17,52 +15,30 @@ import numpy as np
 import psutil
 from scipy.integrate import solve_ivp
 
-from benchmarks.client import (
+from benchmarks.measuring import show, timed
+from benchmarks.pseaiqhrcd import (
     COMPARTMENTS,
     END,
     EXACT,
     INITIAL,
+    METRICS,
+    ROW,
     SIMULATION,
     TIMES,
     TOLERANCES,
     derivatives,
-    grid,
     loop,
-    run_job,
-    timed,
+    sweep_of,
 )
+from benchmarks.serving import CORES, MODES, deployed, run_job
 from rnought.engine.integration import integrate
 from rnought.engine.interface import Runs
 from rnought.jobs.registry import read_request, resolve_model
 from rnought.sweep.preparation import prepare
-from tests.service.deployment import Deployment, running
-from tests.service.servers import throwaway_postgres, throwaway_redis
+from tests.service.deployment import Deployment
 
-MODES = ("embedded", "cluster")
-METRICS = ["r0", "peak(I)", "peak_time(I)", "peak(Q)", "final(D)"]
-CORES = 2
-ROW = 1000  # the runs for each value of beta
 SAMPLE = 500
 ROUNDS = 7
-
-
-def sweep_of(runs: int) -> dict:
-    """The request for so many runs, over the same ranges whatever their number."""
-    return grid(runs // ROW, ROW, METRICS)
-
-
-@contextmanager
-def deployed(mode: str, workers: int) -> Iterator[Deployment]:
-    """A service with an empty store, whose compute processes have compiled the sweep."""
-    with ExitStack() as stack:
-        folder, settings = Path(stack.enter_context(tempfile.TemporaryDirectory())), {}
-        if mode == "cluster":
-            postgres = stack.enter_context(throwaway_postgres(durable=True))
-            settings["database_url"] = postgres.new_database()
-            settings["broker_url"] = stack.enter_context(throwaway_redis()).connection_url
-        service = stack.enter_context(running(folder, workers=workers, **settings))
-        run_job(service.client, sweep_of(20 * ROW))
-        yield service
 
 
 def bare_kernel(runs: int) -> Callable[[], None]:
@@ -120,11 +96,6 @@ def peak_megabytes(process: psutil.Process) -> float:
     """The most resident memory that a process has ever held, as Linux reports it."""
     status = Path(f"/proc/{process.pid}/status").read_text()
     return int(re.findall(r"VmHWM:\s*(\d+) kB", status)[0]) * 1024 / 1e6
-
-
-def show(case: str, measured: str, ratio: str = "") -> None:
-    """Print a line of the report."""
-    print(f"  {case:<34}{measured:>12}  {ratio}".rstrip(), flush=True)
 
 
 def compare_single_runs(service: Deployment) -> None:

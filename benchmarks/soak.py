@@ -18,8 +18,9 @@ from random import Random
 import httpx
 
 from benchmarks.chaos import LEASE_SECONDS, faults_of, kill_worker
-from benchmarks.client import SIMULATION, grid, timed
-from benchmarks.service import MODES, show
+from benchmarks.measuring import show, timed
+from benchmarks.pseaiqhrcd import SIMULATION, grid
+from benchmarks.serving import MODES
 from rnought.jobs.registry import KINDS
 from tests.service.deployment import PATIENCE, Deployment, eventually
 from tests.service.examples import SAMPLED

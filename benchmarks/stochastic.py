@@ -7,16 +7,17 @@ job: it includes the tables, the bands and the extinctions. Compiling is left ou
 """
 
 import math
-import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import gillespy2
 import numpy as np
 import roadrunner
 
 import rnought
+from benchmarks.measuring import cpu_timed
 from rnought.jobs.registry import resolve_model
 from rnought.model.numeric import Array
 from rnought.model.overrides import override
@@ -85,16 +86,11 @@ def with_roadrunner(town: Town) -> Sampler:
 def measure(sample: Sampler) -> tuple[float, Array]:
     """Replicates a second of CPU time, in the better of two tries, and their final sizes."""
 
-    def timed(count: int) -> tuple[float, Array]:
-        start = time.process_time()
-        sizes = sample(count)
-        return time.process_time() - start, sizes
-
     sample(1)
     count = 2
-    while (seconds := timed(count)[0]) < SECONDS / 3:
+    while (seconds := cpu_timed(partial(sample, count))[0]) < SECONDS / 3:
         count = min(math.ceil(count * SECONDS / (2 * seconds)), 20 * count)
-    again, sizes = timed(count)
+    again, sizes = cpu_timed(partial(sample, count))
     return count / min(seconds, again), sizes
 
 

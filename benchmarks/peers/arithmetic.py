@@ -2,11 +2,11 @@
 
 import ctypes
 import re
-import time
 from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks.measuring import cpu_timed
 from benchmarks.peers.contest import Entry
 from rnought.engine.kernel import running
 from rnought.engine.kernel.ir import Function, Module
@@ -35,11 +35,8 @@ def peak_flops() -> float:
     for place, total in zip(places, totals, strict=True):
         code.store(place, total.value)
     compiled = compile_function(str(code.module), "spin", target)
-    memory, spent = np.zeros(CHAINS * target.width), []
-    for _ in range(50):
-        start = time.process_time()
-        compiled.function(memory.ctypes.data, 0)
-        spent.append(time.process_time() - start)
+    memory = np.zeros(CHAINS * target.width)
+    spent = [cpu_timed(lambda: compiled.function(memory.ctypes.data, 0))[0] for _ in range(50)]
     return 2 * CHAINS * TURNS * target.width / min(spent)
 
 

@@ -1,6 +1,6 @@
 """Uploaded tables, for fits, forecasts and contact matrices."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
@@ -10,10 +10,10 @@ from rnought.errors import InputError
 from rnought.jobs import stored_datasets
 from rnought_api.access.keys import CurrentCaller
 from rnought_api.dataset_views import Dataset, DatasetPage, DatasetValidation
+from rnought_api.downloads import FILE_RESPONSES, TableFormat, download
 from rnought_api.inputs import Cursor, IdempotencyKey, PageSize
 from rnought_api.openapi import DATASET_BODY
 from rnought_api.problems import FieldError
-from rnought_api.routes.tables import FILE_RESPONSES, download
 from rnought_api.service import CurrentService
 from rnought_api.uploads import UploadOptions, read_upload
 
@@ -83,7 +83,7 @@ def read_dataset(
     caller: CurrentCaller,
     id: Reference,
     format: Annotated[
-        Literal["json", "csv", "parquet"] | None,
+        TableFormat | None,
         Query(description="`json` adds the table as `columns`; the others give it as a file."),
     ] = None,
 ) -> Dataset | Response:

@@ -18,7 +18,8 @@ from rnought.analysis.equilibria.sections import (
     endemic_section,
 )
 from rnought.analysis.outbreak import OutbreakSection, outbreak_section
-from rnought.analysis.proofs.properties import Properties, properties_section
+from rnought.analysis.proofs.properties import properties_section
+from rnought.analysis.proofs.results import Properties
 from rnought.analysis.reproduction.section import R0Section, r0_section
 from rnought.analysis.reproduction.sensitivity import sensitivity_section
 from rnought.analysis.reproduction.written import Quantity

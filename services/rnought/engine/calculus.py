@@ -6,20 +6,14 @@ import sympy
 from sympy import Add, Expr, Mul, Symbol
 
 from rnought.model.functions import Choice, Kinked, Magnitude
+from rnought.model.straight import count_uses
 
 ZERO = sympy.S.Zero
 
 
 def subexpressions(expressions: Iterable[Expr]) -> Iterator[Expr]:
     """Every distinct node, once, in a fixed order."""
-    seen: set[Expr] = set()
-    waiting = list(expressions)
-    while waiting:
-        node = waiting.pop()
-        if node not in seen:
-            seen.add(node)
-            waiting.extend(node.args)
-            yield node
+    return iter(count_uses(expressions))
 
 
 class Dependence:

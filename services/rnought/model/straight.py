@@ -6,7 +6,7 @@ stratum. Here each is visited once. The code holds made-up names and numbers alo
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 _TERMS_A_LINE = 50  # Python's compiler recurses on a sum.
 
 
-def count_uses(expressions: Sequence[Expr]) -> Counter[Expr]:
+def count_uses(expressions: Iterable[Expr]) -> Counter[Expr]:
     """How often each distinct subexpression is an argument or a result."""
     uses: Counter[Expr] = Counter()
     waiting = list(expressions)

@@ -92,6 +92,11 @@ class SeriesReader:
         found = {text: self.read(text, *place, index) for index, text in enumerate(texts)}
         return list(found.values())
 
+    def with_compartments(self, outputs: Sequence[str]) -> dict[str, Series]:
+        """The columns of a trajectory: the compartments, and then a request's `outputs`."""
+        compartments = map(Series.of, self.model.structure.compartments)
+        return {each.name: each for each in (*compartments, *self.read_all(outputs, "outputs"))}
+
     def read(self, text: str, *place: str | int) -> Series:
         """A name that the model declares is its own, even `rt` or `new`."""
         declared = self.model.language

@@ -170,8 +170,7 @@ class Replicates:
 
     @cached_property
     def _shown(self) -> dict[str, Series]:
-        series = {each.name: Series.of(each) for each in self.model.structure.compartments}
-        return series | {x.name: x for x in self._reader.read_all(self.spec.outputs, "outputs")}
+        return self._reader.with_compartments(self.spec.outputs)
 
     @cached_property
     def _banded(self) -> dict[str, Series]:

@@ -5,8 +5,6 @@ from rnought.analysis.proofs.results import Properties
 from rnought.analysis.proofs.well_posedness import boundedness, positivity, uniqueness
 from rnought.analysis.study import Study
 
-__all__ = ["Properties", "properties_section"]
-
 
 def properties_section(study: Study) -> Properties:
     """Every verdict. A property that does not apply is `undecided`, with the reason."""

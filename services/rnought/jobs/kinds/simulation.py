@@ -12,7 +12,7 @@ from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, R
 from rnought.jobs.scenarios import Scenarios, scenario_models
 from rnought.model.core import Model
 from rnought.simulation.experiment import Experiment
-from rnought.simulation.series import Series, SeriesReader
+from rnought.simulation.series import SeriesReader
 from rnought.simulation.single import describe_solver, run_once
 from rnought.simulation.tables import check_columns
 from rnought.sweep.extinction import Extinction
@@ -58,8 +58,7 @@ class _OneRun:
 
     def __init__(self, request: SimulationRequest, model: Model, copies: int) -> None:
         reader = SeriesReader(model)
-        series = {each.name: Series.of(each) for each in model.structure.compartments}
-        series |= {each.name: each for each in reader.read_all(request.outputs, "outputs")}
+        series = reader.with_compartments(request.outputs)
         self.experiment = Experiment(
             model, request.time, request.solver.solver(), [*series.values()]
         )

@@ -153,7 +153,7 @@ class _Export:
         """Steps are events, as a solver may leap a short piece of a formula in time."""
         key, value = self.ids[symbol], self.model.values[symbol]
         schedule = self.model.schedules.get(symbol)
-        points = list(zip(schedule.times, schedule.values, strict=True)) if schedule else []
+        points = schedule.points if schedule else []
         if schedule and schedule.linear:
             self._rule(symbol, f.ramp(points))
             return

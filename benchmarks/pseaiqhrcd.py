@@ -1,12 +1,7 @@
-"""What the benchmarks of the service share: a client's calls, a stopwatch, and SciPy's model."""
+"""The model that the service is measured on: as requests, and written out for SciPy."""
 
-import statistics
-import sys
-import time
-from collections.abc import Callable
 from typing import Any
 
-import httpx
 import numpy as np
 from scipy.integrate import odeint
 
@@ -18,6 +13,8 @@ INITIAL = [19000, 700, 600, 500, 400, 280, 8000, 500, 1000, 300]
 TOLERANCES = {"rtol": 1e-7, "atol": 1e-5}
 EXACT = {"rtol": 1e-12, "atol": 1e-10}
 
+METRICS = ["r0", "peak(I)", "peak_time(I)", "peak(Q)", "final(D)"]
+ROW = 1000  # the runs for each value of beta
 SIMULATION = {"kind": "simulation", "model": "pseaiqhrcd", "time": {"end": END}}
 
 
@@ -28,6 +25,11 @@ def grid(betas: int, varphis: int, metrics: list[str]) -> dict[str, Any]:
         "varphi": {"from": 0.03, "to": 0.3, "count": varphis},
     }
     return SIMULATION | {"kind": "sweep", "vary": vary, "metrics": metrics}
+
+
+def sweep_of(runs: int) -> dict:
+    """The request for so many runs, over the same ranges whatever their number."""
+    return grid(runs // ROW, ROW, METRICS)
 
 
 def derivatives(_: float, state: np.ndarray, beta: float, varphi: float) -> list[float]:
@@ -55,22 +57,3 @@ def loop(points: list[tuple[float, float]], times: np.ndarray, **tolerances: flo
     return np.array(
         [odeint(derivatives, INITIAL, times, point, tfirst=True, **tolerances) for point in points]
     )
-
-
-def run_job(client: httpx.Client, request: dict[str, Any]) -> dict[str, Any]:
-    """The result of a request."""
-    wait = {"Prefer": "wait=60"}
-    job = client.post("/v1/jobs", json=request, headers=wait).raise_for_status().json()
-    while not job["finished_at"]:
-        job = client.get(f"/v1/jobs/{job['id']}", headers=wait).raise_for_status().json()
-    return job["result"] or sys.exit(f"the job has {job['status']}: {job['error']}")
-
-
-def timed(action: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The median time in seconds, and the last result."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = action()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds), result

@@ -5,6 +5,7 @@ word or a single letter, with any digits or subscript. Text that writes its prod
 its words whole. A name that the block gives a value is always taken as it stands.
 """
 
+import math
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
@@ -121,7 +122,7 @@ class _Splitter:
     def _cost(self, piece: str) -> float | None:
         plain = spelling.plain(piece)
         if self._is_known(piece):
-            return _KNOWN_LETTER * len(piece) ** 1.1
+            return _KNOWN_LETTER * math.pow(len(piece), 1.1)
         stems = [plain, *(plain.removesuffix(group) for group in self.groups)]
         if any(map(_LETTER.fullmatch, stems)) or not runs.cuts_in(piece):
             return _NEW_LETTER

@@ -1,6 +1,7 @@
 // The chosen series as the service will read it, drawn before any job starts.
 
 import { post } from "../api.js";
+import { onReconnect } from "../connection.js";
 import { fill, h } from "../dom.js";
 import { count } from "../format.js";
 import { latest } from "../latest.js";
@@ -45,6 +46,7 @@ export function seriesChart(onStep) {
     element.ariaBusy = String(isStale());
   });
 
+  onReconnect(() => series && update());
   return { element, show: (chosen) => ((series = chosen), update()) };
 }
 

@@ -37,6 +37,8 @@ async function start(button, makeRequest) {
   }
 }
 
+const namesOfModel = () => String([...bench.model.compartments, ...bench.model.parameters].map((each) => each.name));
+
 /** A study has a `summary`, a `button`, `fields()` for the bench's model, and its `request()`. */
 function form(study) {
   const fields = h("div.stack");
@@ -58,10 +60,18 @@ function form(study) {
     problem,
     h("div.actions", button, h("button", { type: "button", onclick: asCurl }, "Copy as curl")),
   );
-  const draw = () => bench.model && fill(fields, study.fields());
-  on("model", () => ((isTouched = false), (problem.textContent = ""), draw()));
+  let drawnFor;
+  const draw = () => {
+    [isTouched, drawnFor] = [false, namesOfModel()];
+    fill(fields, study.fields());
+  };
+  // What the user has entered outlasts an edit of the model that keeps its names.
+  on("model", () => {
+    problem.textContent = "";
+    if (!isTouched || drawnFor !== namesOfModel()) draw();
+  });
   // The ranges that it suggests follow the sliders, until the user has a say.
   on("r0", () => study.followsValues && !isTouched && !element.matches(":focus-within") && draw());
-  draw();
+  if (bench.model) draw();
   return element;
 }

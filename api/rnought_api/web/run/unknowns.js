@@ -31,7 +31,7 @@ export function unknowns(purpose) {
   );
 
   function makeRequest(kind, column) {
-    const size = compartments.reduce((sum, { name, value }) => sum + (Number(bench.initial.get(name)) || value), 0);
+    const size = bench.model.compartments.reduce((sum, { name, value }) => sum + (Number(bench.initial.get(name)) || value), 0);
     const estimate = rangesOf(axes);
     const observe = [{ column, as: shown.value, reporting: isShare.checked ? { from: 0.001, to: 1, scale: "log" } : undefined }];
     if (seed && isSeedUnknown.checked) estimate[seed] = { from: rounded(Math.min(0.1, size * 1e-6), 1), to: rounded(size / 20, 1), scale: "log" };

@@ -8,13 +8,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from rnought.jobs.local import run_locally
+from tests.local import BLOW_UP
 from tests.service.examples import ENDLESS, SEVERAL_PARTS, SIMULATION, sweep
-
-BLOW_UP = {
-    "compartments": {"I": 1},
-    "parameters": {"a": 1},
-    "equations": {"I": "a*I^2"},
-}
 
 
 @pytest.fixture

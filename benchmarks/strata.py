@@ -9,7 +9,6 @@ equations that are written here in NumPy, apart from the model's document.
 import os
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -20,6 +19,7 @@ import roadrunner
 from scipy.integrate import solve_ivp
 from sympy.core.cache import clear_cache
 
+from benchmarks.measuring import cpu_timed
 from benchmarks.peers.contest import GOAL, TOLERANCES
 from rnought.jobs.local import run_locally
 from rnought.model.building import load_document
@@ -139,12 +139,6 @@ def places(count: int, *, moving: bool = False) -> Case:
     return Case(title, document, couplings, start, by_hand, (0.3, 0.8))
 
 
-def timed(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def exact(case: Case) -> Array:
     """Shape (checked runs, times, compartments)."""
 
@@ -178,9 +172,15 @@ def measure(case: Case) -> dict[str, float]:
 
     clear_cache()
     runs = min(RUNS, RUNS * 1000 // case.couplings)
-    build, compiling = timed(lambda: load_document(case.document)), timed(lambda: sweep(2, METRICS))
-    each = timed(lambda: sweep(runs, METRICS)) / runs
-    first_r0, r0 = timed(lambda: sweep(2, ["r0"])), timed(lambda: sweep(runs, ["r0"])) / runs
+    build, compiling = (
+        cpu_timed(lambda: load_document(case.document))[0],
+        cpu_timed(lambda: sweep(2, METRICS))[0],
+    )
+    each = cpu_timed(lambda: sweep(runs, METRICS))[0] / runs
+    first_r0, r0 = (
+        cpu_timed(lambda: sweep(2, ["r0"]))[0],
+        cpu_timed(lambda: sweep(runs, ["r0"]))[0] / runs,
+    )
     found = np.array([trajectory(x) for x in np.linspace(*case.betas, CHECKED_RUNS).tolist()])
     figures = {"build": build, "compile": compiling, "run": each, "first r0": first_r0, "r0": r0}
     return figures | {"error": error_of(found, exact(case))}
@@ -207,7 +207,7 @@ def peer(case: Case) -> dict[str, float]:
             runner.integrator.relative_tolerance = runner.integrator.absolute_tolerance = tolerance
             if error_of(simulate(CHECKED_RUNS, DAYS + 1), wanted) <= GOAL:
                 break
-        best = min(timed(partial(simulate, PEER_RUNS, 2)) for _ in range(3))
+        best = min(cpu_timed(partial(simulate, PEER_RUNS, 2))[0] for _ in range(3))
         seconds[f"{method} at {tolerance:.0e}"] = best / PEER_RUNS
     return seconds
 

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from rnought.errors import Notice
-from rnought.model.document import ModelDocument
+from rnought.model.document import CompartmentSpec, ModelDocument, ParameterSpec
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
 from rnought.model.scope import Scope
@@ -180,6 +180,12 @@ class Model:
     def parameter_vector(self) -> Array:
         """The plain values, in the order of `structure.parameters`."""
         return np.array([self.values[symbol] for symbol in self.structure.parameters], dtype=float)
+
+    def long_form(self, name: str) -> CompartmentSpec | ParameterSpec | None:
+        """What the document says of a name, or of its whole with strata, beside the value."""
+        whole = name if self.strata is None else self.strata.base_name(name)
+        spec = self.document.compartments.get(whole, self.document.parameters.get(whole))
+        return spec if isinstance(spec, CompartmentSpec | ParameterSpec) else None
 
     def parameters_at(self, time: float) -> Array:
         """The values with the schedules, but no events, applied at `time`."""

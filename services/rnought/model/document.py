@@ -117,7 +117,7 @@ Equations = Annotated[
     Discriminator(by_form(_short_or_long)),
 ]
 TimeUnit = Literal["day", "week", "month", "year"]
-MEAN_DAYS: dict[TimeUnit, float] = {"day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+MEAN_DAYS: dict[TimeUnit, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 
 
 class ModelDocument(Strict):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sympy import Expr, Symbol
 
-from rnought.errors import refuse, shorten, suggestion, within
+from rnought.errors import refuse, within
 from rnought.model.core import Event, Model, Schedule
 from rnought.model.document import EventSpec, Expression, ParameterValue
 from rnought.model.events import add_events, check_events
@@ -15,6 +15,7 @@ from rnought.model.strata.amounts import repeated_amounts
 from rnought.model.strata.expansion import Expansion
 from rnought.model.strata.stratified import spread_events, spread_settings
 from rnought.model.values import Settings, check_initial, read_settings
+from rnought.wording import not_in_model
 
 
 def override(
@@ -77,9 +78,7 @@ def _scenario(model: Model, name: str | None, reader: Reader) -> Settings:
     if name is None:
         return {}
     if name not in scenarios:
-        known = f"the model has {shorten(', '.join(scenarios), 300) or 'none'}"
-        message = f"unknown scenario '{shorten(name)}' ({known}){suggestion(name, scenarios)}"
-        raise refuse("unknown_scenario", message, "scenario")
+        raise refuse("unknown_scenario", not_in_model("scenario", name, scenarios), "scenario")
     return read_parameters(model, scenarios[name], reader, "scenario")
 
 

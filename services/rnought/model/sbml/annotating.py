@@ -6,7 +6,6 @@ from typing import Any
 from sympy import Expr
 
 from rnought.model.core import Model
-from rnought.model.document import CompartmentSpec, ParameterSpec
 from rnought.model.overrides import override
 from rnought.model.printing import to_text
 from rnought.model.sbml.annotation import DESCRIBING, REFERRING, Annotation, Entry, fingerprint
@@ -24,12 +23,11 @@ def annotation_of(
         fields["new_infections"] = {x.name: to_text(y) for x, y in structure.new_infections}
     if model.document.strata and model.document.scenarios:
         fields["scenarios"] = {name: _scenario(model, name) for name in model.document.scenarios}
-    specs = {**model.document.compartments, **model.document.parameters}
-    entries = {}
-    for symbol, key in ids.items():
-        spec = specs.get(model.strata.base_name(symbol.name) if model.strata else symbol.name)
-        if isinstance(spec, CompartmentSpec | ParameterSpec):
-            entries[key] = Entry.model_validate(spec.model_dump(include=set(Entry.model_fields)))
+    entries = {
+        key: Entry.model_validate(spec.model_dump(include=set(Entry.model_fields)))
+        for symbol, key in ids.items()
+        if (spec := model.long_form(symbol.name))
+    }
     return Annotation(
         fields=fields,
         names=dict(names),

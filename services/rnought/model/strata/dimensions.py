@@ -13,6 +13,7 @@ from rnought.errors import refuse, shorten, suggestion, within
 from rnought.model import spelling
 from rnought.model.arithmetic import exact
 from rnought.model.strata.spec import DimensionSpec, StrataSpec
+from rnought.wording import joined
 
 _SIGNS = {"+": "plus", "<": "under", ">": "over"}
 
@@ -43,7 +44,7 @@ class Dimension:
     @property
     def listed(self) -> str:
         """The levels, for a message."""
-        return shorten(", ".join(self.levels), 200)
+        return joined(self.levels, 200)
 
     def find(self, label: str) -> int | None:
         """The level that a label spells, whatever its case and punctuation."""

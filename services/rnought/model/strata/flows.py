@@ -9,18 +9,17 @@ from rnought.errors import Place, refuse, within
 from rnought.model import limits
 from rnought.model.arithmetic import exact
 from rnought.model.core import Flow
-from rnought.model.document import ModelDocument
+from rnought.model.document import MEAN_DAYS, ModelDocument
 from rnought.model.parser import Reader
 from rnought.model.scope import Role
 from rnought.model.strata.dimensions import Dimension, chosen_dimension, find_level, strata_of
 from rnought.model.strata.expansion import Expansion
-from rnought.model.strata.layout import Layout, listed
+from rnought.model.strata.layout import Layout, declared_symbols
 from rnought.model.strata.matrices import read_matrix
 from rnought.model.strata.spec import AgeingSpec, MovementSpec
 
 AGEING = "ageing"
 
-_YEAR = {"day": exact(365.25), "week": exact(365.25) / 7, "month": 12, "year": 1}
 
 Move = tuple[int, int, Expr]  # from a level, to a level, at a rate per head
 
@@ -47,7 +46,8 @@ def _groups(
         place = ("equations",) if document.flows is None else ("flows", index, "rate")
         yield place, _copies(flow, expansion, place)
     if document.strata and (ageing := document.strata.ageing):
-        yield ("strata", "ageing"), _ageing(ageing, _YEAR[document.time_unit], expansion)
+        year = exact(MEAN_DAYS["year"]) / exact(MEAN_DAYS[document.time_unit])
+        yield ("strata", "ageing"), _ageing(ageing, year, expansion)
     for index, movement in enumerate(document.strata.movement if document.strata else ()):
         yield ("strata", "movement", index), _movement(movement, expansion, reader)
 
@@ -126,7 +126,7 @@ def _moving(dimension: Dimension, chosen: Sequence[str] | None, layout: Layout) 
         for whole, own in layout.names.divided.items()
         if dimension in own and layout.role(whole) is Role.COMPARTMENT
     ]
-    symbols = listed(chosen or [], Role.COMPARTMENT, layout.declared, "compartments")
+    symbols = declared_symbols(chosen or [], Role.COMPARTMENT, layout.declared, "compartments")
     if whole := next((each for each in symbols if each not in split), None):
         message = f"'{whole}' is not split by {dimension.name}"
         raise refuse("not_stratified", message, "compartments")

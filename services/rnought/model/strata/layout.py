@@ -58,7 +58,7 @@ def read_layout(spec: StrataSpec, declared: Scope) -> tuple[Layout, Reader]:
     varying = _varying(spec, dimensions, declared)
     for symbol, given in varying.items():
         divided[symbol] = [x for x in dimensions if any(x in each.stratum for each in given)]
-    split = frozenset(listed(spec.split, Role.PARAMETER, declared, "split"))
+    split = frozenset(declared_symbols(spec.split, Role.PARAMETER, declared, "split"))
     if both := sorted(map(str, split & varying.keys())):
         message = f"'{both[0]}' has its own values in 'parameters', and so needs no splitting"
         raise refuse("invalid_value", message, "split")
@@ -94,7 +94,9 @@ def read_layout(spec: StrataSpec, declared: Scope) -> tuple[Layout, Reader]:
     return Layout(names, declared, scope, varying, split, sums, mixing), reader
 
 
-def listed(written: Sequence[str], role: Role, declared: Scope, field: str) -> list[Symbol]:
+def declared_symbols(
+    written: Sequence[str], role: Role, declared: Scope, field: str
+) -> list[Symbol]:
     """The declared names of a list, each once."""
     reader = Reader(declared)
     found = (reader.symbol(name, [role], field, index) for index, name in enumerate(written))
@@ -111,7 +113,7 @@ def _compartments(
     for dimension, entry in zip(dimensions, spec.dimensions.values(), strict=True):
         chosen = entry.compartments if isinstance(entry, DimensionSpec) else None
         with within("dimensions", dimension.name):
-            symbols = listed(chosen or [], Role.COMPARTMENT, declared, "compartments")
+            symbols = declared_symbols(chosen or [], Role.COMPARTMENT, declared, "compartments")
         for symbol in symbols or divided:
             divided[symbol].append(dimension)
             sizes[symbol] *= len(dimension.levels)

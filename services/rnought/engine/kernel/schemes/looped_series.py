@@ -14,7 +14,7 @@ from rnought.engine.kernel.equations import Equations
 from rnought.engine.kernel.expressions import sum_of, terms_of
 from rnought.engine.kernel.ir import Function
 from rnought.engine.kernel.memory import Memory, Rows
-from rnought.engine.kernel.schemes.series import ORDER, is_divisor
+from rnought.engine.kernel.schemes.series import ORDER, chain_rule, is_divisor
 from rnought.engine.kernel.sums import Product, split_long, weighted_sum
 from rnought.engine.kernel.value import INTEGER, REAL, Value, Variable
 from rnought.model.functions import TIME, Choice
@@ -131,10 +131,7 @@ class _Order:
 
     def _keep_function(self, node: Expr, row: int) -> None:
         """The derivative may hold the function itself, but only its lower orders are needed."""
-        if node.is_Pow:
-            inner, outer = Mul(node.exp, sympy.log(node.base, evaluate=False)), node
-        else:
-            inner, outer = node.args[0], node.fdiff()
+        inner, outer = chain_rule(node)
         earlier = self._reserve()
         self._call("chain", self._row((inner,)), earlier, row)
         self._now[earlier] = self._value(outer)

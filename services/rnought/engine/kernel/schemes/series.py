@@ -89,11 +89,7 @@ class Series:
         return coefficient
 
     def _function(self, node: Expr) -> Coefficients:
-        """A power is the exponential of `exponent * log(base)`."""
-        if node.is_Pow:
-            inner, outer = Mul(node.exp, sympy.log(node.base, evaluate=False)), node
-        else:
-            inner, outer = node.args[0], node.fdiff()
+        inner, outer = chain_rule(node)
 
         @cache
         def speed(k: int) -> Coefficient:
@@ -105,6 +101,13 @@ class Series:
             return _times(_total(_products(self(outer), speed, k - 1, range(k))), 1 / k)
 
         return coefficient
+
+
+def chain_rule(node: Expr) -> tuple[Expr, Expr]:
+    """A function's argument, and its slope in that. A power is exp(exponent * log(base))."""
+    if node.is_Pow:
+        return Mul(node.exp, sympy.log(node.base, evaluate=False)), node
+    return node.args[0], node.fdiff()
 
 
 def is_divisor(factor: Expr) -> bool:

@@ -1,6 +1,6 @@
 """Replay seasons of the CDC's FluSight hub with the catalogue's `influenza` and its defaults.
 
-    python benchmarks/flusight.py PATH [--every N]
+    python benchmarks/flusight.py PATH [--every N] [--seed N]
 
 PATH has a folder for each season, with `target_as_of.csv` (the data as published before each
 reference date), `target.csv` (as revised), `locations.csv`, and the hub's `baseline.csv` and
@@ -33,7 +33,7 @@ def read(season: Path, name: str) -> pl.DataFrame:
     return pl.read_csv(season / f"{name}.csv", schema_overrides=types, try_parse_dates=True)
 
 
-def replay(season: Path, every: int) -> tuple[pl.DataFrame, list[float]]:
+def replay(season: Path, every: int, seed: int) -> tuple[pl.DataFrame, list[float]]:
     """Our forecasts in the hub's format, and the seconds of CPU that each took."""
     populations = dict(read(season, "locations").select("location", "population").rows())
     published = read(season, "target_as_of").sort("reference_date", "location", "date")
@@ -48,6 +48,7 @@ def replay(season: Path, every: int) -> tuple[pl.DataFrame, list[float]]:
             "data": {"columns": known.select("date", "value").to_dict(as_series=False)},
             "horizon": HORIZON + (date - known["date"].max()).days // 7 - 1,
             "hub": {"location": location},
+            "seed": seed,
         }
         start = time.process_time()
         found = rnought.run(request).table("hubverse")
@@ -70,9 +71,9 @@ def scored(forecasts: pl.DataFrame, truth: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def report(season: Path, every: int) -> bool:
+def report(season: Path, every: int, seed: int) -> bool:
     """Print a season's figures, and say whether they meet the targets."""
-    ours, seconds = replay(season, every)
+    ours, seconds = replay(season, every, seed)
     truth = read(season, "target").drop_nulls("value")
     truth = truth.select("location", target_end_date="date", observed="value")
     baseline = scored(read(season, "baseline"), truth).select(*TASK, baseline="wis")
@@ -98,12 +99,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("path", type=Path, help="the folder of the seasons, or one season")
     parser.add_argument("--every", type=int, default=1, help="take every Nth reference date")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of every forecast")
     arguments = parser.parse_args()
     seasons = sorted(each.parent for each in arguments.path.glob("**/target_as_of.csv"))
     if not seasons:
         parser.error(f"no target_as_of.csv under {arguments.path}")
     warnings.simplefilter("ignore", rnought.RnoughtWarning)
-    met = [report(season, arguments.every) for season in seasons]
+    met = [report(season, arguments.every, arguments.seed) for season in seasons]
     print("\nAll targets are met." if all(met) else "\nA target is missed.")
     return 0 if all(met) else 1
 

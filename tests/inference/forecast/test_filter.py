@@ -136,6 +136,16 @@ def test_a_walk_returns_to_the_value_that_a_step_gives():
     assert at(result, 0.5)[[1, -1]] == pytest.approx([300, 300], rel=0.06)
 
 
+def test_normal_noise_goes_below_zero_only_if_the_data_do():
+    def lowest(last):
+        data = {"columns": {"t": [0, 20, 40, 60], "value": [100, 13, 2, last]}, "negatives": "keep"}
+        found = run("forecast", DECAY, data=data, observe={"as": "X", "sd": 5}, filter=FEW)
+        return at(found, 0.025)[-1]
+
+    assert lowest(1) == 0
+    assert lowest(-1) == pytest.approx(-1.96 * 5, rel=0.15)
+
+
 def test_particles_that_fail_are_dropped_with_a_warning():
     result = run(
         "forecast",

@@ -105,6 +105,12 @@ def test_a_series_and_a_population_are_a_whole_request(model, population, values
     assert set(warnings_of(found)) <= {"few_observations", "data_gaps", "empty_end"}
 
 
+def test_covid_does_not_turn_a_low_and_steady_level_into_a_wave():
+    """Waning that nothing makes up for would raise Rt all through the window."""
+    found = run("forecast", "covid", parameters={"N": 6e7}, data=dated([200] * 20), filter=FEW)
+    assert at(found, 0.5) == pytest.approx([200] * 4, rel=0.15)
+
+
 def test_a_daily_forecast_keeps_the_weekend_dip():
     values = np.random.default_rng(0).poisson(np.resize([40, 40, 220, 200, 200, 200, 200], 35))
     found = flu([], data=dated(values.tolist(), days=1), horizon=7, filter=FEW | {"unreported": []})

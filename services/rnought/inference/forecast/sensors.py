@@ -64,8 +64,11 @@ class Sensor:
         return ordinary + math.log1p(-OUTLIERS), outlying + math.log(OUTLIERS)
 
     def draw(self, mean: Array, values: Array, random: np.random.Generator) -> Array:
-        """An observation for each particle."""
-        return noises.draw(self.noise, mean, self.spread.among(values), random)
+        """An observation for each particle. Noise alone does not make data turn negative."""
+        drawn = noises.draw(self.noise, mean, self.spread.among(values), random)
+        if self.noise != "normal" or np.nanmin(self.observed) < 0:
+            return drawn
+        return np.where(mean < 0, drawn, drawn.clip(0))
 
 
 def read_sensor(

@@ -18,7 +18,7 @@ parameters:
   sigma: {value: 0.4, range: [0, null], unit: 1/day, description: Rate of becoming infectious}
   gamma: {value: 0.4, range: [0, null], unit: 1/day, description: Recovery rate}
   delta: {value: 0.125, range: [0, null], unit: 1/day, description: Rate of leaving hospital}
-  omega: {value: 0.004, range: [0, null], unit: 1/day, description: Rate of losing immunity}
+  omega: {value: 0.003, range: [0, null], unit: 1/day, description: Rate of losing immunity}
   imports: {value: 0, range: [0, null], unit: 1/day, description: Risk of infection from elsewhere}
   admitted: {value: 0.008, range: [0, 1], description: Reported admissions for each infection}
 definitions:
@@ -31,17 +31,19 @@ flows:
   - {name: admission, from: I, to: H, rate: admitted*gamma*I}
   - {name: discharge, from: H, to: R, rate: delta*H}
   - {name: waning, from: R, to: S, rate: omega*R}
+  # Vaccines and unseen infections make up for waning, so that immunity holds between waves.
+  - {name: boosting, from: S, to: R, rate: omega*S*(1 - susceptible)/susceptible}
 scenarios:
   distancing: {contact: 0.85}
 observe:
-  - {column: value, as: new(admission), noise: negative_binomial, dispersion: {from: 15, to: 300, scale: log}}
+  - {column: value, as: new(admission), noise: negative_binomial, dispersion: {from: 10, to: 1000, scale: log}}
 estimate:
-  Re: {distribution: lognormal, mu: 0.1, sigma: 0.15}
+  Re: {distribution: lognormal, mu: 0.03, sigma: 0.1}
   susceptible: {from: 0.35, to: 0.7}
   seeded: {from: 1e-6, to: 0.05, scale: log}
   imports: {from: 1e-7, to: 2e-5, scale: log}
-  admitted: {distribution: lognormal, mu: -4.8, sigma: 1}
+  admitted: {distribution: lognormal, mu: -5.3, sigma: 1.6}
 drift:
-  Re: {sd: {from: 0.007, to: 0.04}, half_life: 120}
-  contact: {sd: {from: 0.01, to: 0.05}, half_life: 7}
-filter: {window: 112, unreported: [0.06, 0.02]}
+  Re: {sd: {from: 0.02, to: 0.07}, half_life: 21}
+  contact: {sd: {from: 0.01, to: 0.04}, half_life: 7}
+filter: {window: 112}

@@ -18,7 +18,7 @@ parameters:
   sigma: {value: 2/3, range: [0, null], unit: 1/day, description: Rate of becoming infectious}
   gamma: {value: 2/3, range: [0, null], unit: 1/day, description: Recovery rate}
   delta: {value: 0.2, range: [0, null], unit: 1/day, description: Rate of leaving hospital}
-  omega: {value: 0.001, range: [0, null], unit: 1/day, description: Rate of losing immunity}
+  omega: {value: 0.0007, range: [0, null], unit: 1/day, description: Rate of losing immunity}
   imports: {value: 0, range: [0, null], unit: 1/day, description: Risk of infection from elsewhere}
   admitted: {value: 0.004, range: [0, 1], description: Reported admissions for each infection}
 definitions:
@@ -36,7 +36,7 @@ scenarios:
 observe:
   - {column: value, as: new(admission), noise: negative_binomial, dispersion: {from: 15, to: 300, scale: log}}
 estimate:
-  Re: {distribution: lognormal, mu: 0.1, sigma: 0.07}
+  Re: {distribution: lognormal, mu: 0.11, sigma: 0.07}
   susceptible: {from: 0.35, to: 0.7}
   seeded: {from: 1e-6, to: 0.02, scale: log}
   imports: {from: 1e-7, to: 2e-5, scale: log}

@@ -10,7 +10,6 @@ from sympy import Symbol
 
 from rnought.analysis.infection import find_infection
 from rnought.model.core import Model
-from rnought.model.document import CompartmentSpec, ParameterSpec
 from rnought.model.drafts import Draft
 from rnought.model.schema import Strict
 from rnought.report.formulas import equations, mathml, notation
@@ -56,10 +55,7 @@ class NamedValue(BaseModel):
     @classmethod
     def of(cls, model: Model, symbol: Symbol, value: float, placeholders: Sequence[str]) -> Self:
         """One of the model's names."""
-        name = symbol.name
-        whole = model.strata.base_name(name) if model.strata else name
-        spec = model.document.parameters.get(whole, model.document.compartments.get(whole))
-        long = spec if isinstance(spec, ParameterSpec | CompartmentSpec) else None
+        name, long = symbol.name, model.long_form(symbol.name)
         unbounded = (-math.inf if symbol in model.values else 0, math.inf)
         low, high = (x if math.isfinite(x) else None for x in model.ranges.get(symbol, unbounded))
         return cls(

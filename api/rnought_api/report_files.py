@@ -3,22 +3,17 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from rnought.errors import refuse
 from rnought.jobs.kind import ReportFormat, Result
 from rnought.report.presenting import report_of
+from rnought_api.destinations import check_writable
 
 _FORMATS: dict[str, ReportFormat] = {".html": "html", ".htm": "html", ".tex": "latex"}
 
 
 def check_report_path(path: Path) -> None:
     """Refuse before anything is computed."""
-    if path.suffix.lower() not in _FORMATS:
-        advice = "; pdflatex makes a PDF of the second" * (path.suffix.lower() == ".pdf")
-        raise refuse("invalid_value", f"'{path}' should end in .html or .tex{advice}", "--report")
-    if path.is_dir():
-        raise refuse("invalid_value", f"'{path}' is a folder", "--report")
-    if not path.parent.is_dir():
-        raise refuse("invalid_value", f"there is no folder '{path.parent}'", "--report")
+    advice = "; pdflatex makes a PDF of the second" * (path.suffix.lower() == ".pdf")
+    check_writable(path, "--report", _FORMATS, f".html or .tex{advice}")
 
 
 def write_report(results: Mapping[str, Result], path: Path) -> None:

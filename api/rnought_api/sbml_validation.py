@@ -19,8 +19,9 @@ from rnought.model.files import SBML_SUFFIXES, read_bytes
 from rnought.model.numeric import Array
 from rnought.model.sbml.importing import Imported, read_sbml
 from rnought.model.sbml.screening import screen
+from rnought.wording import counted
 from rnought_api.document_text import as_json as json_text
-from rnought_api.terminal.layout import counted, plain, table
+from rnought_api.terminal.layout import plain, table
 
 _INTERVALS = 100
 _OUTPUTS_AT_ONCE = 50

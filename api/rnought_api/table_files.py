@@ -5,6 +5,7 @@ from pathlib import Path
 from rnought.errors import refuse
 from rnought.jobs.kind import Result
 from rnought.jobs.table_formats import as_csv, as_json, as_parquet
+from rnought_api.destinations import check_writable
 
 _WRITERS = {".csv": as_csv, ".json": as_json, ".parquet": as_parquet}
 _ROWS_AT_ONCE = 50_000
@@ -12,13 +13,7 @@ _ROWS_AT_ONCE = 50_000
 
 def check_destination(path: Path, request: Path) -> None:
     """Refuse a path that cannot work, before any time is spent on the job."""
-    if path.suffix.lower() not in _WRITERS:
-        message = f"'{path}' should end in one of {', '.join(_WRITERS)}"
-        raise refuse("invalid_value", message, "--output")
-    if not path.parent.is_dir():
-        raise refuse("invalid_value", f"there is no folder '{path.parent}'", "--output")
-    if path.is_dir():
-        raise refuse("invalid_value", f"'{path}' is a folder", "--output")
+    check_writable(path, "--output", _WRITERS, f"one of {', '.join(_WRITERS)}")
     if path.resolve() == request.resolve():
         raise refuse("invalid_value", f"'{path}' is the request itself", "--output")
 

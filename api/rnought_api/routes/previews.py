@@ -6,11 +6,10 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from rnought.data.inline import with_rows
 from rnought.data.observations import observations
-from rnought.errors import InputError, within
+from rnought.errors import InputError
 from rnought.jobs.registry import resolve_model
-from rnought.jobs.sources import load_with_tables
+from rnought.jobs.sources import inline_data, load_with_tables
 from rnought.jobs.stored_datasets import uploaded_tables
 from rnought.jobs.stored_models import find_stored
 from rnought.model.drafts import Draft, draft_model
@@ -83,12 +82,8 @@ async def preview_series(
 
     def preview(data: object) -> SeriesPreview:
         asked = validate(SeriesRequest, data)
-        spec = asked.data
         try:
-            if spec.columns is None:
-                with within("data"):
-                    found = uploaded_tables(service.database, caller.owner)(spec)
-                    spec = with_rows(spec, found.frame, found.dates)
+            spec, _ = inline_data(asked.data, uploaded_tables(service.database, caller.owner))
             return SeriesPreview.of(observations(spec, [asked.column]), asked.column)
         except InputError as error:
             return SeriesPreview(valid=False, errors=[*map(FieldError.of, error.faults)])

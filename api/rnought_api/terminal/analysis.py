@@ -8,6 +8,7 @@ from rnought.analysis.outbreak import OutbreakSection
 from rnought.analysis.reproduction.section import R0Section
 from rnought.analysis.reproduction.written import Quantity
 from rnought.jobs.kinds.analysis import AnalysisResult
+from rnought.report.essentials import ranked_indices
 from rnought_api.terminal import equilibria
 from rnought_api.terminal.formulas import meanings, short
 from rnought_api.terminal.layout import cell, heading, plain, table
@@ -64,8 +65,7 @@ def _outbreak(outbreak: OutbreakSection) -> Iterator[RenderableType]:
 
 def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[RenderableType]:
     yield heading("Sensitivity of R0")
-    ranked = sorted(indices.items(), key=lambda each: -abs(each[1].value or 0))
-    rows = [[name, x.value, short(x.compact)] for name, x in ranked if x.value != 0]
+    rows = [[name, x.value, short(x.compact)] for name, x in ranked_indices(indices)]
     yield table(["parameter", "index", "formula"], rows)
-    if idle := [name for name, index in ranked if index.value == 0]:
+    if idle := [name for name, index in indices.items() if index.value == 0]:
         yield plain(f"The index is 0 for {', '.join(idle)}")

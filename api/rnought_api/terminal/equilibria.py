@@ -10,15 +10,11 @@ from rnought.analysis.equilibria.results import (
     EndemicSection,
     EquilibriumSection,
 )
+from rnought.report.essentials import STABILITY
 from rnought_api.terminal.formulas import short, with_formulas
 from rnought_api.terminal.layout import cell, heading, plain
 
 _MOST_EIGENVALUES = 8
-
-
-def stability(stable: bool | None) -> str:
-    """The verdict of a linearisation in a word."""
-    return {True: "stable", False: "unstable", None: "undecided"}[stable]
 
 
 def disease_free(section: DiseaseFreeSection) -> Iterator[RenderableType]:
@@ -55,7 +51,7 @@ def bifurcation(section: BifurcationSection) -> Iterator[RenderableType]:
 
 
 def _equilibrium(title: str, section: EquilibriumSection) -> Iterator[RenderableType]:
-    yield heading(f"{title}: {stability(section.stable)}")
+    yield heading(f"{title}: {STABILITY[section.stable]}")
     formulas = [(section.compact or {}).get(name, "") for name in section.state]
     yield from with_formulas("compartment", section.state, formulas, section.abbreviations)
     shown = [

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from rnought.jobs.kinds.fit import FitResult
-from rnought_api.terminal.layout import cell, counted, heading, plain, table
+from rnought.wording import counted
+from rnought_api.terminal.layout import cell, heading, plain, table
 
 
 def fit(result: FitResult) -> Iterator[RenderableType]:

@@ -8,17 +8,17 @@ from rich.console import RenderableType
 from rnought.inference.forecast.history import Band
 from rnought.jobs.kinds.backtest import BacktestResult
 from rnought.jobs.kinds.forecast import ForecastResult
-from rnought_api.terminal.layout import cell, counted, heading, plain, table
+from rnought.report.essentials import main_levels
+from rnought.wording import counted
+from rnought_api.terminal.layout import cell, heading, plain, table
 
 _MOST_STEPS = 14
-_SHOWN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
 def forecast(result: ForecastResult) -> Iterator[RenderableType]:
     """The main quantiles of each step, each scenario's median beside them, Rt and the estimates."""
     frame = _thinned(result.table("quantiles"), result.horizon)
-    clock, asked = frame.columns[0], frame["quantile"].unique().to_list()
-    levels = sorted({min(asked, key=lambda x: abs(x - each)) for each in _SHOWN_LEVELS})
+    clock, levels = frame.columns[0], main_levels(frame["quantile"].unique().to_list())
     middle = min(levels, key=lambda each: abs(each - 0.5))
     for column in result.columns:
         yield heading(f"Forecast of {column} from {cell(result.origin)}")

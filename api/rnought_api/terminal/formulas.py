@@ -1,10 +1,10 @@
 """Formulas and their abbreviations, at a length that can be read."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from rich.console import RenderableType
 
+from rnought.report.essentials import needed_abbreviations
 from rnought_api.terminal.layout import plain, table
 
 _LONGEST = 160
@@ -33,7 +33,5 @@ def with_formulas(
         yield table([header, "value"], values.items())
         return
     yield table([header, "value", "formula"], zip(values, values.values(), shown, strict=True))
-    needed = set(re.findall(r"\w+", " ".join(shown)))
-    for name, meaning in reversed(list(abbreviations.items())):
-        needed.update(re.findall(r"\w+", short(meaning)) if name in needed else ())
-    yield from meanings({name: each for name, each in abbreviations.items() if name in needed})
+    brief = {name: short(each) for name, each in abbreviations.items()}
+    yield from meanings(needed_abbreviations(brief, shown))

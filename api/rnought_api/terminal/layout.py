@@ -6,7 +6,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from rnought.report.phrases import counted as counted
+from rnought.wording import counted as counted
 
 
 def plain(text: str, style: str = "") -> Text:

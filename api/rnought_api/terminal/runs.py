@@ -8,10 +8,12 @@ from rich.console import RenderableType
 from rnought.jobs.kinds.simulation import SCENARIO, SimulationResult
 from rnought.jobs.kinds.sweep import SweepResult
 from rnought.jobs.kinds.threshold import ThresholdResult
+from rnought.report.essentials import CROSSINGS
 from rnought.sweep.extinction import Extinction, Share
 from rnought.sweep.prcc import RankCorrelation
 from rnought.sweep.sobol import VarianceShares
-from rnought_api.terminal.layout import cell, counted, heading, plain, table
+from rnought.wording import counted
+from rnought_api.terminal.layout import cell, heading, plain, table
 
 _MOST_ROWS = 12
 
@@ -97,9 +99,10 @@ def threshold(result: ThresholdResult) -> Iterator[RenderableType]:
     """Each crossing in a line."""
     _, axis, metric, _ = result.table().columns
     yield heading("Threshold")
-    verbs = {"rising": "rises through", "falling": "falls through", "level": "touches"}
     for each in result.crossings:
-        yield plain(f"{metric} {verbs[each.direction]} the target at {axis} = {cell(each.value)}")
+        yield plain(
+            f"{metric} {CROSSINGS[each.direction]} the target at {axis} = {cell(each.value)}"
+        )
     if not result.crossings:
         yield plain(f"{metric} does not meet the target in this range of {axis}")
 

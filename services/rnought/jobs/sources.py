@@ -51,22 +51,34 @@ def local_table(source: Source) -> Found:
     return Found(table.frame, table.reading.date_column, notices=table.notices)
 
 
+def inline_document(document: ModelDocument, find: FindTable) -> ModelDocument:
+    """The document with its matrices inline; the same object if they already are."""
+    return with_tables(document, lambda source: find(source).frame)
+
+
+def inline_data(spec: DataSpec, find: FindTable) -> tuple[DataSpec, Found | None]:
+    """A request's `data` with its rows inline, and any table that they came from."""
+    if spec.columns is not None:
+        return spec, None
+    with within("data"):
+        found = find(spec)
+        return with_rows(spec, found.frame, found.dates), found
+
+
 def with_matrices(model: str | ModelDocument, find: FindTable = local_table) -> str | ModelDocument:
     """A request's model with its matrices inline, as those of stored models already are."""
     with within("model"):
-        return model if isinstance(model, str) else with_tables(model, lambda x: find(x).frame)
+        return model if isinstance(model, str) else inline_document(model, find)
 
 
 def load_with_tables(data: object, find: FindTable = local_table) -> Model:
     """The model of a document given as JSON data, whose matrices may be in tables."""
-    return build_model(with_tables(validate(ModelDocument, data), lambda x: find(x).frame))
+    return build_model(inline_document(validate(ModelDocument, data), find))
 
 
 def with_data(request: Request, find: FindTable) -> tuple[Request, Found | None]:
     """The request with its data inline, and the table that they came from."""
-    if not isinstance(request, DataRequest) or request.data.columns is not None:
+    if not isinstance(request, DataRequest):
         return request, None
-    with within("data"):
-        found = find(request.data)
-        inline = with_rows(request.data, found.frame, found.dates)
+    inline, found = inline_data(request.data, find)
     return request.model_copy(update={"data": inline}), found

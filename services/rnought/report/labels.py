@@ -174,13 +174,11 @@ class Labels:
         name = next(iter(self.model.language.matches(written)), written)
         return self.model.strata.base_name(name) if self.model.strata else name
 
+    def _spec(self, text: str) -> CompartmentSpec | ParameterSpec | None:
+        return self.model.long_form(self._declared(text))
+
     def _role(self, text: str) -> Role | None:
         return self.model.template.scope.roles.get(self._declared(text))
-
-    def _spec(self, text: str) -> CompartmentSpec | ParameterSpec | None:
-        document, name = self.model.document, self._declared(text)
-        spec = document.compartments.get(name, document.parameters.get(name))
-        return spec if isinstance(spec, CompartmentSpec | ParameterSpec) else None
 
 
 def _call(text: str) -> tuple[str, str] | None:

@@ -141,10 +141,9 @@ def _values(model: Model) -> Iterator[Block]:
     headers = ["Parameter", "Meaning", "Value", "Unit"]
     yield from table("Parameters.", "lwrl", headers, parameters, _MOST_NAMES)
     for symbol, schedule in islice(model.schedules.items(), MOST_ROWS):
-        pairs = zip(schedule.times, schedule.values, strict=True)
         points = (
             [figure(y), " at " if schedule.linear else " from ", Math("t ="), " ", figure(x)]
-            for x, y in pairs
+            for x, y in schedule.points
         )
         verb = " runs in straight lines through " if schedule.linear else " is "
         yield Paragraph([named(symbol.name), verb, listed(points), "."])

@@ -24,11 +24,6 @@ def percent(share: float | None) -> str:
     return "<0.1%" if 0 < share < 5e-4 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
-def counted(count: int, noun: str) -> str:
-    """`1 run` or `2,000 runs`."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def capital(line: Sequence[Inline]) -> list[Inline]:
     """With a capital letter, unless it starts with a formula."""
     first, *rest = line

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from rnought.model.catalogue import catalogue
+from rnought.model.catalogue import is_in_catalogue
 from rnought.report.document import Block, Code, Line, Listing, Paragraph
 from rnought.report.phrases import listed
 from rnought.report.subject import Subject
@@ -39,10 +39,9 @@ def _request(subject: Subject[Any, Any]) -> dict[str, Any]:
         mode="json", by_alias=True, exclude_unset=True, exclude={"webhook", "model"}
     )
     document = subject.base.document
-    is_listed = catalogue().get(document.name) == document
     return {
         "kind": data["kind"],
-        "model": document.name if is_listed else document.to_data(),
+        "model": document.name if is_in_catalogue(document) else document.to_data(),
     } | data
 
 

@@ -21,7 +21,6 @@ _OF_SERIES = {
     "integral": Reading.INTEGRAL,
 }
 _TOTAL = "total"
-_R0 = ("r0", "R0")
 _FORMS = "r0, peak(series), peak_time(series), final(series), integral(series) or total(flow)"
 
 
@@ -60,6 +59,11 @@ class Reduction:
 Metric = R0 | Reduction
 
 
+def is_r0(metric: str) -> bool:
+    """However it is written."""
+    return metric.strip() in ("r0", "R0")
+
+
 def read_metrics(reader: SeriesReader, texts: Sequence[str], *place: str | int) -> list[Metric]:
     """The metrics of a list; one that is asked for twice comes once."""
     found = {text: read_metric(reader, text, *place, index) for index, text in enumerate(texts)}
@@ -68,7 +72,7 @@ def read_metrics(reader: SeriesReader, texts: Sequence[str], *place: str | int) 
 
 def read_metric(reader: SeriesReader, text: str, *place: str | int) -> Metric:
     """The metric that the text asks for."""
-    if text.strip() in _R0:
+    if is_r0(text):
         if find_infection(reader.model.structure) is None:
             raise refuse("no_infection", f"there is no R0, as {NO_INFECTION}", *place)
         return R0(text)

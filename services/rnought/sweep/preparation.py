@@ -14,10 +14,9 @@ from rnought.simulation.series import Series, SeriesReader
 from rnought.sweep import axes, designs
 from rnought.sweep.cube import latin_hypercube, sobol_points
 from rnought.sweep.sampling import sampler
-from rnought.sweep.spec import DesignSpec, SweepSpec
+from rnought.sweep.spec import SweepSpec
 from rnought.sweep.varied import Varied, read_varied
 
-_FOR_SOBOL_INDICES = DesignSpec(method="sobol", samples=1024)
 _NOTABLE_CUT = 1e-4
 
 # A part is short enough that a small job soon gets its turn, and long enough that the queue costs
@@ -127,7 +126,7 @@ def _read_series(reader: SeriesReader, spec: SweepSpec) -> tuple[list[Series], l
 
 def _design(spec: SweepSpec, varied: Varied, seed: int) -> tuple[designs.Design, list[Notice]]:
     wants_indices = spec.sensitivity == "sobol"
-    chosen = spec.design or (_FOR_SOBOL_INDICES if wants_indices else DesignSpec(method="grid"))
+    chosen = spec.chosen_design
     if chosen.samples is None:
         if wants_indices:
             message = "Sobol indices need the method 'sobol' or 'lhs'"

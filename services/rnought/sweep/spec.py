@@ -79,6 +79,13 @@ class SweepSpec(ReplicatedSettings):
     quantiles: Bands | None = None
     sensitivity: Literal["prcc", "sobol"] | None = None
 
+    @property
+    def chosen_design(self) -> DesignSpec:
+        """`design`, or the default."""
+        if self.design is None and self.sensitivity == "sobol":
+            return DesignSpec(method="sobol", samples=1024)
+        return self.design or DesignSpec(method="grid")
+
 
 class SimulationSpec(ReplicatedSettings):
     """One set of values. The fields after `outputs` are for the method `stochastic`."""

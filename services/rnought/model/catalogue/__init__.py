@@ -17,3 +17,8 @@ def catalogue() -> Mapping[str, ModelDocument]:
     )
     documents = (validate(ModelDocument, read_data(path.read_bytes())) for path in paths)
     return {document.name: document for document in documents}
+
+
+def is_in_catalogue(document: ModelDocument) -> bool:
+    """Whether it is one of them, unchanged."""
+    return catalogue().get(document.name) == document

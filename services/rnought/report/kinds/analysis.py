@@ -11,6 +11,7 @@ from rnought.analysis.outbreak import OutbreakSection
 from rnought.analysis.reproduction.written import Quantity
 from rnought.jobs.kinds.analysis import AnalysisRequest, AnalysisResult
 from rnought.report.document import Block, Heading, Line, Math, Paragraph, Plot, Verdict
+from rnought.report.essentials import ranked_indices
 from rnought.report.figures import lettering
 from rnought.report.figures.charts import Axis, Bars, Dots, Mark, Panel, Rule, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
@@ -111,11 +112,6 @@ def _outbreak(section: OutbreakSection) -> Iterator[Block]:
     yield Paragraph([line, f" Note: {section.note}." if section.note else ""])
 
 
-def _ranked(indices: Mapping[str, Quantity]) -> list[tuple[str, Quantity]]:
-    moving = [(name, each) for name, each in indices.items() if each.value != 0]
-    return sorted(moving, key=lambda each: -abs(each[1].value or 0))
-
-
 def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[Block]:
     yield Heading("Sensitivity")
     index = Math(r"\Upsilon_x = (\partial R_0 / \partial x) \, x / R_0")
@@ -130,9 +126,12 @@ def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[Block]:
     yield Paragraph(
         ["The index ", index, meaning, [" It is 0 for ", listed(idle), "."] if idle else ""]
     )
-    formulas = {name: x.latex for name, x in _ranked(indices) if x.latex}
+    formulas = {name: x.latex for name, x in ranked_indices(indices) if x.latex}
     short = {name: Math(x, True) for name, x in formulas.items() if width(x) <= _WIDEST_INDEX}
-    rows = ([named(name), figure(x.value, 4), short.get(name, "")] for name, x in _ranked(indices))
+    rows = (
+        [named(name), figure(x.value, 4), short.get(name, "")]
+        for name, x in ranked_indices(indices)
+    )
     rest = " The longer formulas are in the job's JSON." * (len(short) < len(formulas))
     caption: Line = ["Sensitivity indices of ", _R0, ".", rest]
     yield from table(caption, "lrw", ["Parameter", "Index", "Formula"], rows)
@@ -140,7 +139,7 @@ def _sensitivity(indices: Mapping[str, Quantity]) -> Iterator[Block]:
 
 def _plots(subject: Analysis) -> Iterator[Plot]:
     result = subject.result
-    if ranked := _ranked(result.sensitivity or {})[:_MOST_BARS]:
+    if ranked := ranked_indices(result.sensitivity or {})[:_MOST_BARS]:
         names = [subject.labels.long(name) for name, _ in ranked]
         bars = Bars([each.value for _, each in ranked])
         panel = Panel(

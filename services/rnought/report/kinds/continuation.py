@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 import polars as pl
 
 from rnought.jobs.kinds.continuation import ContinuationRequest, ContinuationResult
 from rnought.report.document import Block, Line, Math, Paragraph, Plot
+from rnought.report.essentials import R0_COLUMN, VALUE_COLUMN, stretches_of
 from rnought.report.figures import lettering
 from rnought.report.figures.charts import Axis, Curve, Dashes, Dots, Mark, Panel, chart
 from rnought.report.figures.drawing import COLOURS, GREY, INK, Drawing
@@ -25,8 +25,6 @@ _STYLES: dict[bool | None, tuple[str, str, Dashes]] = {
     None: ("Stability undecided", GREY, ":"),
 }
 _MARKERS = {"transcritical": "o", "fold": "s", "hopf": "^"}
-# Columns go by position, as a model's own names may displace theirs.
-_BRANCH, _VALUE, _R0, _STABLE = 0, 2, 3, 4
 
 
 def _findings(subject: Continuation) -> Iterator[Block]:
@@ -35,7 +33,7 @@ def _findings(subject: Continuation) -> Iterator[Block]:
     none = "" if result.points else " There is no bifurcation in this range."
     yield Paragraph(["The equilibria were followed as ", parameter, " goes from ", span, ".", none])
     frame = subject.tables["branches"].read()
-    values = numbers(frame.to_series(_VALUE))
+    values = numbers(frame.to_series(VALUE_COLUMN))
     stretches = (
         [
             str(branch),
@@ -43,7 +41,7 @@ def _findings(subject: Continuation) -> Iterator[Block]:
             interval(values[rows].min(), values[rows].max(), 6),
             _STYLES[stable][0].lower(),
         ]
-        for branch, stable, rows in _stretches(frame)
+        for branch, stable, rows in stretches_of(frame)
     )
     yield from table(
         "The branches.", "rwll", ["Branch", "Infected", parameter, "Stability"], stretches
@@ -63,16 +61,6 @@ def _findings(subject: Continuation) -> Iterator[Block]:
     )
 
 
-def _stretches(frame: pl.DataFrame) -> Iterator[tuple[int, bool | None, range]]:
-    """Rows of like stability. They reach to the bifurcations at their ends, which have none."""
-    keys = list(zip(frame.to_series(_BRANCH), frame.to_series(_STABLE), strict=True))
-    for (branch, stable), run in groupby(range(len(keys)), keys.__getitem__):
-        first, *_, last = 2 * list(run)
-        if stable is not None or last > first:
-            before, after = (keys[i : i + 1] == [(branch, None)] for i in (first - 1, last + 1))
-            yield branch, stable, range(first - before, last + after + 1)
-
-
 def _plots(subject: Continuation) -> Iterator[Plot]:
     if subject.result.branches:
         lines = ". Solid lines are stable, and dashed ones unstable."
@@ -89,7 +77,7 @@ def _diagram(subject: Continuation) -> Drawing:
     total = " + ".join(map(labels.short, names)) if len(names) < 6 else "total"
     unit = lettering.words(labels.headcount(names))
     y = Axis(f"Infected: {total} ({unit})" if names else f"Infected ({unit})", from_zero=True)
-    if not any(each is not None for each in frame.to_series(_R0)) and not names:
+    if not any(each is not None for each in frame.to_series(R0_COLUMN)) and not names:
         return _each(subject)
     return chart(
         [Panel(labels.axis(subject.result.parameter), y, _branches(subject, frame, names))]
@@ -109,11 +97,11 @@ def _each(subject: Continuation) -> Drawing:
 
 
 def _branches(subject: Continuation, frame: pl.DataFrame, names: Sequence[str]) -> list[Mark]:
-    x = numbers(frame.to_series(_VALUE))
+    x = numbers(frame.to_series(VALUE_COLUMN))
     y = sum((numbers(frame[name]) for name in names), np.zeros(len(x)))
     marks: list[Mark] = [
         Curve(x[rows], y[rows], *_STYLES[stable], width=1.7)
-        for _, stable, rows in _stretches(frame)
+        for _, stable, rows in stretches_of(frame)
     ]
     points = subject.result.points
     for each in points:

@@ -19,12 +19,12 @@ from rnought.report.document import (
     Paragraph,
     Verdict,
 )
+from rnought.report.essentials import STABILITY
 from rnought.report.formulas.notation import NUMBER, name_latex, number_latex
 from rnought.report.kinds.notation import Notation, in_rows
 from rnought.report.kinds.reproduction import matrix_lines
 from rnought.report.phrases import figure, formula, listed, named, readable, table
 
-_STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 _TEST = {True: "holds", False: "fails", None: "is undecided"}
 _MOST_STATES = 8
 
@@ -150,7 +150,7 @@ def _stability(section: EquilibriumSection, notation: Notation) -> Iterator[Bloc
         )
     line: list[Line] = [
         "The state's local stability: " if section.stable is None else "The state is locally ",
-        Verdict(_STABILITY[section.stable]),
+        Verdict(STABILITY[section.stable]),
         ". ",
     ]
     if section.eigenvalues:

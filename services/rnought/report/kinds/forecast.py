@@ -7,6 +7,7 @@ import polars as pl
 
 from rnought.jobs.kinds.forecast import ForecastRequest, ForecastResult
 from rnought.report.document import Block, Line, Math, Paragraph, Plot
+from rnought.report.essentials import main_levels
 from rnought.report.figures.charts import Axis, Curve, Mark, Panel, Rule, chart, style_of
 from rnought.report.figures.drawing import COLOURS, GREY, Drawing
 from rnought.report.figures.lettering import RT, words
@@ -20,13 +21,12 @@ from rnought.report.kinds.observations import (
     step_of,
     times_of,
 )
-from rnought.report.phrases import counted, figure, interval, percent, quantity, table
+from rnought.report.phrases import figure, interval, percent, quantity, table
 from rnought.report.rows import numbers
 from rnought.report.subject import Chapter, Subject
+from rnought.wording import counted
 
 Forecast = Subject[ForecastRequest, ForecastResult]
-
-_SHOWN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
 def _findings(subject: Forecast) -> Iterator[Block]:
@@ -48,8 +48,7 @@ def _findings(subject: Forecast) -> Iterator[Block]:
     yield Paragraph(line)
     yield next(_plots(subject))
     frame = subject.tables["quantiles"].read()
-    given = frame["quantile"].unique().to_list()
-    levels = sorted({min(given, key=lambda x: abs(x - each)) for each in _SHOWN_LEVELS})
+    levels = main_levels(frame["quantile"].unique().to_list())
     kept = frame.filter(pl.col("quantile").is_in(levels)).sort("quantile", maintain_order=True)
     rows = (
         [

@@ -16,7 +16,7 @@ from rnought.report.figures.charts import MOST_PANELS, Axis, Field, Values
 from rnought.report.rows import numbers, spread
 from rnought.report.subject import Subject
 from rnought.simulation.experiment import Experiment
-from rnought.simulation.metrics import R0
+from rnought.simulation.metrics import R0, is_r0
 from rnought.sweep import axes
 from rnought.sweep.varied import read_varied
 
@@ -29,13 +29,6 @@ _FARTHEST = 4.5  # the longest side of a triangle of runs, over their usual dist
 _R0_SIDE, _R0_COMPARTMENTS, _R0_SECONDS = 48, 40, 3.0
 
 
-def design_of(subject: Sweep) -> str:
-    """The method, also where the request leaves it out."""
-    request = subject.request
-    usual = "sobol" if request.sensitivity == "sobol" else "grid"
-    return request.design.method if request.design else usual
-
-
 def axis_of(subject: Sweep, name: str, *, brief: bool = False) -> Axis:
     """One of `vary`."""
     spec, labels = subject.request.vary[name], subject.labels
@@ -46,15 +39,10 @@ def axis_of(subject: Sweep, name: str, *, brief: bool = False) -> Axis:
     return labels.axis(labels.setting(name), is_log=is_log, brief=brief)
 
 
-def is_r0(metric: str) -> bool:
-    """However it is written."""
-    return metric.strip() in ("r0", "R0")
-
-
 def sample(subject: Sweep, count: int, columns: Sequence[str]) -> pl.DataFrame:
     """The first runs of a sampled design are a fair sample; every nth of a Sobol one is not."""
     runs, replicates = subject.tables["runs"], subject.request.replicates or 1
-    if design_of(subject) in ("lhs", "sobol"):
+    if subject.request.chosen_design.is_sampled:
         return runs.take(np.arange(min(count, len(runs) // replicates)) * replicates, columns)
     return runs.take(spread(len(runs), count), columns)
 
@@ -109,7 +97,7 @@ class Plane:
         """Empty if the runs do not span a plane."""
         r0 = filter(is_r0, self.subject.request.metrics)
         metrics = list(dict.fromkeys([*self.metrics, *r0]))
-        is_grid = design_of(self.subject) == "grid"
+        is_grid = self.subject.request.chosen_design.method == "grid"
         return self._gridded(metrics) if is_grid else self._interpolated(metrics)
 
     @cached_property

@@ -1,12 +1,12 @@
 """The names in an analysis's formulas."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from rnought.model.core import Model
 from rnought.report.document import Block, Formulas, Inline, Math, Paragraph
+from rnought.report.essentials import needed_abbreviations
 from rnought.report.formulas.breaking import LINE, width
-from rnought.report.formulas.notation import NAME, name_latex
+from rnought.report.formulas.notation import name_latex
 from rnought.report.formulas.prose import prose
 from rnought.report.phrases import MOST_ROWS, formula, listed
 
@@ -30,10 +30,8 @@ class Notation:
         self, abbreviations: Mapping[str, str], texts: Iterable[str | None]
     ) -> Iterator[Block]:
         """The abbreviations that the texts need, unless they still mean what they did."""
-        needed = set(re.findall(NAME, " ".join(filter(None, texts))))
-        for name, meaning in reversed(list(abbreviations.items())):
-            needed.update(re.findall(NAME, meaning) if name in needed else ())
-        new = {x: y for x, y in abbreviations.items() if x in needed and self._told.get(x) != y}
+        needed = needed_abbreviations(abbreviations, texts)
+        new = {name: each for name, each in needed.items() if self._told.get(name) != each}
         self._told |= new
         lines = [f"{name_latex(x)} = {formula(y)}" for x, y in list(new.items())[:MOST_ROWS]]
         if len(lines) > 4 or any(r"\frac" in each or width(each) > LINE / 2 for each in lines):

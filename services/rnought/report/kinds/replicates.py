@@ -22,9 +22,10 @@ from rnought.report.figures.drawing import GREY, Drawing
 from rnought.report.figures.lettering import words
 from rnought.report.kinds.courses import fan, first_of, shown_first
 from rnought.report.kinds.scenarios import Simulation, courses_of, labels_of
-from rnought.report.phrases import MOST_ROWS, counted, figure, interval, percent, quantity, table
+from rnought.report.phrases import MOST_ROWS, figure, interval, percent, quantity, table
 from rnought.report.rows import BLOCK_CELLS, numbers, spread
 from rnought.sweep.extinction import Share
+from rnought.wording import counted
 
 _PATHS, _BINS = 8, 40
 

@@ -17,9 +17,10 @@ from rnought.report.figures.charts import (
 from rnought.report.figures.drawing import COLOURS, Drawing
 from rnought.report.figures.lettering import number
 from rnought.report.kinds.courses import first_of
-from rnought.report.kinds.grids import Grid, Plane, Sweep, axis_of, design_of, is_r0, sample
+from rnought.report.kinds.grids import Grid, Plane, Sweep, axis_of, sample
 from rnought.report.phrases import figure, listed, quantity, slug
 from rnought.report.rows import numbers
+from rnought.simulation.metrics import is_r0
 
 _ALONG, _CURVES = 400, 7  # values of an axis along a curve, and as curves
 _MOST_DOTS, _FEWEST_FOR_A_MAP = 2_400, 16
@@ -27,7 +28,7 @@ _MOST_DOTS, _FEWEST_FOR_A_MAP = 2_400, 16
 
 def response_plots(subject: Sweep) -> Iterator[Plot]:
     """A grid is shown along its two longest axes, with any others at their middle value."""
-    request, design = subject.request, design_of(subject)
+    request, design = subject.request, subject.request.chosen_design.method
     metrics = list(dict.fromkeys(request.metrics))
     if not metrics:
         return

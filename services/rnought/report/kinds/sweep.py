@@ -9,14 +9,15 @@ from rnought.report.document import Block, Line, Paragraph, Plot
 from rnought.report.figures.charts import MOST_PANELS, Axis, Bars, Curve, Panel, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
 from rnought.report.kinds.courses import Courses, fan, first_of, shown_first
-from rnought.report.kinds.grids import Sweep, design_of
+from rnought.report.kinds.grids import Sweep
 from rnought.report.kinds.responses import equalities, response_plots
 from rnought.report.labels import groups_of
-from rnought.report.phrases import counted, figure, interval, listed, quantity, slug, table
+from rnought.report.phrases import figure, interval, listed, quantity, slug, table
 from rnought.report.rows import spread
 from rnought.report.subject import Chapter
 from rnought.sweep.prcc import RankCorrelation
 from rnought.sweep.sobol import VarianceShares
+from rnought.wording import counted
 
 Indices = Mapping[str, RankCorrelation | VarianceShares]
 
@@ -34,7 +35,14 @@ def _findings(subject: Sweep) -> Iterator[Block]:
     request, result = subject.request, subject.result
     failed = f" {result.failed:,} of them failed." if result.failed else ""
     size = f"The sweep has {counted(result.runs, 'run')}"
-    yield Paragraph([f"{size}, on {_DESIGNS[design_of(subject)]} of ", _axes(subject), ".", failed])
+    yield Paragraph(
+        [
+            f"{size}, on {_DESIGNS[subject.request.chosen_design.method]} of ",
+            _axes(subject),
+            ".",
+            failed,
+        ]
+    )
     names = {x: subject.labels.setting(x) for x in request.vary} | {x: x for x in request.metrics}
     is_small = result.runs <= _FEW_RUNS and len(names) <= 6
     yield from _runs(subject, names) if is_small else _ranges(subject, names)

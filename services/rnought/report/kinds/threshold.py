@@ -7,6 +7,7 @@ import numpy as np
 
 from rnought.jobs.kinds.threshold import ThresholdRequest, ThresholdResult
 from rnought.report.document import Block, Paragraph, Plot
+from rnought.report.essentials import CROSSINGS
 from rnought.report.figures import lettering
 from rnought.report.figures.charts import Curve, Dots, Panel, Rule, chart
 from rnought.report.figures.drawing import COLOURS, Drawing
@@ -14,8 +15,6 @@ from rnought.report.phrases import figure, interval, listed, quantity
 from rnought.report.subject import Chapter, Subject
 
 Threshold = Subject[ThresholdRequest, ThresholdResult]
-
-_VERBS = {"rising": "rises through", "falling": "falls through", "level": "touches"}
 
 
 def _findings(subject: Threshold) -> Iterator[Block]:
@@ -31,7 +30,7 @@ def _findings(subject: Threshold) -> Iterator[Block]:
     ]
     found = [
         [
-            "jumps over" if x.jumps else _VERBS[x.direction],
+            "jumps over" if x.jumps else CROSSINGS[x.direction],
             " ",
             figure(request.target),
             " at ",

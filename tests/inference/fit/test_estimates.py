@@ -89,7 +89,7 @@ def test_draws_follow_a_posterior_that_is_known_by_quadrature():
 
 
 def test_intervals_hold_the_truth_in_a_few_simulated_outbreaks():
-    """`benchmarks.calibration` does so for many. Here, 80% intervals would hardly pass."""
+    """`benchmarks.calibration` does so for many."""
     trials = [trial(number, run_locally) for number in range(6)]
     held = [each for holds, _ in trials for each in holds.values()]
     assert np.mean(held) >= 0.8
@@ -120,6 +120,15 @@ def test_exact_weekly_counts_with_a_gap_give_back_rates_reporting_and_an_event_t
     assert fitted["observed"].is_null().arg_true().to_list() == [5, 14, 15]
     assert fitted["fit"][5] == pytest.approx(cases[5], rel=1e-5)
     assert set(warnings_of(result)) == {"data_gaps", "time_dependent"}
+
+
+def test_running_totals_start_the_model_at_their_first_date():
+    days = np.arange(12)
+    data = dated(days, value=105 - 100 * np.exp(-0.2 * days)) | {"cumulative": True}
+    fields = {"observe": {"as": "new(loss)"}, "estimate": {"k": [0, 1]}, "effort": 0.05}
+    result = run("fit", DECAY, data=data, **fields)
+    assert result.start_date == START
+    assert result.estimates["k"].value == pytest.approx(0.2, rel=1e-6)
 
 
 def test_the_models_own_values_lead_to_an_optimum_too_narrow_for_the_draws():

@@ -27,7 +27,7 @@ def with_rate(rate):
 @pytest.mark.parametrize("rate", ["a*b*X", "(a + b)*X"])
 def test_a_ridge_and_an_idle_parameter_are_named(rate):
     estimate = {"a": [0, 1], "X": [1, 500], "b": [0, 1], "c": [0, 1]}
-    result = run("fit", with_rate(rate), **fields(estimate=estimate))
+    result = run("fit", with_rate(rate), **fields(estimate=estimate, effort=0.12))
     warnings = warnings_of(result)
     assert "cannot tell a and b apart" in warnings["not_identifiable"]
     assert "next to nothing about c:" in warnings["not_informed"]

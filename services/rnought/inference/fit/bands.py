@@ -20,7 +20,7 @@ def fitted_table(
     draws = max(_FEWEST_DRAWS, CELLS_AT_ONCE // (len(line.times) * len(streams)))
     points = np.vstack([best, random.permutation(samples)[:draws]])
     ends = [(1 - level) / 2, (1 + level) / 2]
-    blocks, notices = [], []
+    blocks, notices = [], list[Notice]()
     for stream, curves in zip(streams, posterior.curves(points), strict=True):
         fit, spreads = curves[0], stream.spread.of(points)
         lower, upper = np.quantile(curves[1:], ends, axis=0)

@@ -72,7 +72,9 @@ def read_problem(model: Model, spec: FitSpec, data: DataSpec) -> Problem:
     pairs = list(zip(spec.observe, series, strict=True))
     levels = [each.column for each, shown in pairs if not shown.increments]
     found = observations(data, [each.column for each in spec.observe], levels)
-    has_counts = len(levels) < len(pairs)
+    # The first row of a running total has no count, and so needs no step before it.
+    firsts = [found.values[each.column][0] for each, shown in pairs if shown.increments]
+    has_counts = any(not (data.cumulative and math.isnan(each)) for each in firsts)
     line = timeline(found, spec.time, unit, has_counts=has_counts)
     shown = _carried_on(found, spec.time, unit, line, len(pairs), has_counts)
     check_solver(line.grid, spec.solver.solver())

@@ -71,7 +71,7 @@ def misfits(stream: Stream, mean: Array, spread: float, found: Array) -> Iterato
             "something, or the column is a running total or a moving average"
         )
         yield Notice(code="correlated_residuals", message=message)
-    ranks = (np.argsort(np.argsort(each)) for each in (np.abs(found), np.abs(mean)))
+    ranks = (np.abs(each).argsort().argsort().astype(float) for each in (found, mean))
     if stream.noise == "normal" and _correlation(*ranks) > max(0.3, _PLAIN / np.sqrt(count)):
         message = (
             f"{name} scatters more where it is large, and normal noise has one sd throughout, so "

@@ -56,7 +56,8 @@ class Sampler:
     def __init__(self, land: Landscape, modes: Mixture, random: np.random.Generator) -> None:
         self._posterior, self._random, self._land = land.posterior, random, land
         charts = all_charts(land.posterior.priors, land.posterior.problem.spreads)
-        self._moves = [kind(chart) for chart in charts for kind in (Leap, Step, Difference)]
+        kinds = (Leap, Step, Difference)
+        self._moves: list[Move] = [kind(chart) for chart in charts for kind in kinds]
         self._patched, self._is_hard = [Leap(land.chart), Step(land.chart)], False
         # This one never learns, so a mode that the chains have left stays within reach.
         self._return = Leap(land.chart)
@@ -131,7 +132,7 @@ class Sampler:
         """The move of each iteration of a round."""
         land, random = self._land, self._random
         moves, chances = self._moves, self._merits(land.chart.coordinates(earlier).var(axis=0))
-        leaps = [np.mean(x.accepted) for x in moves if isinstance(x, Leap) and x.accepted]
+        leaps = [float(np.mean(x.accepted)) for x in moves if isinstance(x, Leap) and x.accepted]
         self._is_hard |= components > 2 and max(leaps) < _EASY
         teach_all(moves, earlier, components, random)
         if self._is_hard:

@@ -116,7 +116,8 @@ def _trials(land: Landscape, places: Array, dampings: Array) -> Array:
     damped = along[:, None] / (np.maximum(values, 0)[:, None] + dampings[:, :, None])
     steps = scale[:, None] * np.einsum("pij,pdj->pdi", vectors, damped)
     longest = _LONGEST_STEP * land.unit
-    return np.clip(places[:, None] + np.clip(steps, -longest, longest), land.low, land.high)
+    trials: Array = places[:, None] + np.clip(steps, -longest, longest)
+    return trials.clip(land.low, land.high)
 
 
 def _starts(

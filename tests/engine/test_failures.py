@@ -34,6 +34,12 @@ def test_what_is_not_finite_never_passes_for_a_number(rate, code, time, solver):
     assert np.isnan(outcome.values[0][0, -1])
 
 
+def test_a_rate_that_overflows_a_solver_is_a_failure_and_no_exception():
+    model = model_of({"X": "-1e8*k^3*X", "Y": "1e8*k^3*X"}, {"X": 1, "Y": 0}, {"k": 1e100})
+    outcome = run(model, [0, 1], solver=Solver(method="radau"))
+    assert outcome.failures[0].code in ("step_too_small", "not_finite")
+
+
 def test_an_event_that_sets_no_number_is_named(solver):
     model = sir(events=[{"name": "cull", "at": 5, "set": {"I": "log(-I)"}}])
     message = run(model, 10, solver=solver).failures[0].message

@@ -107,7 +107,10 @@ class _Leg:
         """Step until the stop or until a fresh start is needed. Returns whether it stalled."""
         for steps in count(1):
             before, self._undefined_at = solver.y.copy(), None
-            solver.step()
+            try:
+                solver.step()
+            except ValueError:  # Radau's linear algebra refuses what has overflowed.
+                solver.status = "failed"
             if self._undefined_at is not None and self._is_spoilt(solver):
                 return False
             self._undefined_at = None

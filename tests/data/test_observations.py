@@ -88,6 +88,11 @@ def test_a_total_that_is_zero_for_two_days_leaves_no_spike():
     assert numbers(found) == [None, 10, None, 0, None, 10]
 
 
+def test_totals_with_quiet_days_and_a_correction_are_still_noticed():
+    assert codes(series(np.cumsum([7, 0, 0] * 10 + [-2] + [7, 0, 0] * 10))) == ["check_cumulative"]
+    assert codes(series([0] * 30 + [1, 0] + [0] * 30 + [1, 2, 4])) == []
+
+
 def test_totals_taken_for_counts_and_counts_taken_for_totals_get_a_warning():
     counts = [5, 9, 4] * 8
     totals = np.cumsum(counts)

@@ -64,6 +64,10 @@ export function action(label, run, selector = "button") {
   return button;
 }
 
+/** A button that asks before it calls `onConfirm`. */
+export const deleteButton = (noun, consequence, onConfirm) =>
+  action("Delete", () => openDialog({ title: `Delete this ${noun}?`, body: h("p", consequence), confirm: "Delete", onConfirm }));
+
 /** Copy text. A page that is not on HTTPS or loopback has no clipboard. */
 export async function copy(text) {
   if (!navigator.clipboard) throw new Error("This browser keeps the clipboard from pages without HTTPS. Select the text and copy it.");

@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 
 let loading = null;
 
-export function loadPlotly() {
+function loadPlotly() {
   loading ??= new Promise((resolve, reject) => {
     const onerror = () => ((loading = null), reject(new Error("The chart's script could not be loaded.")));
     document.head.append(h("script", { src: "workbench/plotly.min.js", onload: resolve, onerror }));

@@ -90,10 +90,11 @@ class Cleaning:
         changes = np.diff(values)
         if len(changes) < _ENOUGH or (values != np.round(values)).any():
             return
-        if is_total and 4 * (changes < 0).sum() > len(changes):
+        rises, falls = (changes > 0).sum(), (changes < 0).sum()
+        if is_total and 4 * falls > len(changes):
             doubt = "falls too often for a running total; if it is none, leave out 'cumulative'"
-        elif not is_total and (changes >= 0).all() and 2 * (changes > 0).sum() > len(changes):
-            doubt = "never falls; if it is a running total, give 'cumulative: true'"
+        elif not is_total and 50 * falls <= len(changes) and rises > 10 * max(falls, 1):
+            doubt = "hardly ever falls; if it is a running total, give 'cumulative: true'"
         else:
             return
         self.notices.append(Notice(code="check_cumulative", message=f"'{shorten(name)}' {doubt}"))

@@ -2,10 +2,11 @@
 
 import { events, post, read, remove } from "../api.js";
 import { showCurl } from "../curl.js";
-import { action, copy, openDialog } from "../dialog.js";
+import { action, copy, deleteButton } from "../dialog.js";
 import { fill, h } from "../dom.js";
 import { duration, moment } from "../format.js";
 import { open } from "../model/sources.js";
+import { pause } from "../pause.js";
 import { badge, detail, learnNames, title } from "./labels.js";
 import { results } from "./results.js";
 import { askForSchedule } from "./schedules.js";
@@ -57,7 +58,7 @@ export async function jobView({ id, signal }) {
         if (error.code === "job_not_found") return fill(body, h("p.problem", "The job has been deleted."));
         share.textContent = "The connection is lost; trying again";
       }
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await pause(RETRY_MS);
     }
   }
 
@@ -73,19 +74,12 @@ function actions(request, path) {
     open({ source: { model }, scenario, end: time?.end, parameters: Object.entries(parameters), initial: Object.entries(initial) });
     location.hash = "#/";
   };
-  const confirmDelete = () =>
-    openDialog({
-      title: "Delete this job?",
-      body: h("p", "Its result and its tables go with it."),
-      confirm: "Delete",
-      onConfirm: () => remove(path).then(() => (location.hash = "#/jobs")),
-    });
   return h(
     "div.actions",
     action("Copy link", () => copy(location.href)),
     action("Copy as curl", () => showCurl("/v1/jobs", { json: request })),
     action("Open its model", toBench),
     action("Repeat…", () => askForSchedule(request)),
-    action("Delete", confirmDelete),
+    deleteButton("job", "Its result and its tables go with it.", () => remove(path).then(() => (location.hash = "#/jobs"))),
   );
 }

@@ -2,7 +2,7 @@
 
 import { post, remove } from "../api.js";
 import { showCurl } from "../curl.js";
-import { action, openDialog } from "../dialog.js";
+import { action, deleteButton, openDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { field } from "../fields.js";
 import { moment } from "../format.js";
@@ -19,13 +19,6 @@ export async function schedulesView({ signal }) {
 
 function item({ id, cron, timezone, paused, next_run_at: next, request, jobs }, reload) {
   const path = `/v1/schedules/${id}`;
-  const confirmDelete = () =>
-    openDialog({
-      title: "Delete this schedule?",
-      body: h("p", "The jobs that it has run are kept."),
-      confirm: "Delete",
-      onConfirm: () => remove(path).then(reload),
-    });
   const link = (job) => h("a", { href: `#/jobs/${job.id}` }, moment(job.due_at), " ", badge(job.status));
   return h(
     "li.bar",
@@ -40,7 +33,7 @@ function item({ id, cron, timezone, paused, next_run_at: next, request, jobs }, 
       "div.actions",
       action(paused ? "Resume" : "Pause", () => post(`${path}/${paused ? "resume" : "pause"}`).then(reload)),
       action("Copy as curl", () => showCurl("/v1/schedules", { json: { cron, timezone, request } })),
-      action("Delete", confirmDelete),
+      deleteButton("schedule", "The jobs that it has run are kept.", () => remove(path).then(reload)),
     ),
   );
 }

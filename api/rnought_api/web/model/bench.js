@@ -8,6 +8,7 @@ import { onReconnect } from "../connection.js";
 import { toast } from "../dialog.js";
 import { byId } from "../dom.js";
 import { latest } from "../latest.js";
+import { pause } from "../pause.js";
 
 const STORED = "rnought.bench";
 const DURATIONS = { day: 200, week: 52, month: 36, year: 20 };
@@ -117,7 +118,7 @@ export const settled = () => checking;
 
 const preview = latest(async (isStale) => {
   // An edit waits for a pause in the typing.
-  if (!isFresh) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  if (!isFresh) await pause(PAUSE_MS);
   if (isStale()) return;
   const { source, scenario } = bench;
   const found = await post("/v1/models/preview", { text: source.text, model: source.model, scenario }).catch(

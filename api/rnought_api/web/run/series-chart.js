@@ -8,8 +8,6 @@ import { latest } from "../latest.js";
 import { levelled, markItems } from "../model/marks.js";
 import { escaped, plotter } from "../plotting.js";
 
-const LOOKS_CUMULATIVE = "these counts almost never fall; if they are running totals, tick that box";
-
 export function seriesChart(onStep) {
   const chart = h("div.chart", { role: "img", "aria-label": "The chosen series" });
   const caption = h("small", { role: "status" });
@@ -38,9 +36,9 @@ export function seriesChart(onStep) {
     shown = found.valid && { ...found, column: asked.column };
     chart.hidden = !shown;
     fill(caption, shown ? describe(found) : missing);
-    const hints = shown && !asked.data.cumulative && neverFalls(found.values) ? [{ message: LOOKS_CUMULATIVE }] : [];
+    const warnings = found.warnings?.map(({ code, message }) => ({ code, message: inPageTerms(message) }));
     const errors = found.errors?.map(({ detail }) => ({ message: inPageTerms(detail) }));
-    fill(marks, markItems(levelled({ errors, warnings: [...hints, ...(found.warnings ?? [])] })));
+    fill(marks, markItems(levelled({ errors, warnings })));
     if (shown) onStep?.(found.step);
     await draw();
     element.ariaBusy = String(isStale());
@@ -51,14 +49,11 @@ export function seriesChart(onStep) {
 }
 
 const inPageTerms = (detail) =>
-  detail.replace(/^data[\w.]*: /, "").replace(/; choose with 'where'.*/, "; choose one, or add up the rows of each date");
+  detail
+    .replace(/^data[\w.]*: /, "")
+    .replace(/; choose with 'where'.*/, "; choose one, or add up the rows of each date")
+    .replace("give 'cumulative: true'", "tick that box")
+    .replace("leave out 'cumulative'", "clear that box");
 
 const describe = ({ times, values, step }) =>
   `${count(values.filter((each) => each !== null).length, "value")}, ${step} apart, from ${times[0]} to ${times.at(-1)}`;
-
-/** Running totals fall only by the odd correction. A short series may well just be rising. */
-function neverFalls(values) {
-  const known = values.filter((each) => each !== null);
-  const falls = known.filter((each, index) => each < known[index - 1]).length;
-  return known.length >= 20 && known.at(-1) > known[0] && falls <= known.length / 50;
-}

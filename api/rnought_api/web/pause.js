@@ -1,0 +1,3 @@
+// Waiting.
+
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -86,6 +86,13 @@ def test_prevalence_and_incidence_with_gaps_give_both_rates_and_the_coming_peak(
     assert at(result, 0.5, column="ill") == pytest.approx(infected[35:], rel=0.05)
 
 
+def test_a_running_total_starts_the_model_on_its_first_date():
+    new, _, _ = sir_wave(lambda _: 0.3, 6)
+    data = dated(np.cumsum([50, *new[:4]]).round().tolist()) | {"cumulative": True}
+    result = run("forecast", "sir", **SIR, data=data, horizon=2, filter=FEW)
+    assert at(result, 0.5) == pytest.approx(new[4:], rel=0.01)
+
+
 def test_events_and_schedules_act_once_as_in_a_simulation():
     """One event falls on the edge of a step, and one has a condition that stays true."""
     fields = {

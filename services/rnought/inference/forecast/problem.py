@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 from sympy import Add, expand
 
-from rnought.data.observations import Observations, observations
+from rnought.data.observations import Observations
 from rnought.data.spec import DataSpec
 from rnought.data.steps import Step
 from rnought.errors import Notice, refuse, shorten, within
+from rnought.inference.columns import read_columns
 from rnought.inference.forecast.dynamics import Dynamics
 from rnought.inference.forecast.sensors import Sensor, read_sensor
 from rnought.inference.forecast.spec import FollowingSpec
@@ -25,7 +26,7 @@ from rnought.model.core import Model
 from rnought.model.drift import FilterSpec
 from rnought.model.fitting import ObserveSpec
 from rnought.model.scope import Role
-from rnought.simulation.series import Series, SeriesReader
+from rnought.simulation.series import Series
 
 MOST_WORK = 2e9  # particles x steps x compartments
 _USUAL_WORK = 3e6
@@ -83,45 +84,30 @@ def found_rows(data: Observations) -> list[int]:
     return [*np.flatnonzero(np.isfinite([*data.values.values()]).any(axis=0)).tolist()]
 
 
-def _read_columns(
-    model: Model, spec: FollowingSpec, data: DataSpec
-) -> tuple[Sequence[ObserveSpec], list[Series], Observations]:
-    """What is observed, its series, and the data up to their last value."""
-    observe = spec.observe or model.document.observe
-    if not observe:
-        example = "[{column: cases, as: new(infection)}]"
-        raise refuse("missing_field", f"say what the data show, such as {example}", "observe")
-    reader, columns = SeriesReader(model), [each.column for each in observe]
-    series = [reader.read(x.series, "observe", index, "as") for index, x in enumerate(observe)]
-    for index, column in enumerate(columns):
-        if column in columns[:index]:
-            message = f"'{shorten(column)}' is observed twice"
-            raise refuse("duplicate_name", message, "observe", index, "column")
-    levels = [column for column, each in zip(columns, series, strict=True) if not each.increments]
-    found = observations(data, columns, levels)
+def _up_to_last_value(found: Observations) -> Observations:
     if len(found.times) < 2:
         message = "one row does not show the step of the data, which 'horizon' counts; give two"
         raise refuse("no_rows", message, "data")
-    end, notices = found_rows(found)[-1] + 1, [*reader.notices, *found.notices]
+    end, notices = found_rows(found)[-1] + 1, list(found.notices)
     if empty := len(found.times) - end:
         rows = "row has" if empty == 1 else f"{empty:,} rows have"
         message = f"the last {rows} no value, and the steps ahead count from the last that has one"
         notices.append(Notice(code="empty_end", message=message))
-    found = replace(
+    return replace(
         found,
         dates=None if found.dates is None else found.dates[:end],
         times=found.times[:end],
         values={column: values[:end] for column, values in found.values.items()},
         notices=tuple(notices),
     )
-    return observe, series, found
 
 
 def prepare(model: Model, spec: FollowingSpec, data: DataSpec, fixed: Collection[str]) -> Problem:
     """`fixed` has the names that the request gives values, which the document cannot estimate."""
     document, asked = model.document, spec.model_fields_set
-    observe, series, found = _read_columns(model, spec, data)
-    has_counts = any(each.increments for each in series)
+    observe = spec.observe or document.observe
+    columns = read_columns(model, observe, data)
+    series, found, has_counts = columns.series, _up_to_last_value(columns.found), columns.has_counts
     line = timeline(found, spec.time, document.time_unit, has_counts=has_counts, ahead=spec.horizon)
     settings = document.filter.model_copy(update=spec.filter.model_dump(exclude_unset=True))
     earliest, line = line.start, replace(line, start=_start(line, found, settings))

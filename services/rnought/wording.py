@@ -15,6 +15,12 @@ def joined(names: Iterable[str], length: int = 300) -> str:
     return shorten(", ".join(names), length)
 
 
+def in_words(names: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def first_few(shown: Sequence[str], total: int) -> str:
     """`a, b and 7 more`, for the first of so many."""
     more = f" and {total - len(shown):,} more" if total > len(shown) else ""

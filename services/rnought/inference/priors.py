@@ -1,7 +1,7 @@
 """Priors, and the parameters and initial values that they are put on."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +49,12 @@ def read_prior(spec: EstimateSpec, allowed: Range = (-math.inf, math.inf)) -> Pr
     low = max(least, allowed[0], -math.inf if spec.low is None else spec.low)
     high = min(most, allowed[1], math.inf if spec.high is None else spec.high)
     return Prior(float(low), float(high), at, law.logpdf)
+
+
+def usual_estimates(model: Model, fixed: Iterable[str]) -> dict[str, EstimateSpec]:
+    """Those of the model's document, but for the names that a request gives values."""
+    given = {name for each in fixed for name in model.language.matches(each)}
+    return {name: each for name, each in model.document.estimate.items() if name not in given}
 
 
 def read_estimated(

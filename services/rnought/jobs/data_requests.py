@@ -2,6 +2,7 @@
 
 from rnought.data.spec import DataSpec
 from rnought.jobs.kind import Request
+from rnought.model.core import Model
 
 
 class DataRequest(Request):
@@ -9,3 +10,8 @@ class DataRequest(Request):
 
     data: DataSpec
     """The observations: an uploaded dataset, or the columns themselves."""
+
+    def fixed_names(self, model: Model) -> list[str]:
+        """Those that the request or its scenario gives a value, as they are written there."""
+        scenario = model.document.scenarios.get(self.scenario or "", {})
+        return [*scenario, *self.parameters, *self.initial]

@@ -142,3 +142,18 @@ def test_a_request_that_cannot_be_fitted_is_refused(change, pointer, words):
     fault = refusal("fit", DECAY, **fields() | change)
     assert fault.pointer == pointer
     assert words in fault.message
+
+
+@pytest.mark.parametrize("given", [{"scenario": "slow"}, {"parameters": {"β": 0.05}}])
+def test_what_a_request_gives_a_value_is_not_estimated_by_the_documents_default(given):
+    model = {
+        "compartments": {"X": 100},
+        "parameters": {"beta": 0.1},
+        "flows": [{"from": "X", "rate": "beta*X"}],
+        "scenarios": {"slow": {"beta": 0.05}},
+        "observe": [{"as": "X", "noise": "normal", "sd": 1}],
+        "estimate": {"beta": [0.01, 1], "X": [50, 200]},
+    }
+    data = {"columns": {"t": [0, 1, 2, 3], "value": [100, 95, 90.5, 86]}}
+    result = run("fit", model, data=data, effort=0.01, **given)
+    assert list(result.estimates) == ["X"]

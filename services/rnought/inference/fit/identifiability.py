@@ -1,6 +1,6 @@
 """Warnings about what the data leave open: ridges, priors that stand, bounds that bind, rivals."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from rnought.inference.fit.landscape import Landscape
 from rnought.inference.fit.modes import inverse_roots
 from rnought.inference.fit.search import Summits
 from rnought.model.numeric import Array
+from rnought.wording import in_words
 
 _PLACES = 24
 # How many times larger an unknown's variance is than it would be if the others were known.
@@ -33,7 +34,7 @@ def open_questions(
     groups = _ridges(land, samples)
     for group in groups:
         message = (
-            f"the data cannot tell {listed(names[index] for index in group)} apart: a change in "
+            f"the data cannot tell {in_words(names[index] for index in group)} apart: a change in "
             "one is made up for by the rest, so their values are not identifiable, and their "
             "intervals may rest on the bounds or priors. Fix one of them, or observe another series"
         )
@@ -44,7 +45,7 @@ def open_questions(
         index for index in rest if _is_like_prior(land.typical[:, index], samples[:, index])
     ]:
         message = (
-            f"the data say next to nothing about {listed(names[index] for index in idle)}: what "
+            f"the data say next to nothing about {in_words(names[index] for index in idle)}: what "
             "is reported is not identifiable from them, and repeats the bounds or the prior"
         )
         yield Notice(code="not_informed", message=message)
@@ -52,12 +53,6 @@ def open_questions(
     yield from _bounds(land, best, samples, names, informed)
     if not groups:  # A straight line between two points of a bent ridge also crosses a valley.
         yield from _rivals(land, modes, names, informed)
-
-
-def listed(names: Iterable[str]) -> str:
-    """`a, b and c`."""
-    *first, last = names
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _ridges(land: Landscape, samples: Array) -> list[list[int]]:
@@ -131,7 +126,9 @@ def _rivals(
             continue
         between = best + np.linspace(0, 1, 9)[1:-1, None] * (place - best)
         if land.height(between).min() < height - _VALLEY:
-            values = listed(f"{names[index]} = {land.points(place)[index]:.4g}" for index in apart)
+            values = in_words(
+                f"{names[index]} = {land.points(place)[index]:.4g}" for index in apart
+            )
             message = (
                 f"the data cannot tell the best fit apart from another, with {values}; an interval "
                 "may span both, and 'samples' shows each. Bounds can choose between them"

@@ -6,20 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnought.data.observations import Observations, observations
+from rnought.data.observations import Observations
 from rnought.data.spec import DataSpec
 from rnought.engine.interface import Solver
 from rnought.engine.solvers import check_solver
-from rnought.errors import Notice, refuse, shorten, within
+from rnought.errors import Notice, refuse, within
+from rnought.inference.columns import read_columns
+from rnought.inference.fit.spec import FitSpec
 from rnought.inference.fit.streams import Stream, StreamReader
 from rnought.inference.priors import Prior, read_estimated
-from rnought.inference.spec import FitSpec
 from rnought.inference.timeline import DataTime, Timeline, timeline, timing_doubts
 from rnought.model.core import Model
 from rnought.model.document import TimeUnit
-from rnought.model.fitting import ObserveSpec
 from rnought.model.numeric import Array
-from rnought.simulation.series import SeriesReader
 from rnought.sweep.varied import Varied
 
 MOST_ROWS = 20_000
@@ -67,20 +66,15 @@ class Problem:
 def read_problem(model: Model, spec: FitSpec, data: DataSpec) -> Problem:
     """Refuse whatever can be known to be wrong without running the model."""
     _check_asked(spec)
-    reader, unit = SeriesReader(model), model.document.time_unit
-    series = [reader.read(x.series, "observe", at, "as") for at, x in enumerate(spec.observe)]
-    pairs = list(zip(spec.observe, series, strict=True))
-    levels = [each.column for each, shown in pairs if not shown.increments]
-    found = observations(data, [each.column for each in spec.observe], levels)
-    # The first row of a running total has no count, and so needs no step before it.
-    firsts = [found.values[each.column][0] for each, shown in pairs if shown.increments]
-    has_counts = any(not (data.cumulative and math.isnan(each)) for each in firsts)
+    columns, unit = read_columns(model, spec.observe, data), model.document.time_unit
+    found, has_counts = columns.found, columns.has_counts
+    pairs = list(zip(spec.observe, columns.series, strict=True))
     line = timeline(found, spec.time, unit, has_counts=has_counts)
     shown = _carried_on(found, spec.time, unit, line, len(pairs), has_counts)
     check_solver(line.grid, spec.solver.solver())
 
     varied, priors = read_estimated(model, spec.estimate, line.start)
-    notices = [*model.warnings, *reader.notices, *found.notices]
+    notices = [*model.warnings, *found.notices]
     notices += timing_doubts(found, spec.time, line)
     end = math.inf if spec.time.end is None else spec.time.end
     streams, making = [], StreamReader(line, end, priors, notices)
@@ -94,23 +88,11 @@ def read_problem(model: Model, spec: FitSpec, data: DataSpec) -> Problem:
 
 
 def _check_asked(spec: FitSpec) -> None:
-    if not spec.observe:
-        message = "say what the data show, such as [{column: cases, as: new(infection)}]"
-        raise refuse("missing_field", message, "observe")
-    _check_once(spec.observe)
     if spec.solver.method == "stochastic":
         message = "a fit follows the model's equations; the chance in the data is its 'noise'"
         raise refuse("invalid_value", message, "solver", "method")
     if spec.time.end is not None and spec.time.end <= spec.time.start:
         raise refuse("invalid_value", "must come after 'start'", "time", "end")
-
-
-def _check_once(observe: Sequence[ObserveSpec]) -> None:
-    columns = [each.column for each in observe]
-    for index, column in enumerate(columns):
-        if column in columns[:index]:
-            message = f"'{shorten(column)}' is observed twice, and would count double"
-            raise refuse("duplicate_name", message, "observe", index, "column")
 
 
 def _carried_on(

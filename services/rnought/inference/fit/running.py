@@ -9,20 +9,21 @@ from pydantic import JsonValue
 
 from rnought.analysis.infection import find_infection
 from rnought.errors import Notice, shorten
-from rnought.inference.estimates import Diagnostics, Estimate
 from rnought.inference.fit.bands import fitted_table
 from rnought.inference.fit.convergence import GREATEST_RHAT, LEAST_ESS, Mixing, mixing
-from rnought.inference.fit.identifiability import listed, open_questions
+from rnought.inference.fit.estimates import Diagnostics, Estimate
+from rnought.inference.fit.identifiability import open_questions
 from rnought.inference.fit.landscape import Landscape
 from rnought.inference.fit.modes import approximate
 from rnought.inference.fit.posterior import Posterior
 from rnought.inference.fit.problem import Problem
 from rnought.inference.fit.sampler import CHAINS, Chains, Sampler
 from rnought.inference.fit.search import Summits, polish, search
-from rnought.inference.spec import FitSpec
+from rnought.inference.fit.spec import FitSpec
 from rnought.model.numeric import Array
 from rnought.simulation.metrics import R0
 from rnought.simulation.single import describe_solver
+from rnought.wording import in_words
 
 _WORK = 15e6  # at an effort of 1
 _SEARCH_SHARE, _POLISH_SHARE = 0.3, 0.05
@@ -109,7 +110,7 @@ def _troubles(posterior: Posterior, summits: Summits, chains: Chains) -> Iterato
     pairs = zip(problem.priors, chains.mixing, strict=True)
     if slow := [shorten(name) for name, each in pairs if not each.is_good]:
         message = (
-            f"the sampler has not converged for {listed(slow)}: R-hat is up to "
+            f"the sampler has not converged for {in_words(slow)}: R-hat is up to "
             f"{chains.worst.rhat:.3f} (wanted: {GREATEST_RHAT}) and the effective draws are as few "
             f"as {chains.worst.ess:.0f} (wanted: {LEAST_ESS}). The intervals are rough; estimate "
             "fewer things, narrow the bounds, or raise 'effort'"

@@ -14,6 +14,7 @@ from rnought.inference.timeline import Timeline
 from rnought.model.fitting import Bounds, EstimateSpec, NoiseName, ObserveSpec
 from rnought.model.numeric import Array
 from rnought.simulation.series import Series
+from rnought.wording import counted
 
 # Of the largest observation. Below the lower end the residuals are the integrator's own error.
 _SD = (1e-6, 100.0)
@@ -130,5 +131,5 @@ def _usual_dispersion() -> Prior:
 def _omissions(name: str, left_out: dict[str, int]) -> Iterator[Notice]:
     for reason, count in left_out.items():
         if count:
-            values = f"{count:,} value{'s' * (count != 1)}"
+            values = counted(count, "value")
             yield Notice(code="left_out", message=f"the fit leaves out {values} of {name} {reason}")

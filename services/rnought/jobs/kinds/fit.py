@@ -3,10 +3,11 @@
 from datetime import date, timedelta
 from typing import Literal
 
-from rnought.inference.estimates import Diagnostics, Estimate
+from rnought.inference.fit.estimates import Diagnostics, Estimate
 from rnought.inference.fit.problem import Problem, read_problem
 from rnought.inference.fit.running import run_fit
-from rnought.inference.spec import FitSpec
+from rnought.inference.fit.spec import FitSpec
+from rnought.inference.priors import usual_estimates
 from rnought.jobs.data_requests import DataRequest
 from rnought.jobs.kind import Provenance, Result, Tables, single_part_kind
 from rnought.model.core import Model
@@ -37,10 +38,9 @@ class FitResult(Result):
 
 def _prepare(base: Model, request: FitRequest) -> Problem:
     """What the request leaves out comes from the model's document, but for values that it fixes."""
-    fixed, document = {*request.parameters, *request.initial}, base.document
-    usual = {name: each for name, each in document.estimate.items() if name not in fixed}
-    asked = {"observe": request.observe or document.observe, "estimate": request.estimate or usual}
     model = request.apply(base, request.events)
+    estimate = request.estimate or usual_estimates(base, request.fixed_names(base))
+    asked = {"observe": request.observe or base.document.observe, "estimate": estimate}
     return read_problem(model, request.model_copy(update=asked), request.data)
 
 

@@ -13,7 +13,7 @@ from pydantic import Field
 from rnought.data.observations import Observations
 from rnought.data.steps import Dates, as_dates, as_days
 from rnought.errors import Notice, refuse
-from rnought.model.document import TimeUnit
+from rnought.model.document import MEAN_DAYS, TimeUnit
 from rnought.model.numeric import Array
 from rnought.model.schema import Ratio, Strict
 from rnought.simulation.grid import Day, Moment, time_since
@@ -84,7 +84,11 @@ def timeline(
         dates = as_dates(edges[1:])
         first = as_dates(edges)[0 if has_counts else 1]
         first = np.datetime64(time.start_date) if time.start_date else first
-        edges = time.start + time_since(first.item(), edges - as_days(np.array(first)), unit)
+        days = edges - as_days(np.array(first))
+        if data.step.unit == "month":
+            edges = time.start + time_since(first.item(), days, unit)
+        else:  # By the calendar's months, a week of February would be longer than one of March.
+            edges = time.start + days / MEAN_DAYS[unit]
     elif time.start_date is not None:
         message = "the data have plain times and no dates; give 'start' in its place"
         raise refuse("invalid_value", message, "time", "start_date")

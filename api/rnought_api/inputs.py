@@ -23,7 +23,8 @@ _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:$|[,;])
 async def _body(request: Request) -> bytes:
     is_form = request.headers.get("content-type", "").lower().startswith("multipart/")
     if is_form or request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise HTTPException(415, "send the JSON or YAML itself, not in a form and not compressed")
+        message = "send the document itself, not in a form and not compressed"
+        raise HTTPException(415, f"{message}, as with curl --data-binary @FILE")
     return await limited_body(request, DOCUMENT_BYTES)
 
 
@@ -60,7 +61,8 @@ async def refuse_stray_parameters(request: Request) -> None:
     ]
     for name in request.query_params:
         if name not in known:
-            message = f"unknown query parameter '{shorten(name)}'{suggestion(name, known)}"
+            hint = suggestion(name, known) or f"; this route takes {', '.join(known) or 'none'}"
+            message = f"unknown query parameter '{shorten(name)}'{hint}"
             raise refuse("unknown_parameter", message, name)
         if name not in _REPEATABLE and len(request.query_params.getlist(name)) > 1:
             raise refuse("invalid_value", "should be given once", name)

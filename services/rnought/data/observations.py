@@ -17,6 +17,7 @@ from rnought.errors import Notice, refuse, shorten, within
 from rnought.model.numeric import Array
 
 _THURSDAY = 3  # 1970-01-01
+_OTHER_COLUMN = "; name the column in 'observe', or give it this name with 'rename: {old: new}'"
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def observations(
     with within("data"):
         frame = _renamed(as_frame(spec), spec)
         time = time_column(frame, spec.date)
-        names = {name: column_named(frame.columns, name) for name in columns}
+        names = {name: column_named(frame.columns, name, _OTHER_COLUMN) for name in columns}
         if time.name in names.values():
             raise refuse("invalid_value", f"'{shorten(time.name)}' holds the times, not a series")
         are_dates = time.dtype == pl.Date

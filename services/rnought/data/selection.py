@@ -34,12 +34,12 @@ def chosen_table(names: list[str], wanted: str | None) -> str:
     raise refuse("ambiguous_table", message, "sheet")
 
 
-def column_named(names: Sequence[str], name: str) -> str:
+def column_named(names: Sequence[str], name: str, advice: str = "") -> str:
     """The column of this name, or else the only one that differs in case or spacing."""
     alike = [name] if name in names else [each for each in names if folded(each) == folded(name)]
     if len(alike) != 1:
         message = f"there is no column '{shorten(name)}' (the data have {listed(names)})"
-        raise refuse("unknown_column", message + suggestion(name, names))
+        raise refuse("unknown_column", message + (suggestion(name, names) or advice))
     return alike[0]
 
 

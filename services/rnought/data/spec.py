@@ -21,7 +21,7 @@ def _cell(value: Any) -> Any:
         return None
     if hasattr(value, "dtype") and not getattr(value, "shape", ()):
         value = (value.astype("datetime64[D]") if value.dtype.kind == "M" else value).item()
-    if isinstance(value, dt.date):
+    if isinstance(value := _day(value), dt.date):
         return value.isoformat()[:10]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
@@ -38,16 +38,50 @@ def _listed(value: Any) -> Any:
 
 
 def _one_or_more(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        raise ValueError(
+            "should be a value or a list of values; a span of dates is the data's 'from' and 'to'"
+        )
+    value = _listed(value)
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _is_frame(value: Any) -> bool:
+    """Whether it is a data frame or a series, of polars or pandas."""
+    is_table = hasattr(value, "columns") or hasattr(value, "to_frame")
+    return is_table and not isinstance(value, Mapping | DataSpec)
+
+
 def _as_columns(value: Any) -> Any:
-    """A data frame of polars or pandas; the latter often has its dates in the index."""
-    if isinstance(value, Mapping) or not hasattr(value, "columns"):
+    """A series is the column `value`, unless it has a name."""
+    if not _is_frame(value):
         return value
-    if hasattr(value, "reset_index") and (value.index.name or value.index.dtype.kind == "M"):
-        value = value.reset_index(names=value.index.name or "date")
-    return {str(name): list(value[name]) for name in value.columns}
+    if hasattr(value, "to_frame") and not hasattr(type(value), "columns"):
+        value = value.to_frame(value.name or "value")
+    columns = {str(name): list(value[name]) for name in value.columns}
+    return _index_columns(value.index) | columns if hasattr(value, "reset_index") else columns
+
+
+def _index_columns(index: Any) -> dict[str, list[Any]]:
+    """The levels of a pandas index that have a name or hold dates. Others only count the rows."""
+    levels = (index.get_level_values(each) for each in range(index.nlevels))
+    return {
+        str(level.name or "date"): list(level)
+        for level in levels
+        if level.name or (len(level) and isinstance(_day(level[0]), dt.date))
+    }
+
+
+def _day(value: Any) -> Any:
+    """A period of pandas, such as a week, is dated by its last day."""
+    return value.end_time if type(value).__name__ == "Period" else value
+
+
+def are_bare_columns(value: object) -> bool:
+    """Whether it maps names to columns of values, with no `columns` around them."""
+    if not isinstance(value, Mapping) or not value or value.keys() & {"dataset", "columns", "file"}:
+        return False
+    return all(isinstance(_listed(each), list | tuple) for each in value.values())
 
 
 def _moment(value: Any) -> Any:
@@ -84,11 +118,11 @@ class DataSpec(Strict):
     """A path, for `rnought run` and the library. The service reads no files."""
     read: ReadOptions | None = None
     """How to read `file`, where it is ambiguous."""
-    where: dict[str, Wanted] = Field({})
+    where: dict[str, Wanted] = Field({}, examples=[{"region": "North"}])
     """The rows to keep: for each column a value, or a list of values."""
     date: str | None = None
     """The column of dates, or of plain times. By default the table shows which it is."""
-    rename: dict[str, str] = Field({})
+    rename: dict[str, str] = Field({}, examples=[{"admissions": "value"}])
     """New names for columns, such as `{admissions: value}` for a model that observes `value`."""
     start: Moment | None = Field(None, alias="from")
     """The first date to use."""
@@ -113,8 +147,9 @@ class DataSpec(Strict):
     def _from_frame(cls, value: Any) -> Any:
         if isinstance(value, os.PathLike):
             return {"file": value}
-        is_frame = hasattr(value, "columns") and not isinstance(value, Mapping | DataSpec)
-        return {"columns": value} if is_frame else value
+        if are_bare_columns(value):
+            raise ValueError("put the values under 'columns': {columns: {date: […], value: […]}}")
+        return {"columns": value} if _is_frame(value) else value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

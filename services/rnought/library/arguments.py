@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from rnought.data.spec import DataSpec
+from rnought.data.spec import DataSpec, are_bare_columns
 from rnought.errors import refuse, within
 from rnought.jobs.wire import DatasetFields
 from rnought.model.files import is_document_path, read_document, read_file
@@ -45,9 +45,11 @@ def as_data(value: object) -> Any:
 
 
 def _table(data: object) -> object:
-    """The `data` of a request, which may also be a data frame, a path or a dataset."""
+    """The `data` of a request, which may also be a data frame, columns, a path or a dataset."""
     if isinstance(data, DatasetFields):
         return {"dataset": data.id}
+    if are_bare_columns(data):
+        data = {"columns": data}
     if isinstance(data, Mapping) and data.get("columns") is None:
         return data
     with within("data"):

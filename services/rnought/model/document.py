@@ -140,7 +140,9 @@ class ModelDocument(Strict):
     """The infected compartments, where the automatic choice is not wanted."""
     new_infections: dict[str, Expression] | None = Field(None, min_length=1)
     """The rate of new infections into each compartment, likewise."""
-    scenarios: dict[str, dict[str, ParameterValue]] = Field({}, max_length=limits.SCENARIOS)
+    scenarios: dict[str, dict[str, ParameterValue]] = Field(
+        {}, max_length=limits.SCENARIOS, examples=[{"distancing": {"beta": 0.15}}]
+    )
     events: list[EventSpec] = Field([], max_length=limits.EVENTS)
     strata: StrataSpec | None = None
     """Splits the model by age, place or risk."""
@@ -152,6 +154,17 @@ class ModelDocument(Strict):
     """The parameters that drift in a forecast, unless the request says otherwise."""
     filter: FilterSpec = FilterSpec()
     """The settings of a forecast's filter, likewise."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_reply(cls, value: Any) -> Any:
+        """The service's view of a model has its definitions written out, so edits would be lost."""
+        if cls is ModelDocument and isinstance(value, dict) and value.keys() >= {"id", "warnings"}:
+            raise ValueError(
+                "this is the service's reply about a model; name the model by its 'id', or get "
+                "the document to edit from GET /v1/models/{id}?format=document"
+            )
+        return value
 
     def to_data(self) -> dict[str, Any]:
         """The document as JSON data, with the fields that were given."""

@@ -89,4 +89,7 @@ def _listed(value: Any) -> Any:
 
 
 Observe = Annotated[list[ObserveSpec], Field(max_length=MOST_OBSERVED), BeforeValidator(_listed)]
-Estimate = Annotated[dict[str, EstimateSpec], Field(max_length=MOST_ESTIMATED)]
+Estimate = Annotated[
+    dict[str, EstimateSpec],
+    Field(max_length=MOST_ESTIMATED, examples=[{"beta": {"from": 0.1, "to": 5}}]),
+]

@@ -1,5 +1,6 @@
 """Strict pydantic models, and their errors as faults that name the field."""
 
+import json
 import re
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, TypeVar, get_args
@@ -13,6 +14,7 @@ from pydantic import (
     Tag,
     ValidationError,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from rnought.errors import Fault, InputError, Place, shorten, suggestion
@@ -102,7 +104,7 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
         case "model_type":
             message = f"should be a mapping of {', '.join(_fields_at(schema, error['loc']))}"
         case "dict_type":
-            message = "should be a mapping"
+            message = "should be a mapping" + _such_as(schema, error["loc"])
         case "tuple_type":
             message = "should be a list"
         case _:
@@ -111,8 +113,14 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
     return Fault("invalid_value", f"{message}, but is {found}", place)
 
 
-def _fields_at(schema: type[BaseModel], place: Place) -> list[str]:
-    """The field names that are valid at a place, given with the tags of its forms."""
+def _such_as(schema: type[BaseModel], place: Place) -> str:
+    """The first of the `examples` of the field at a place, if it has any."""
+    field = _fields_at(schema, place[:-1]).get(str(place[-1])) if place else None
+    return f" such as {json.dumps(field.examples[0])}" if field and field.examples else ""
+
+
+def _fields_at(schema: type[BaseModel], place: Place) -> dict[str, FieldInfo]:
+    """The fields that are valid at a place, given with the tags of its forms."""
     schemas = [schema]
     for key in place:
         inner = [
@@ -123,7 +131,7 @@ def _fields_at(schema: type[BaseModel], place: Place) -> list[str]:
             for nested in _schemas_in(field.annotation, place)
         ]
         schemas = inner or schemas
-    return [field.alias or name for each in schemas for name, field in each.model_fields.items()]
+    return {x.alias or name: x for each in schemas for name, x in each.model_fields.items()}
 
 
 def _schemas_in(annotation: object, place: Place) -> Iterator[type[BaseModel]]:

@@ -11,6 +11,7 @@ from sympy import Symbol
 from rnought.errors import nearest, refuse, shorten, suggestion
 from rnought.model import spelling
 from rnought.model.arithmetic import FUNCTIONS, Function, Value
+from rnought.wording import joined
 
 
 class Role(StrEnum):
@@ -77,8 +78,15 @@ class Scope:
             message = f"unknown {wanted} '{shorten(written)}'{self.hint(written, roles)}"
             raise refuse("unknown_name", message)
         if (role := self.roles[found[0]]) not in roles:
-            raise refuse("wrong_role", f"'{written}' is a {role}, not a {wanted}")
+            message = f"'{written}' is a {role}, not a {wanted}{self._parts(found[0], roles)}"
+            raise refuse("wrong_role", message)
         return Symbol(found[0])
+
+    def _parts(self, name: str, roles: Collection[Role]) -> str:
+        """What can be given in place of a definition."""
+        symbols = self.expansions[name].expression.free_symbols if name in self.expansions else ()
+        parts = sorted(each.name for each in symbols if self.roles.get(each.name) in roles)
+        return f"; it follows from {joined(parts)}" if parts else ""
 
     def hint(self, written: str, roles: Collection[Role] = (), also: Collection[str] = ()) -> str:
         """A suggestion of the nearest name."""

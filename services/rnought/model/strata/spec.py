@@ -127,3 +127,14 @@ class StrataSpec(Strict):
     """Contact matrices, by name."""
     ageing: AgeingSpec | None = None
     movement: list[MovementSpec] = Field([], max_length=limits.MOVEMENTS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_dimensions(cls, value: Any) -> Any:
+        if isinstance(value, cls) or (isinstance(value, dict) and "dimensions" in value):
+            return value
+        raise ValueError(
+            "give the levels under 'dimensions', as in {dimensions: {age: [young, old]}, "
+            "mixing: {contacts: {matrix: [[3, 1], [1, 2]]}}}; a rate then uses the matrix by its "
+            "name, as in beta*S*contacts(I/N)"
+        )

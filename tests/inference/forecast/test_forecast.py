@@ -59,6 +59,11 @@ def test_scenarios_share_the_forecasts_random_numbers_and_leave_it_alone(result)
     assert median("vaccinated")[-1] < usual[-1] / 2
 
 
+def test_scenarios_may_be_a_list_with_their_changes_under_parameters(result):
+    listed = flu(RISING, scenarios=[{"name": "closed", "parameters": {"contact": 0.5}}])
+    assert listed.table("scenarios").equals(result.table("scenarios").filter(scenario="closed"))
+
+
 def test_the_hubverse_table_has_the_hubs_columns_and_horizons(result):
     table, first = result.table("hubverse"), dt.date(2026, 12, 12)
     assert table.row(-1, named=True) == {
@@ -123,6 +128,7 @@ def test_a_daily_forecast_keeps_the_weekend_dip():
         ({"parameters": {"susceptible": 0.5}}, "default_population"),
         ({"data": dated([each / 4 for each in RISING])}, "not_counts"),
         ({"data": dated([*RISING, None])}, "empty_end"),
+        ({"data": dated(np.cumsum([*RISING, 90, 30, 10, 5]).tolist())}, "running_total"),
         ({"time": {"end": 200}}, "end_ignored"),
         ({"estimate": {"Re": [1, 2]}, "filter": FEW | {"window": 28}}, "fixed_start"),
     ],
@@ -161,6 +167,7 @@ def test_a_value_in_the_request_is_not_estimated_by_default():
         ({"scenarios": ["distance"]}, "/scenarios/distance", "did you mean 'distancing'"),
         ({"scenarios": {"a": {"contact": -1}}}, "/scenarios/a/contact", "outside the declared"),
         ({"scenarios": {"a": {"seeded": 0.1}}}, "/scenarios/a/seeded", "only gives initial"),
+        ({"scenarios": [{"contact": 0.5}]}, "/scenarios", "a name of its own"),
         ({"hub": {"target": {"cases": "x"}}}, "/hub/target/cases", "not an observed column"),
         ({"data": dated([40])}, "/data", "step of the data"),
         ({"horizon": 1000, "paths": 2000}, "/horizon", "limit"),

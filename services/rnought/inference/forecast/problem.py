@@ -25,6 +25,7 @@ from rnought.model.catalogue import catalogue
 from rnought.model.core import Model
 from rnought.model.drift import FilterSpec
 from rnought.model.fitting import ObserveSpec
+from rnought.model.numeric import Array
 from rnought.model.scope import Role
 from rnought.simulation.series import Series
 
@@ -32,6 +33,8 @@ MOST_WORK = 2e9  # particles x steps x compartments
 _USUAL_WORK = 3e6
 _USUAL_PARTICLES = (2000, 10_000)
 _MOST_LEAD_IN = 200
+_FEWEST_RISES, _LONGEST_RISE = 7, 30
+_LEVEL_RISE = 0.05  # of the last value
 
 
 @dataclass(frozen=True)
@@ -128,6 +131,9 @@ def prepare(model: Model, spec: FollowingSpec, data: DataSpec, fixed: Collection
     dynamics = Dynamics(varied, unknowns, walks, series)
     notices = [*model.warnings, *found.notices, *timing_doubts(found, spec.time, line)]
     notices += [x for each in sensors for x in noise_doubts(each.column, each.noise, each.observed)]
+    if not data.cumulative:
+        counted = (x.column for x, shown in zip(observe, series, strict=True) if shown.increments)
+        notices += [x for column in counted for x in _total_doubts(column, found.values[column])]
     notices += _cautions(dynamics, spec, fixed, is_cut=line.start > earliest)
     can_restart = settings.window is not None and dynamics.has_unknown_start
     return Problem(dynamics, sensors, found, line, earliest, past, particles, can_restart, notices)
@@ -156,6 +162,18 @@ def _cautions(
             "give that of the data under 'parameters' or 'initial'"
         )
         yield Notice(code="default_population", message=message)
+
+
+def _total_doubts(column: str, values: Array) -> Iterator[Notice]:
+    """New counts rise in a wave, but not without a dip for very long, or as they level off."""
+    values = values[np.isfinite(values)]
+    rises = np.diff(values)
+    if (rises < 0).any() or np.count_nonzero(rises) < _FEWEST_RISES:
+        return
+    if len(rises) >= _LONGEST_RISE or (rises[-3:] < _LEVEL_RISE * values[-1]).all():
+        message = f"'{shorten(column)}' never falls, but is observed as new counts"
+        advice = "if it is a running total, set 'data.cumulative'"
+        yield Notice(code="running_total", message=f"{message}; {advice}")
 
 
 def _sets_population(model: Model, names: Collection[str]) -> bool:

@@ -22,8 +22,22 @@ def _in_order(levels: list[float]) -> list[float]:
 
 
 def _by_name(value: Any) -> Any:
-    is_names = isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)
-    return {name: name for name in value} if is_names else value
+    """A list has the names of the model's scenarios, or changes that have a `name`."""
+    if not isinstance(value, list | tuple):
+        return value
+    found: dict[str, Any] = {}
+    for each in value:
+        name = each.get("name") if isinstance(each, dict) else each
+        if not isinstance(name, str) or name in found:
+            raise ValueError("each needs a name of its own, as in {distancing: {contact: 0.8}}")
+        found[name] = name if each == name else {k: x for k, x in each.items() if k != "name"}
+    return found
+
+
+def _unwrapped(value: Any) -> Any:
+    """Changes may stand under `parameters`, as those of a request do."""
+    inner = value.get("parameters") if isinstance(value, dict) and len(value) == 1 else None
+    return inner if isinstance(inner, dict) and not inner.keys() & {"steps", "linear"} else value
 
 
 Levels = Annotated[
@@ -34,6 +48,7 @@ Levels = Annotated[
 Changes = Annotated[
     Annotated[str, form("name")] | Annotated[dict[str, ParameterValue], form("values")],
     Discriminator(by_form(lambda value: "name" if isinstance(value, str) else "values")),
+    BeforeValidator(_unwrapped),
 ]
 Scenarios = Annotated[
     dict[str, Changes],

@@ -35,6 +35,8 @@ class Observations:
     step: Step
     values: dict[str, Array]
     notices: tuple[Notice, ...] = ()
+    time_name: str = ""
+    """The name of the column of plain times."""
 
     def dates_after(self, counts: Sequence[int], row: int = -1) -> Dates:
         """The dates so many steps after that of a row, or before it if negative."""
@@ -83,7 +85,7 @@ def observations(
         else:
             times, step = times[ends], Step(7, "day")
         if not are_dates:
-            return Observations(None, times, step, values, tuple(notices))
+            return Observations(None, times, step, values, tuple(notices), time.name)
         return Observations(as_dates(times), times - times[0], step, values, tuple(notices))
 
 

@@ -1,6 +1,7 @@
 """Where the rows of the data fall in a model's time."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from pydantic import Field
 
 from rnought.data.observations import Observations
 from rnought.data.steps import Dates, as_dates, as_days
-from rnought.errors import Notice, refuse
+from rnought.errors import Notice, refuse, shorten
 from rnought.model.document import MEAN_DAYS, TimeUnit
 from rnought.model.numeric import Array
 from rnought.model.schema import Ratio, Strict
@@ -44,6 +45,7 @@ class Timeline:
     times: Array
     dates: Dates | None
     start_date: np.datetime64 | None
+    unit: TimeUnit
 
     @property
     def is_reached(self) -> NDArray[np.bool_]:
@@ -98,11 +100,18 @@ def timeline(
         raise refuse("invalid_value", message, *(["time"] if time != DataTime() else ["data"]))
     if not (np.diff(edges) > 0).all():
         raise refuse("invalid_value", "too large to tell the data's times apart", "time", "start")
-    return Timeline(time.start, float(edges[0]), edges[1:], dates, first)
+    return Timeline(time.start, float(edges[0]), edges[1:], dates, first, unit)
 
 
 def timing_doubts(data: Observations, time: DataTime, line: Timeline) -> Iterator[Notice]:
     """Warnings about a `time` that does not seem to suit the data."""
+    named = [each for each in MEAN_DAYS if re.search(f"{each}s?(?![a-z])", data.time_name.lower())]
+    if named and line.unit not in named:
+        message = (
+            f"the times in '{shorten(data.time_name)}' are taken as the model's {line.unit}s; "
+            f"if they are {named[0]}s, convert them, give dates, or change the model's 'time_unit'"
+        )
+        yield Notice(code="other_time_unit", message=message)
     first, last = line.times[0], line.times[len(data.times) - 1]
     if time.step is not None and not math.isclose(time.step, first - line.opening, rel_tol=0.1):
         message = f"time.step has no effect: the data have their own step, of {data.step}"

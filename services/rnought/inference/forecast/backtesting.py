@@ -8,12 +8,13 @@ import numpy as np
 import polars as pl
 
 from rnought.data.spec import DataSpec, Weekday
+from rnought.data.steps import as_time
 from rnought.errors import refuse
-from rnought.inference.forecast.history import clock
 from rnought.inference.forecast.problem import Problem, found_rows
 from rnought.inference.forecast.projection import quantiles_of
 from rnought.inference.forecast.scoring import flat_baseline, weighted_interval_score
 from rnought.inference.forecast.spec import MOST_ORIGINS, OriginRange
+from rnought.inference.forecast.tables import clock
 from rnought.model.numeric import Array
 
 Origin = dt.date | float
@@ -79,13 +80,8 @@ def _rows_within(
 
 def _offset(time: Origin, given: Origin, place: str | int) -> float:
     """How far a time of the data lies after one of the request."""
-    if isinstance(time, dt.date) and isinstance(given, dt.date):
-        return (time - given).days
-    if isinstance(time, dt.date) or isinstance(given, dt.date):
-        wanted = "a date, written as YYYY-MM-DD" if isinstance(time, dt.date) else "a number"
-        message = f"should be {wanted}, like the times of the data"
-        raise refuse("invalid_value", message, "origins", place)
-    return time - given
+    are_dates = isinstance(time, dt.date)
+    return as_time(time, are_dates) - as_time(given, are_dates, "origins", place)
 
 
 def known_at(data: DataSpec, origin: Origin) -> DataSpec:

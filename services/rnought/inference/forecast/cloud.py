@@ -7,8 +7,6 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rnought.analysis.graphs import components
-from rnought.model.core import Structure
 from rnought.model.numeric import Array
 
 Indices = NDArray[np.intp]
@@ -54,13 +52,6 @@ def resample(log_weights: Array, count: int, random: np.random.Generator) -> Ind
     ends = np.cumsum(np.exp(log_weights - log_weights.max()))
     reached = np.ceil(ends * (count / ends[-1]) - random.random()).clip(0, count).astype(np.intp)
     return np.repeat(np.arange(len(ends)), np.diff(reached, prepend=0))
-
-
-def populations(structure: Structure) -> list[list[int]]:
-    """The rows of each group of compartments that flows join."""
-    rows = {symbol: row for row, symbol in enumerate(structure.compartments)}
-    moves = [(rows[x.source], rows[x.target]) for x in structure.flows if x.source and x.target]
-    return [group for group in components(range(len(rows)), moves) if len(group) > 1]
 
 
 def blend(cloud: Cloud, groups: Sequence[Sequence[int]], random: np.random.Generator) -> Cloud:

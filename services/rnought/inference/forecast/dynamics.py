@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Symbol
 
+from rnought.analysis.counts import populations
 from rnought.engine.integration import integrate
 from rnought.engine.interface import Probe, Reading, Runs, Solver
 from rnought.errors import ComputeError
-from rnought.inference.forecast.cloud import Cloud, blend, populations
+from rnought.inference.forecast.cloud import Cloud, blend
 from rnought.inference.forecast.unknowns import Unknowns
 from rnought.inference.forecast.walks import Walk, shared_draws
 from rnought.model.core import Model, Schedule, StateEvent
@@ -69,7 +70,7 @@ class Dynamics:
         shifts = np.reshape(starts, (-1, count))
         parameters = runs.parameters.T.copy()
         for symbol, schedule in self.model.schedules.items():
-            if schedule.linear or schedule.times[0] <= start:
+            if schedule.has_begun(start):
                 parameters[self._rows[symbol]] = schedule.value_at(start, np.nan)
         fired, means = np.zeros((len(self.model.events), count)), np.ones((len(self.series), count))
         state, pending = runs.initial.T, np.zeros_like(shifts)
@@ -185,7 +186,9 @@ class Dynamics:
 
     @cached_property
     def _populations(self) -> list[list[int]]:
-        return populations(self.model.structure)
+        structure = self.model.structure
+        groups = (each for each in populations(structure) if len(each) > 1)
+        return [list(map(structure.compartments.index, each)) for each in groups]
 
     @cached_property
     def _changing(self) -> list[Symbol]:

@@ -11,6 +11,7 @@ from rnought.analysis.infection import find_infection
 from rnought.errors import InputError
 from rnought.inference.forecast.cloud import Cloud
 from rnought.inference.forecast.problem import Problem
+from rnought.inference.forecast.tables import clock, observed_table
 from rnought.model.numeric import Array
 from rnought.simulation.series import RT, Series, SeriesReader
 
@@ -95,20 +96,6 @@ class History:
             frame = frame.with_columns(parameter=pl.lit(parameter))
         values = pl.DataFrame(np.array([*bands.values()]), list(Band.model_fields), orient="row")
         return frame.hstack(values.fill_nan(None))
-
-
-def clock(problem: Problem) -> pl.DataFrame:
-    """`date` if the data have dates, and `t`, for every row."""
-    return pl.DataFrame(dict(sorted(problem.line.columns().items())))
-
-
-def observed_table(problem: Problem) -> pl.DataFrame:
-    """The data in long form."""
-    times = clock(problem)[: problem.origin + 1]
-    return pl.concat(
-        times.with_columns(column=pl.lit(column), observed=pl.Series(values, nan_to_null=True))
-        for column, values in problem.data.values.items()
-    )
 
 
 def _rt_series(problem: Problem) -> Series | None:

@@ -19,9 +19,9 @@ from rnought.inference.forecast.spec import FollowingSpec
 from rnought.inference.forecast.unknowns import Quantity, Unknowns
 from rnought.inference.forecast.walks import read_walks
 from rnought.inference.noise import noise_doubts
-from rnought.inference.priors import read_estimated
+from rnought.inference.priors import read_estimated, usual_estimates
 from rnought.inference.timeline import Timeline, timeline, timing_doubts
-from rnought.model.catalogue import catalogue
+from rnought.model.catalogue import is_in_catalogue
 from rnought.model.core import Model
 from rnought.model.drift import FilterSpec
 from rnought.model.fitting import ObserveSpec
@@ -115,10 +115,7 @@ def prepare(model: Model, spec: FollowingSpec, data: DataSpec, fixed: Collection
     settings = document.filter.model_copy(update=spec.filter.model_dump(exclude_unset=True))
     earliest, line = line.start, replace(line, start=_start(line, found, settings))
 
-    estimate = spec.estimate
-    if "estimate" not in asked:
-        given = {name for each in fixed for name in model.language.matches(each)}
-        estimate = {name: each for name, each in document.estimate.items() if name not in given}
+    estimate = spec.estimate if "estimate" in asked else usual_estimates(model, fixed)
     varied, priors = read_estimated(model, estimate, line.start)
     unknowns = Unknowns()
     for name, prior in priors.items():
@@ -155,8 +152,7 @@ def _cautions(
             "estimated; estimate them, or set the window to null"
         )
         yield Notice(code="fixed_start", message=message)
-    is_listed = catalogue().get(model.document.name) == model.document
-    if is_listed and not _sets_population(model, [*fixed, *spec.estimate]):
+    if is_in_catalogue(model.document) and not _sets_population(model, [*fixed, *spec.estimate]):
         message = (
             f"the population is the catalogue's example of {model.initial_state().sum():,.0f}; "
             "give that of the data under 'parameters' or 'initial'"

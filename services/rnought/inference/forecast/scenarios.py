@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sympy import Expr, Symbol
 
-from rnought.errors import ComputeError, refuse, shorten, suggestion, within
+from rnought.errors import ComputeError, refuse, shorten, within
 from rnought.inference.forecast.cloud import Cloud
 from rnought.inference.forecast.dynamics import Dynamics
 from rnought.model.core import Schedule
@@ -18,6 +18,7 @@ from rnought.model.scope import Role
 from rnought.model.strata.expansion import Expansion
 from rnought.model.strata.stratified import spread_values
 from rnought.model.values import check_range
+from rnought.wording import not_in_model
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,7 @@ def read_scenarios(
             elif changes in own:
                 scenarios.append(_read(dynamics, name, own[changes], origin, 0))
             else:
-                known = f"the model has {shorten(', '.join(own), 300) or 'none'}"
-                message = f"unknown scenario '{shorten(changes)}' ({known})"
-                raise refuse("unknown_scenario", message + suggestion(changes, own))
+                raise refuse("unknown_scenario", not_in_model("scenario", changes, own))
     return scenarios
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from rnought.errors import refuse, shorten, suggestion
-from rnought.inference.forecast.history import clock
 from rnought.inference.forecast.problem import Problem
 from rnought.inference.forecast.spec import HubSpec
 from rnought.model.numeric import Array
@@ -51,4 +50,18 @@ def hubverse_table(problem: Problem, quantiles: pl.DataFrame, hub: HubSpec) -> p
         output_type=pl.lit("quantile"),
         output_type_id="quantile",
         value="value",
+    )
+
+
+def clock(problem: Problem) -> pl.DataFrame:
+    """`date` if the data have dates, and `t`, for every row."""
+    return pl.DataFrame(dict(sorted(problem.line.columns().items())))
+
+
+def observed_table(problem: Problem) -> pl.DataFrame:
+    """The data in long form."""
+    times = clock(problem)[: problem.origin + 1]
+    return pl.concat(
+        times.with_columns(column=pl.lit(column), observed=pl.Series(values, nan_to_null=True))
+        for column, values in problem.data.values.items()
     )

@@ -10,13 +10,13 @@ from sympy import Symbol
 from rnought.errors import refuse, within
 from rnought.inference.forecast.unknowns import Quantity, Unknowns
 from rnought.model.core import Model
+from rnought.model.document import MEAN_DAYS
 from rnought.model.drift import DriftSpec, SpreadRange
 from rnought.model.numeric import Array
 from rnought.model.scope import Role
 from rnought.sweep.varied import Varied
 
 _WEEKLY_SD = (0.02, 0.4)
-_A_WEEK = {"day": 7, "week": 1, "month": 7 / 30.4375, "year": 7 / 365.25}
 _LARGEST_SHOCK = 10  # standard deviations; the exponential of Student's t has no mean
 _LARGEST_SHIFT = 7.0  # a factor of 1,100, beyond which runs turn stiff and nothing is gained
 
@@ -114,7 +114,8 @@ def _sd(model: Model, name: str, spec: DriftSpec, unknowns: Unknowns) -> Quantit
         return unknowns.between(spec.sd.low, spec.sd.high, f"drift({name})")
     if spec.sd is not None:
         return Quantity(spec.sd)
-    low, high = (each / math.sqrt(_A_WEEK[model.document.time_unit]) for each in _WEEKLY_SD)
+    week = 7 / MEAN_DAYS[model.document.time_unit]
+    low, high = (each / math.sqrt(week) for each in _WEEKLY_SD)
     return unknowns.between(low, high, f"drift({name})")
 
 

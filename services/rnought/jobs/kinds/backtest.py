@@ -17,11 +17,10 @@ from rnought.inference.forecast.backtesting import (
 )
 from rnought.inference.forecast.doubts import doubts
 from rnought.inference.forecast.filtering import Filter
-from rnought.inference.forecast.history import observed_table
 from rnought.inference.forecast.problem import Problem
 from rnought.inference.forecast.projection import project, quantiles_of
 from rnought.inference.forecast.spec import BacktestSpec
-from rnought.inference.forecast.tables import long_table
+from rnought.inference.forecast.tables import long_table, observed_table
 from rnought.jobs.data_requests import DataRequest
 from rnought.jobs.kind import Combined, FinishedParts, Kind, Part, Provenance, Result
 from rnought.jobs.kinds.forecast import MOST_ROWS, read_problem

@@ -10,14 +10,14 @@ from rnought.errors import refuse
 from rnought.inference.forecast.doubts import doubts
 from rnought.inference.forecast.dynamics import SOLVER
 from rnought.inference.forecast.filtering import Filter
-from rnought.inference.forecast.history import Band, History, clock
+from rnought.inference.forecast.history import Band, History
 from rnought.inference.forecast.problem import Problem, prepare
 from rnought.inference.forecast.projection import project, quantiles_of
 from rnought.inference.forecast.scenarios import Scenario, read_scenarios
 from rnought.inference.forecast.spec import FollowingSpec, ForecastSpec
-from rnought.inference.forecast.tables import hub_targets, hubverse_table, long_table
+from rnought.inference.forecast.tables import clock, hub_targets, hubverse_table, long_table
 from rnought.jobs.data_requests import DataRequest
-from rnought.jobs.kind import Provenance, Request, Result, Tables, single_part_kind
+from rnought.jobs.kind import Provenance, Result, Tables, single_part_kind
 from rnought.model.core import Model
 from rnought.simulation.single import describe_solver
 
@@ -51,11 +51,12 @@ class ForecastResult(Result):
     particles: int
 
 
-def read_problem(model: Model, request: Request, spec: FollowingSpec, data: DataSpec) -> Problem:
+def read_problem(
+    model: Model, request: DataRequest, spec: FollowingSpec, data: DataSpec
+) -> Problem:
     """The model's document does not estimate what the request or its scenario gives a value."""
     applied = request.apply(model, spec.events)
-    scenario = model.document.scenarios.get(request.scenario or "", {})
-    return prepare(applied, spec, data, [*scenario, *request.parameters, *request.initial])
+    return prepare(applied, spec, data, request.fixed_names(model))
 
 
 def _prepare(model: Model, request: ForecastRequest) -> tuple[Problem, list[Scenario]]:

@@ -43,7 +43,8 @@ class Client:
         key = (key or os.environ.get("RNOUGHT_KEY", "")).strip()
         if not (key.isascii() and key.isprintable()):  # httpx's own error would show the key
             raise refuse("invalid_value", "has characters that no key has", "key")
-        http = httpx.Client(base_url=url, **{"timeout": _TIMEOUT} | options)
+        options.setdefault("timeout", _TIMEOUT)
+        http = httpx.Client(base_url=url, **options)
         if key:
             http.headers["Authorization"] = f"Bearer {key}"
         self._connection = Connection(http, retries)

@@ -52,13 +52,16 @@ ParameterValue = Annotated[
 ]
 
 
+CONCENTRATION = "concentration"
+
+
 class CompartmentSpec(Strict):
     """A compartment in the long form."""
 
     initial: Expression
     """A number, or an expression in the parameters."""
     unit: str | None = Field(None, max_length=40)
-    """For labels alone."""
+    """For labels. A stochastic run warns if it is `concentration`."""
     description: str | None = None
 
 

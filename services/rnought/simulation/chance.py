@@ -19,6 +19,7 @@ from rnought.engine.stochastic.reactions import network_of, summands, twins_rema
 from rnought.engine.stochastic.running import run_jumps
 from rnought.errors import Fault, InputError, Notice, refuse, shorten
 from rnought.model.core import Flow, Model, Structure
+from rnought.model.document import CONCENTRATION, CompartmentSpec
 from rnought.model.functions import TIME
 from rnought.model.numeric import Array, array_function
 from rnought.simulation.experiment import Experiment, Observed
@@ -138,6 +139,7 @@ class ChanceExperiment(Experiment):
         if remark := twins_remark(model.structure):
             yield Notice(code="twin_flows", message=remark)
         yield from _rounded_events(model)
+        yield from _concentrations(model)
         moving = {TIME, *(each for each, schedule in model.schedules.items() if schedule.linear)}
         for metric in self._reductions:
             series = metric.series
@@ -178,6 +180,19 @@ def _rounded_events(model: Model) -> Iterator[Notice]:
                 "that is rounded up or down at random in each run, keeping its mean"
             )
             yield Notice(code="rounded_event", message=message)
+
+
+def _concentrations(model: Model) -> Iterator[Notice]:
+    if names := [
+        name
+        for name, entry in model.document.compartments.items()
+        if isinstance(entry, CompartmentSpec) and entry.unit == CONCENTRATION
+    ]:
+        message = (
+            f"the concentrations {joined(names)} are counted as if they were individuals, so the "
+            "variance and the chance of extinction are those of a volume of 1; use amounts"
+        )
+        yield Notice(code="counted_concentration", message=message)
 
 
 def _is_broken(values: Array) -> NDArray[np.bool_]:

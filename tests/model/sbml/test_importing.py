@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import rnought
 from rnought.errors import InputError
 from rnought.model.parser import Reader
 from rnought.model.sbml import formula as f
@@ -77,6 +78,13 @@ def test_reactions_with_one_side_are_flows_unless_they_are_terms_of_equations(re
 def test_a_concentration_that_is_not_the_amount_is_told():
     assert "sbml_concentration" in codes(sbml(*DECAY, "c(0) = 10"))
     assert "sbml_concentration" not in codes(sbml(*DECAY))
+
+
+def test_a_stochastic_run_of_concentrations_is_warned_of():
+    model = rnought.load(sbml(*DECAY, "c(0) = 10"))
+    with pytest.warns(rnought.RnoughtWarning) as told:
+        model.simulate(1, solver={"method": "stochastic"})
+    assert any("counted as if they were individuals" in str(each.message) for each in told)
 
 
 def test_a_loss_and_a_gain_with_one_rate_are_one_flow():

@@ -5,6 +5,7 @@ from typing import Any
 
 from rnought.errors import Notice, refuse, shorten
 from rnought.model import limits
+from rnought.model.document import CONCENTRATION
 from rnought.model.sbml import formula as f
 from rnought.model.sbml.annotation import Annotation, Entry
 from rnought.model.sbml.faults import about, unsupported
@@ -49,6 +50,7 @@ class Draft:
         self.changes = self._take_steps(changes_of(network.events, roles))
         self.as_equations = not self.is_ours and are_terms(self.moves, self.rates, roles)
         self.writer = Writer(self._names())
+        self.concentrations = self._concentrations()
         self._warn_of_concentrations()
 
     def data(self) -> Data:
@@ -129,12 +131,16 @@ class Draft:
             self.notices.append(Notice(code="sbml_amount", message=message))
         return names
 
-    def _warn_of_concentrations(self) -> None:
+    def _concentrations(self) -> list[str]:
+        """The species whose value differs from their amount."""
         roles = self.roles
         volumes = {key: roles.quantities[key].volume for key in roles.compartments}
-        if keys := [
+        return [
             key for key, x in volumes.items() if x and roles.value(roles.rewritten(named(x))) != 1
-        ]:
+        ]
+
+    def _warn_of_concentrations(self) -> None:
+        if keys := self.concentrations:
             message = (
                 "a stochastic run would count concentrations, not amounts, of "
                 f"{joined(self.writer.names[key] for key in keys)}"
@@ -151,7 +157,9 @@ class Draft:
     def _entry(self, key: str, field: str, value: object) -> object:
         label = self.roles.quantities[key].label
         is_new = label and label != self.writer.names[key]
-        entry = self.annotation.entries.get(key) or Entry(description=label if is_new else None)
+        unit = CONCENTRATION if key in self.concentrations else None
+        own = Entry(unit=unit, description=label if is_new else None)
+        entry = self.annotation.entries.get(key) or own
         more = entry.model_dump(mode="json", exclude_none=True)
         return {field: value, **more} if more else value
 

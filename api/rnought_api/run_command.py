@@ -14,10 +14,11 @@ from rnought.jobs.kind import Result
 from rnought.jobs.local import run_locally
 from rnought.progress import is_watched, progress_bar
 from rnought.report.presenting import presented
+from rnought.wording import counted
 from rnought_api.report_files import check_report_path, write_plots, write_report
 from rnought_api.request_files import find_requests, read_request_file
 from rnought_api.table_files import check_destination, write_tables
-from rnought_api.terminal.layout import counted, heading, plain
+from rnought_api.terminal.layout import heading, plain
 from rnought_api.terminal.summary import summarise
 
 

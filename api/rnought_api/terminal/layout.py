@@ -6,8 +6,6 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from rnought.wording import counted as counted
-
 
 def plain(text: str, style: str = "") -> Text:
     """Text shown as it is: neither rich nor the terminal acts on anything in it."""

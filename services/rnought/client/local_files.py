@@ -5,12 +5,11 @@ from typing import Any
 from rnought.data.inline import with_rows
 from rnought.data.spec import DataSpec
 from rnought.errors import within
-from rnought.jobs.sources import FindTable
+from rnought.jobs.sources import FindTable, inline_document
 from rnought.library.warning import warn
 from rnought.model.document import ModelDocument
 from rnought.model.files import table_files
 from rnought.model.schema import validate
-from rnought.model.strata.tables import with_tables
 
 
 def with_files_inline(data: Any, find: FindTable) -> Any:
@@ -31,7 +30,7 @@ def with_files_inline(data: Any, find: FindTable) -> Any:
 
 
 def _model(document: object, find: FindTable) -> object:
-    return with_tables(validate(ModelDocument, document), lambda x: find(x).frame).to_data()
+    return inline_document(validate(ModelDocument, document), find).to_data()
 
 
 def _rows(data: object, find: FindTable) -> object:

@@ -1,11 +1,11 @@
 """A model with a method for each kind of job. Each builds a request, and has it run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from rnought.analysis.proofs.results import Check
 from rnought.analysis.proofs.verification import check_certificate
-from rnought.jobs.kind import Request, Result
+from rnought.jobs.kind import Request, Result, ResultT
 from rnought.jobs.kinds.analysis import AnalysisResult
 from rnought.jobs.kinds.backtest import BacktestResult
 from rnought.jobs.kinds.check import CheckResult
@@ -24,7 +24,6 @@ from rnought.report.presenting import Picture
 
 Time = float | Mapping[str, Any]
 Runner = Callable[[dict[str, Any]], Result]
-ResultT = TypeVar("ResultT", bound=Result)
 
 
 class EpidemicModel:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar, get_args
+from typing import get_args
 
 from rnought.errors import refuse, shorten
-from rnought.jobs.kind import ReportFormat, Result
+from rnought.jobs.kind import ReportFormat, Result, ResultT
 from rnought.jobs.refusals import NotFoundError
 from rnought.jobs.registry import read_request, resolve_model
 from rnought.jobs.sources import with_matrices
@@ -13,8 +13,6 @@ from rnought.report.composing import AnySubject, draw_plot, findings_of, plots_o
 from rnought.report.html import to_fragment
 from rnought.report.rows import Rows
 from rnought.report.subject import Subject
-
-ResultT = TypeVar("ResultT", bound=Result)
 
 
 class Picture(str):

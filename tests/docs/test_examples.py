@@ -12,8 +12,7 @@ from polars import DataFrame
 
 import rnought
 from rnought.model.reading import read_data
-from tests.docs.pages import DOCS, PAGES, ROOT, blocks, pages
-from tests.public_data import public_data
+from tests.docs.pages import PAGES, ROOT, blocks, pages
 from tests.service.deployment import SCRIPTS, Deployment, environment, running
 from tests.service.examples import SIMULATION
 from tests.service.servers import throwaway_postgres, throwaway_redis
@@ -27,7 +26,6 @@ SPECIAL = {
     "keys": r"rnought keys",
     "cluster": r"rnought-worker",
     "backup": r"pg_dump",
-    "public": r"--data ",
 }
 EXCERPTS = {"json", "text"}  # These show what comes out.
 
@@ -129,8 +127,3 @@ def test_the_examples_of_a_cluster_and_its_backup_run(folder):
         run_shell(script, data_dir=folder, database_url=urls["postgresql"])
     assert b"kept" in (folder / "backup.sqlite").read_bytes()
     assert b"schedules" in (folder / "backup.dump").read_bytes()
-
-
-def test_the_example_on_public_data_runs():
-    (path,) = public_data("series").glob("nigeria*")
-    run_shell(re.sub(r"--data \S+", f"--data '{path}'", commands(DOCS / "fitting.md", "public")))

@@ -62,6 +62,18 @@ def test_a_sketch_of_many_parts_is_within_one_percent_in_rank(in_order):
     assert ((low <= whole.quantiles(levels)) & (whole.quantiles(levels) <= high)).all()
 
 
+@pytest.mark.parametrize("last", [7, 0.5, -1, 1e7, np.inf, np.nan])
+def test_only_small_whole_numbers_are_counted(last):
+    values = np.random.default_rng(1).poisson([[0.1], [3], [40]], (3, 50_001)).astype(float)
+    values[-1, -1] = last
+    counted = Sketch(values, np.ones(50_001)).counted()
+    if last == 7:
+        assert_allclose(counted.quantiles(LEVELS), np.quantile(values, LEVELS, axis=1).T)
+        assert counted.counts.sum(axis=1).tolist() == [50_001] * 3
+    else:
+        assert counted is None
+
+
 @pytest.mark.parametrize(("values", "median"), [([0.1, 0.25, 5], (1.25 + 2) / 2), ([5], None)])
 def test_failed_runs_are_left_out_of_the_bands(values, median):
     quantiles = {"levels": [0.5], "series": ["I"]}

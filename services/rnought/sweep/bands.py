@@ -19,6 +19,7 @@ EXACT_VALUES = 5_000_000  # over all cells
 
 _THINNED_VALUES = 1_000_000
 _MOST_BINS = 2_000_000  # over all cells
+_BLOCK_VALUES = 64_000  # Counting is about twice as fast while its arrays stay in the cache.
 _FEWEST_RANKS, _MOST_RANKS = 200, 2_000
 
 
@@ -45,15 +46,18 @@ class Sketch:
         cells = len(self.values)
         if not (self.values.size and self.is_exact):
             return None
-        with np.errstate(invalid="ignore"):
-            narrow = self.values.astype(np.uint16)
-        bins = int(narrow.max()) + 1
-        if cells * bins > _MOST_BINS or (narrow != self.values).any():
+        highest = self.values.max()
+        if not (self.values.min() >= 0 and highest < _MOST_BINS // cells):
             return None
-        wholes = narrow + bins * np.arange(cells)[:, None]
-        return Histogram(
-            np.bincount(wholes.ravel("K"), minlength=cells * bins).reshape(cells, bins)
-        )
+        counts = np.zeros((cells, int(highest) + 1), dtype=np.int64)
+        starts = counts.shape[1] * np.arange(cells)[:, None]
+        for block in np.array_split(self.values, self.values.size // _BLOCK_VALUES + 1, axis=1):
+            wholes = block.astype(np.int64)
+            if (wholes != block).any():
+                return None
+            wholes += starts
+            np.add.at(counts.ravel(), wholes.ravel("K"), 1)
+        return Histogram(counts)
 
     def quantiles(self, levels: Sequence[float]) -> Array:
         """Shape (cells, levels). While it is exact, these are what `numpy.quantile` gives."""

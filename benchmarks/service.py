@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 from scipy.integrate import solve_ivp
 
-from benchmarks.measuring import show, timed
+from benchmarks.measuring import in_turns, show, timed
 from benchmarks.pseaiqhrcd import (
     COMPARTMENTS,
     END,
@@ -38,7 +38,6 @@ from rnought.sweep.preparation import prepare
 from tests.service.deployment import Deployment
 
 SAMPLE = 500
-ROUNDS = 7
 
 
 def bare_kernel(runs: int) -> Callable[[], None]:
@@ -57,11 +56,6 @@ def bare_kernel(runs: int) -> Callable[[], None]:
 
     run(batches[-1])  # compiles
     return run_all
-
-
-def in_turns(*calls: Callable[[], object]) -> list[float]:
-    """The median time of each. They take turns, since a machine's speed drifts."""
-    return np.median([[timed(call)[0] for call in calls] for _ in range(ROUNDS)], axis=0).tolist()
 
 
 def time_odeint(runs: int) -> float:

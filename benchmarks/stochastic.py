@@ -17,14 +17,14 @@ import numpy as np
 import roadrunner
 
 import rnought
-from benchmarks.measuring import cpu_timed
+from benchmarks.measuring import cpu_timed, in_turns
 from rnought.jobs.registry import resolve_model
 from rnought.model.numeric import Array
 from rnought.model.overrides import override
 from rnought.model.sbml.exporting import write_sbml
 
 BETA, GAMMA, END = 0.3, 0.1, 200
-SECONDS = 3.0
+SECONDS = 1.0
 WANTED_RATIO = 20
 
 # Takes a number of replicates, and gives the final R of each.
@@ -83,15 +83,15 @@ def with_roadrunner(town: Town) -> Sampler:
     return lambda count: np.array([one() for _ in range(count)])
 
 
-def measure(sample: Sampler) -> tuple[float, Array]:
-    """Replicates a second of CPU time, in the better of two tries, and their final sizes."""
-
+def enough(sample: Sampler) -> Array:
+    """The final sizes of as many replicates as take about `SECONDS`."""
     sample(1)
     count = 2
-    while (seconds := cpu_timed(partial(sample, count))[0]) < SECONDS / 3:
-        count = min(math.ceil(count * SECONDS / (2 * seconds)), 20 * count)
-    again, sizes = cpu_timed(partial(sample, count))
-    return count / min(seconds, again), sizes
+    while True:
+        seconds, sizes = cpu_timed(partial(sample, count))
+        if seconds >= SECONDS / 2:
+            return np.asarray(sizes)
+        count = min(math.ceil(count * SECONDS / seconds), 20 * count)
 
 
 def race(town: Town) -> float:
@@ -110,9 +110,11 @@ def race(town: Town) -> float:
     }
     print(f"\nN = {town.population:,}, from {town.cases} infected")
     print(f"{'':28}{'replicates/s':>14}{'rnought is':>12}{'mean final R':>24}")
-    speeds = {}
-    for name, sample in samplers.items():
-        speeds[name], sizes = measure(sample)
+    samples = {name: enough(sample) for name, sample in samplers.items()}
+    calls = [partial(samplers[name], len(sizes)) for name, sizes in samples.items()]
+    seconds = dict(zip(samples, in_turns(*calls, clock=cpu_timed), strict=True))
+    speeds = {name: len(sizes) / seconds[name] for name, sizes in samples.items()}
+    for name, sizes in samples.items():
         ratio, error = speeds["rnought"] / speeds[name], sizes.std(ddof=1) / np.sqrt(len(sizes))
         print(f"{name:28}{speeds[name]:14,.1f}{ratio:11,.1f}x{sizes.mean():14,.1f} ± {error:.1f}")
     return speeds["rnought"] / max(speeds[name] for name in python)

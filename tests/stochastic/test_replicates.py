@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from rnought.engine.interface import Solver
+from rnought.simulation.experiment import Observed
 from rnought.sweep import bands, replicates
 from rnought.sweep.bands import EXACT_VALUES
-from rnought.sweep.quantiles import restored_sketch, stored_sketch
+from rnought.sweep.quantiles import PartBands, restored_sketch
 from tests.local import DECAY, refusal, run, warnings_of
 from tests.stochastic.runs import STOCHASTIC, assert_moments, at, replicated
 
@@ -95,9 +97,9 @@ def test_counts_are_gathered_exactly_and_still_join_other_values(odd):
     values[0, 5000] = odd
     levels, gatherer = [0.01, 0.3337, 0.5, 0.99], bands.Gatherer()
     for piece in np.hsplit(values, 3):
-        part = bands.Gatherer()
-        part.add(bands.Sketch(piece, np.ones(3000)))
-        gatherer.add(restored_sketch(stored_sketch(part, EXACT_VALUES + 1), 2))
+        part = PartBands(["X", "Y"], EXACT_VALUES + 1)
+        part.add(Observed({"X": piece[:1].T, "Y": piece[1:].T}, {}, {}, {}, {}, Solver()))
+        gatherer.add(restored_sketch(part.stored(), 2))
     whole, exact = gatherer.whole(), np.quantile(values, levels, axis=1).T
     assert whole.is_exact == (odd == 7)
     assert whole.quantiles(levels) == pytest.approx(exact, abs=1e-9 if odd == 7 else 1)

@@ -66,7 +66,7 @@ def test_a_sketch_of_many_parts_is_within_one_percent_in_rank(in_order):
 def test_only_small_whole_numbers_are_counted(last):
     values = np.random.default_rng(1).poisson([[0.1], [3], [40]], (3, 50_001)).astype(float)
     values[-1, -1] = last
-    counted = Sketch(values, np.ones(50_001)).counted()
+    counted = bands.counted([values[:1], values[1:]])
     if last == 7:
         assert_allclose(counted.quantiles(LEVELS), np.quantile(values, LEVELS, axis=1).T)
         assert counted.counts.sum(axis=1).tolist() == [50_001] * 3

@@ -41,24 +41,6 @@ class Sketch:
         middles, weights = _ranks(cells, self.weights.sum())
         return self if kept <= len(weights) else Sketch(self._at(middles), weights)
 
-    def counted(self) -> "Histogram | None":
-        """The same runs as a histogram, if their values suit one."""
-        cells = len(self.values)
-        if not (self.values.size and self.is_exact):
-            return None
-        highest = self.values.max()
-        if not (self.values.min() >= 0 and highest < _MOST_BINS // cells):
-            return None
-        counts = np.zeros((cells, int(highest) + 1), dtype=np.int64)
-        starts = counts.shape[1] * np.arange(cells)[:, None]
-        for block in np.array_split(self.values, self.values.size // _BLOCK_VALUES + 1, axis=1):
-            wholes = block.astype(np.int64)
-            if (wholes != block).any():
-                return None
-            wholes += starts
-            np.add.at(counts.ravel(), wholes.ravel("K"), 1)
-        return Histogram(counts)
-
     def quantiles(self, levels: Sequence[float]) -> Array:
         """Shape (cells, levels). While it is exact, these are what `numpy.quantile` gives."""
         if not self.weights.size:
@@ -152,8 +134,8 @@ class Gatherer:
     def _count(self) -> None:
         waiting, self._exact = self._exact, []
         for sketch in waiting:
-            if counted := sketch.counted():
-                self.add(counted)
+            if histogram := counted([sketch.values]):
+                self.add(histogram)
             else:
                 self._exact.append(sketch)
 
@@ -167,6 +149,26 @@ class Gatherer:
         while self._thinned and self._thinned[-1].weights.sum() < 1.5 * sketch.weights.sum():
             sketch = _joined([self._thinned.pop(), sketch]).thinned()
         self._thinned.append(sketch)
+
+
+def counted(groups: Sequence[Array]) -> Histogram | None:
+    """Groups of cells, each of shape (cells, runs), as one histogram if their values suit one."""
+    if not groups[0].size:
+        return None
+    cells, highest = sum(map(len, groups)), np.max([each.max() for each in groups])
+    if not (highest < _MOST_BINS // cells and all(each.min() >= 0 for each in groups)):
+        return None
+    counts = np.zeros((cells, int(highest) + 1), dtype=np.int64)
+    starts = np.arange(0, counts.size, counts.shape[1])[:, None]
+    for group in groups:
+        for block in np.array_split(group, group.size // _BLOCK_VALUES + 1, axis=1):
+            wholes = block.astype(np.int64)
+            if (wholes != block).any():
+                return None
+            wholes += starts[: len(group)]
+            np.add.at(counts.ravel(), wholes.ravel("K"), 1)
+        starts = starts[len(group) :]
+    return Histogram(counts)
 
 
 def _ranks(cells: int, runs: float) -> tuple[Array, Array]:

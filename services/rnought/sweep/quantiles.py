@@ -8,7 +8,7 @@ import polars as pl
 from rnought.errors import Notice
 from rnought.simulation.experiment import Observed
 from rnought.sweep import tables
-from rnought.sweep.bands import EXACT_VALUES, Gatherer, Histogram, Sketch
+from rnought.sweep.bands import EXACT_VALUES, Gatherer, Histogram, Sketch, counted
 
 QUANTILES = "quantiles"
 USUAL_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
@@ -18,20 +18,27 @@ _APPROXIMATE = Notice(
 )
 
 
-def sketch_of(observed: Observed, names: Sequence[str]) -> Sketch:
-    """These series of the runs that did not fail."""
-    values = np.vstack([observed.series[name].T for name in names])
-    if observed.failures:
-        values = np.delete(values, list(observed.failures), axis=1)
-    return Sketch(values, np.ones(values.shape[1]))
+class PartBands:
+    """Gathers these series over the batches of one part."""
 
+    def __init__(self, names: Sequence[str], values_in_all_parts: int) -> None:
+        self._names, self._bands = names, Gatherer()
+        self._fits = values_in_all_parts <= EXACT_VALUES
 
-def stored_sketch(bands: Gatherer, values_in_all_parts: int) -> pl.DataFrame:
-    """The weights, then the values. A histogram's weights are 0."""
-    sketch = bands.whole() if values_in_all_parts <= EXACT_VALUES else bands.compact()
-    if isinstance(sketch, Histogram):
-        sketch = Sketch(sketch.counts.astype(float), np.zeros(sketch.counts.shape[1]))
-    return pl.DataFrame({"sketch": np.concatenate([sketch.weights, sketch.values.ravel()])})
+    def add(self, observed: Observed) -> None:
+        """Take in the runs that did not fail."""
+        groups = [observed.series[name].T for name in self._names]
+        if observed.failures:
+            groups = [np.delete(each, list(observed.failures), axis=1) for each in groups]
+        histogram = None if self._fits else counted(groups)
+        self._bands.add(histogram or Sketch(np.vstack(groups), np.ones(groups[0].shape[1])))
+
+    def stored(self) -> pl.DataFrame:
+        """The weights, then the values. A histogram's weights are 0."""
+        sketch = self._bands.whole() if self._fits else self._bands.compact()
+        if isinstance(sketch, Histogram):
+            sketch = Sketch(sketch.counts.astype(float), np.zeros(sketch.counts.shape[1]))
+        return pl.DataFrame({"sketch": np.concatenate([sketch.weights, sketch.values.ravel()])})
 
 
 def gather_bands(
@@ -50,7 +57,7 @@ def gather_bands(
 
 
 def restored_sketch(table: pl.DataFrame, cells: int) -> Sketch | Histogram:
-    """The reverse of `stored_sketch`."""
+    """The reverse of `PartBands.stored`."""
     rows = table["sketch"].to_numpy().reshape(cells + 1, -1)
     if rows.size and not rows[0].any():
         return Histogram(rows[1:].astype(np.int64))

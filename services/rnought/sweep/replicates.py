@@ -29,7 +29,7 @@ from rnought.sweep.preparation import (
     MOST_CHANCE_RUNS,
     PARTS_WANTED,
 )
-from rnought.sweep.quantiles import QUANTILES, USUAL_LEVELS, gather_bands, sketch_of, stored_sketch
+from rnought.sweep.quantiles import QUANTILES, USUAL_LEVELS, PartBands, gather_bands
 from rnought.sweep.spec import SimulationSpec
 from rnought.sweep.tally import Tally
 
@@ -108,7 +108,7 @@ class Replicates:
     def run_part(self, index: int) -> tuple[dict[str, pl.DataFrame], Counts]:
         """Its rows of each table. Under `quantiles` there is a sketch for `gather`."""
         frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
-        tallies, sketches = [], bands.Gatherer()
+        tallies, sketches = [], PartBands(list(self._banded), self.count * self._band_cells)
         extinct, early, undecided = np.zeros(len(self._experiment.times), dtype=int), 0, 0
         for batch in self._batches(index):
             observed = self._observe(batch)
@@ -125,10 +125,10 @@ class Replicates:
                 frames[TRAJECTORY].append(self._trajectories(kept, observed))
             frames[REPLICATES].append(pl.DataFrame(columns | metrics))
             if self._banded:
-                sketches.add(sketch_of(observed, list(self._banded)))
+                sketches.add(observed)
         found = {name: pl.concat(pieces) for name, pieces in frames.items()}
         if self._banded:
-            found[QUANTILES] = stored_sketch(sketches, self.count * self._band_cells)
+            found[QUANTILES] = sketches.stored()
         return found, Counts(
             tally=Tally.total(tallies), extinct=extinct.tolist(), early=early, undecided=undecided
         )

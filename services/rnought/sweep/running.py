@@ -10,9 +10,8 @@ import polars as pl
 from rnought.model.numeric import Array
 from rnought.simulation.experiment import Observed
 from rnought.sweep import tables
-from rnought.sweep.bands import Gatherer
 from rnought.sweep.preparation import Sweep
-from rnought.sweep.quantiles import QUANTILES, sketch_of, stored_sketch
+from rnought.sweep.quantiles import QUANTILES, PartBands
 from rnought.sweep.tally import Tally
 
 RUNS, FAILURES, TRAJECTORIES = "runs", "failures", "trajectories"
@@ -21,7 +20,8 @@ RUNS, FAILURES, TRAJECTORIES = "runs", "failures", "trajectories"
 def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]:
     """These runs' rows of each table. Under `quantiles` there is a sketch for `gather_bands`."""
     frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
-    tallies, bands = [], Gatherer()
+    cells = len(sweep.banded) * len(sweep.experiment.times) if sweep.banded else 0
+    tallies, bands = [], PartBands(sweep.banded, sweep.design.runs * cells)
     for start in range(0, len(runs), sweep.batch_size):
         batch = runs[start : start + sweep.batch_size]
         points = sweep.design.points(batch)
@@ -31,11 +31,10 @@ def run_runs(sweep: Sweep, runs: range) -> tuple[dict[str, pl.DataFrame], Tally]
         for name, frame in _tables(sweep, batch, points, observed):
             frames[name].append(frame)
         if sweep.banded:
-            bands.add(sketch_of(observed, sweep.banded))
+            bands.add(observed)
     found = {name: pl.concat(pieces) for name, pieces in frames.items()}
     if sweep.banded:
-        cells = len(sweep.banded) * len(sweep.experiment.times)
-        found[QUANTILES] = stored_sketch(bands, sweep.design.runs * cells)
+        found[QUANTILES] = bands.stored()
     return found, Tally.total(tallies)
 
 

@@ -51,12 +51,10 @@ def quantiles_table(
 def _long_table(
     key: str, keys: np.ndarray, times: Times, series: Mapping[str, Array]
 ) -> pl.DataFrame:
-    count = len(times["t"])
-    positions = np.tile(np.arange(count), len(keys))
     return pl.DataFrame(
         {
-            key: np.repeat(keys, count),
-            **{name: column.gather(positions) for name, column in times.items()},
+            key: np.repeat(keys, len(times["t"])),
+            **{name: np.tile(column.to_numpy(), len(keys)) for name, column in times.items()},
             **{name: values.ravel() for name, values in series.items()},
         }
     )

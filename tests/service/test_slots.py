@@ -1,5 +1,6 @@
 """A worker's compute processes and their limits, which are the same code in both modes."""
 
+import sys
 from contextlib import contextmanager
 
 import psutil
@@ -16,6 +17,18 @@ from rnought_worker.housekeeping import start_housekeeping
 from rnought_worker.slots import Slots
 from tests.service.deployment import eventually, is_gone
 from tests.service.examples import ENDLESS, SIMULATION
+
+# In place of a compute process: it is ready, takes a lease, and sends only a part of its reply.
+STALLING = f"""#!{sys.executable}
+import os, signal, sys
+from multiprocessing.connection import Connection
+channel = Connection(int(sys.argv[-1]))
+channel.recv_bytes()
+channel.send(True)
+channel.recv_bytes()
+os.write(channel.fileno(), (100).to_bytes(4) + b"a start")
+signal.pause()
+"""
 
 
 class Worker:
@@ -85,6 +98,15 @@ def test_a_step_is_killed_at_its_deadline_and_not_tried_again(tmp_path, caplog):
         assert (error.code, "0.001 s" in error.message) == ("time_limit", True)
         assert is_gone(worker.child)
     assert caplog.text.count("time_limit") == 1
+
+
+def test_the_deadline_holds_for_a_process_that_stalls_within_its_reply(tmp_path, monkeypatch):
+    (program := tmp_path / "stalling").write_text(STALLING)
+    program.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(program))
+    with working(tmp_path, step_seconds=0.5) as worker:
+        assert worker.wait(worker.submit(SIMULATION)).error.code == "time_limit"
+        assert is_gone(worker.child)
 
 
 def test_a_step_over_the_memory_cap_fails_after_its_attempts(tmp_path, caplog):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from multiprocessing import Pipe
 from typing import Any
@@ -65,6 +66,7 @@ class ComputeChild:
 
     def _start(self) -> None:
         self._is_ready = False
+        self._reader = ThreadPoolExecutor(1)
         self._channel, far_end = Pipe()
         with far_end:
             # Its standard input is never written to: the end of it means that we are gone.
@@ -100,7 +102,7 @@ class ComputeChild:
 
     def close(self) -> None:
         """Kill the process."""
-        with self._process, self._channel:
+        with self._process, self._channel, self._reader:
             self._process.kill()
 
     def _replace(self) -> int:
@@ -112,7 +114,9 @@ class ComputeChild:
 
     def _receive(self, seconds: float, is_wanted: Callable[[], bool]) -> Any:
         deadline = time.monotonic() + seconds
-        while not self._channel.poll(min(_CHECK_SECONDS, seconds)):
+        # Read in a thread, so that the limits also hold for a process that stalls within a reply.
+        reply = self._reader.submit(self._channel.recv)
+        while not wait([reply], min(_CHECK_SECONDS, seconds)).done:
             if not is_wanted():
                 raise _StopError(Abandoned())
             if time.monotonic() > deadline:
@@ -123,7 +127,7 @@ class ComputeChild:
                 # Earlier jobs may have left caches behind, so a new process gets another try.
                 message = f"a step needed more memory than {megabytes:,} MB (RNOUGHT_MEMORY_MB)"
                 raise _StopError(Setback(Failure("memory_limit", message)))
-        return self._channel.recv()
+        return reply.result()
 
 
 def _describe_exit(code: int) -> str:

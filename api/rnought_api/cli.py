@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from rnought.errors import RnoughtError
+from rnought.startup import lasting
 from rnought_api import sbml_command
 from rnought_api.reporting import reporting
 
@@ -64,7 +65,8 @@ def run(
     plots: Annotated[Path | None, typer.Option(help="Write each plot as SVG to a folder.")] = None,
 ) -> None:
     """Run jobs with no server."""
-    from rnought_api.run_command import Options, run_files
+    with lasting():
+        from rnought_api.run_command import Options, run_files
 
     with reporting(RnoughtError, OSError):
         run_files(requests, Options(as_json, output, data, report, plots))

@@ -1,7 +1,6 @@
 """Starting and stopping the gateway."""
 
 import errno
-import gc
 import signal
 import socket
 import sys
@@ -14,6 +13,7 @@ from starlette.types import ASGIApp
 from rnought import logs
 from rnought.jobs.keys import KeyRing
 from rnought.settings import Settings, SettingsError
+from rnought.startup import lasting
 from rnought.store.database import Database
 from rnought.store.migrate import migrate
 from rnought_api.access.origins import check_exposure
@@ -80,14 +80,11 @@ def _load(
     database: Database, publish: Callable[[str], None], changes: Changes, settings: Settings
 ) -> ASGIApp:
     """The app takes seconds to import, so that comes last, while the worker is starting."""
-    gc.disable()
-    from rnought_api.app import create_app
-    from rnought_api.service import Service
+    with lasting():
+        from rnought_api.app import create_app
+        from rnought_api.service import Service
 
-    app = create_app(Service(database, publish, changes, settings))
-    gc.freeze()  # or every full collection would walk all of sympy and stall the requests
-    gc.enable()
-    return app
+        return create_app(Service(database, publish, changes, settings))
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -1,13 +1,14 @@
 """The main program of a compute process: take a lease, compute its step, send back the outcome."""
 
 import ctypes
-import gc
 import os
 import signal
 import sys
 import threading
 from contextlib import suppress
 from multiprocessing.connection import Connection
+
+from rnought.startup import lasting
 
 _PR_SET_PDEATHSIG = 1
 _NICENESS = 5
@@ -24,17 +25,15 @@ def main() -> None:
 
 def _serve(channel: Connection) -> None:
     # These take seconds to import, so they come after the guard against being orphaned.
-    gc.disable()  # importing makes much that lasts, and little garbage
-    from rnought import logs
+    with lasting():
+        from rnought import logs
 
-    settings = channel.recv()
-    logs.configure(settings)
+        settings = channel.recv()
+        logs.configure(settings)
 
-    from rnought.jobs.computation import compute
-    from rnought.store.database import Database
+        from rnought.jobs.computation import compute
+        from rnought.store.database import Database
 
-    gc.freeze()
-    gc.enable()
     os.nice(_NICENESS)  # requests and the renewal of leases go first
     database = Database(settings.database)
     channel.send(True)

@@ -19,11 +19,12 @@ PATIENCE = 120  # seconds; only a test that is failing anyway waits this long
 
 
 def eventually(check, pause=0.02):
-    """The first true value that `check` returns."""
-    deadline = time.monotonic() + PATIENCE
+    """The first true value that `check` returns. With a pause, a long wait asks less often."""
+    start = time.monotonic()
     while not (value := check()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(pause)
+        waited = time.monotonic() - start
+        assert waited < PATIENCE, "gave up waiting"
+        time.sleep(pause and max(pause, waited / 20))
     return value
 
 
